@@ -1,0 +1,90 @@
+//! What readers and writers alike ask of the host: settings, limits and further files.
+
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
+use std::str::FromStr;
+
+use crate::abi::Remote;
+use crate::{BStr, ByteSlice, Error, Input, Limit, Limits, Output, Result, bail};
+
+/// The conversion that is running.
+///
+/// Flags and operands go by their long names. The host has checked their values against the declaration
+/// and applied the defaults; a unit has become its length in millimetres, and `normal` is in radians.
+#[derive(Clone, Copy)]
+pub struct Host<'a>(pub(crate) &'a Remote);
+
+impl<'a> Host<'a> {
+    /// The command that the user ran: `cadconv`, or one that a plugin declares.
+    pub fn command(&self) -> &'a BStr {
+        self.text("command").unwrap_or_default()
+    }
+
+    /// Whether a switch is on, or a flag has a value.
+    pub fn is_set(&self, name: &str) -> bool {
+        self.text(name).is_some()
+    }
+
+    /// Whether a flag has this value.
+    pub fn is(&self, name: &str, value: &str) -> bool {
+        self.text(name).is_some_and(|own| own == value)
+    }
+
+    /// A flag's value, if it has one.
+    pub fn text(&self, name: &str) -> Option<&'a BStr> {
+        self.0.option(name, 0).map(BStr::new)
+    }
+
+    /// A flag's value as a path, if it has one. `output` has none when it is standard output.
+    pub fn path(&self, name: &str) -> Option<&'a Path> {
+        self.text(name).map(|text| Path::new(OsStr::from_bytes(text)))
+    }
+
+    /// A flag's value as a number, if it has one.
+    pub fn number<T: FromStr>(&self, name: &str) -> Option<T> {
+        self.text(name)?.to_str().ok()?.parse().ok()
+    }
+
+    /// The value of a numeric flag that has a default.
+    pub fn required<T: FromStr>(&self, name: &str) -> Result<T> {
+        self.number(name).ok_or_else(|| Error::new(format_args!("--{name} needs a value")))
+    }
+
+    /// All values of a repeated operand, such as `objects`.
+    pub fn list(&self, name: &str) -> Vec<&'a BStr> {
+        (0..).map_while(|index| self.0.option(name, index)).map(BStr::new).collect()
+    }
+
+    /// How many threads this conversion may use; at least 1.
+    pub fn threads(&self) -> usize {
+        self.number("threads").unwrap_or(1).max(1)
+    }
+
+    /// The limits in force.
+    pub fn limits(&self) -> Limits {
+        let mut limits = Limits::default();
+        for &limit in Limit::ALL {
+            match self.0.limit(limit.key()) {
+                0 => {}
+                value => limits.set(limit, value),
+            }
+        }
+        limits
+    }
+
+    /// Opens a further input, which stays open until the conversion ends.
+    pub fn open(&self, path: &Path) -> Result<Input<'a>> {
+        if path.as_os_str().is_empty() {
+            bail!("a file name is empty");
+        }
+        self.0.open(path.as_os_str().as_bytes()).map(Input)
+    }
+
+    /// Writes a further output. It appears together with the main one, or not at all.
+    pub fn create(&self, path: &Path, write: impl FnOnce(&mut Output) -> Result<()>) -> Result<()> {
+        let mut output = Output::new(self.0, self.0.create(path.as_os_str().as_bytes())?);
+        write(&mut output)?;
+        output.finish()
+    }
+}

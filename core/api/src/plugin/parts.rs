@@ -1,0 +1,40 @@
+//! What a writer is given.
+
+use crate::abi::RemoteParts;
+use crate::{BString, MeshView, Model, Properties, Result};
+
+/// One placed region, or one mesh from a reader: triangles in world coordinates and output units.
+#[derive(Clone, Debug)]
+pub struct Part<'a> {
+    /// Its path, attributes and colour.
+    pub properties: Properties,
+    pub(crate) mesh: MeshView<'a>,
+    pub(crate) materials: Vec<BString>,
+}
+
+impl Part<'_> {
+    /// Its shape, with only those extras that the writer's declaration says it `holds`.
+    pub fn mesh(&self) -> MeshView<'_> {
+        MeshView { materials: &self.materials, ..self.mesh }
+    }
+}
+
+/// The model to be written. The host facets parts on all cores, and hands them over in tree order.
+pub struct Parts<'a>(pub(crate) RemoteParts<'a>);
+
+impl<'a> Parts<'a> {
+    /// The next part; the one before is freed. There is always a first.
+    pub fn next_part(&mut self) -> Result<Option<Part<'_>>> {
+        self.0.next_part()
+    }
+
+    /// All the remaining parts at once, for a format that needs a count or another order.
+    pub fn all(&mut self) -> Result<Vec<Part<'a>>> {
+        self.0.all()
+    }
+
+    /// The objects themselves, meshes in stored form, for a writer that declares `takes = "objects"`.
+    pub fn model(&self) -> Result<Model> {
+        self.0.model()
+    }
+}
