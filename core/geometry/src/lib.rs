@@ -1,0 +1,32 @@
+//! Algorithms on [`cadconv_core::Mesh`], one to a file.
+//!
+//! Every function expects a mesh that passes [`cadconv_core::MeshView::check`], and leaves one that does.
+
+mod bounds;
+mod box_tree;
+mod edges;
+mod enclosure;
+mod measure;
+mod outline;
+mod rebuild;
+mod single;
+mod split_edges;
+mod transform;
+mod triangulate;
+mod turn_outward;
+mod vertex_index;
+mod weld;
+
+pub use bounds::Bounds;
+pub use box_tree::BoxTree;
+pub use edges::{Edges, edges};
+pub use measure::{Measures, face_normal, measure, polygon_normal};
+pub use outline::triangulate_outline;
+pub use rebuild::Origins;
+pub use single::round_to_single;
+pub use split_edges::split_edges_at_vertices;
+pub use transform::{compose, reverse, transform, transform_point};
+pub use triangulate::triangulate;
+pub use turn_outward::turn_outward;
+pub use vertex_index::VertexIndex;
+pub use weld::weld;

@@ -1,0 +1,185 @@
+//! Winding the faces of a mesh outward, when the way they came is not to be trusted.
+
+use std::cell::OnceCell;
+
+use cadconv_core::{Mesh, MeshView, Point};
+use glam::DVec3;
+
+use crate::edges::for_each_edge;
+use crate::enclosure::Enclosure;
+use crate::rebuild::spans;
+use crate::transform::reverse_faces;
+use crate::{Bounds, BoxTree, face_normal, polygon_normal, triangulate};
+
+/// Makes the faces of each connected piece agree, and turns closed pieces outward, or inward if they are cavities.
+///
+/// A cavity is a closed piece inside an odd number of others. An open piece keeps the winding of most of its
+/// faces. Holes come to run against their outlines. Faces connect by vertex number, so weld the mesh first.
+pub fn turn_outward(mesh: &mut Mesh) {
+    let (piece_of, mut flipped, mut pieces) = find_pieces(mesh.view());
+    let mut copy = Mesh::default();
+    (copy.positions, copy.corners) = (mesh.positions.clone(), mesh.corners.clone());
+    (copy.face_sizes, copy.holes) = (mesh.face_sizes.clone(), mesh.holes.clone());
+    reverse_faces(&mut copy, |face| flipped[face]);
+    let origins = triangulate(&mut copy);
+    for (number, &triangle) in copy.triangles().iter().enumerate() {
+        let piece = &mut pieces[piece_of[origins.of(number)]];
+        if piece.border != Border::Open {
+            piece.triangles.push(triangle);
+        }
+    }
+    turn_shells(copy.view(), &mut pieces);
+    turn_walls(copy.view(), &mut pieces);
+    for (flip, &piece) in flipped.iter_mut().zip(&piece_of) {
+        *flip ^= pieces[piece].is_backward;
+    }
+    reverse_faces(mesh, |face| flipped[face]);
+}
+
+/// Faces that are joined by edges with exactly two faces.
+#[derive(Default)]
+struct Piece {
+    border: Border,
+    /// Whether it must be turned over as a whole, once its faces agree.
+    is_backward: bool,
+    triangles: Vec<[u32; 3]>,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+enum Border {
+    /// A shell, closed by itself.
+    #[default]
+    None,
+    /// A wall that other pieces close, as where two solids share a face.
+    Shared,
+    Open,
+}
+
+/// Each face's piece, whether it disagrees with that piece, and the pieces.
+fn find_pieces(mesh: MeshView) -> (Vec<usize>, Vec<bool>, Vec<Piece>) {
+    let mut sets = Agreement::new(mesh.face_count());
+    let normal = |span| DVec3::from(polygon_normal(mesh.positions, &mesh.corners[span]));
+    let mut outline = (0, 0..0, None);
+    for (face, span, is_hole) in spans(mesh) {
+        if is_hole {
+            let facing = *outline.2.get_or_insert_with(|| normal(outline.1.clone()));
+            sets.join(outline.0, face, facing.dot(normal(span)) > 0.0);
+        } else {
+            outline = (face, span, None);
+        }
+    }
+    let mut borders: Vec<Vec<usize>> = Vec::new();
+    for_each_edge(mesh, |_, sides| match sides {
+        [a, b] => sets.join(a.face as usize, b.face as usize, a.rises == b.rises),
+        _ => borders.push(sides.iter().map(|side| side.face as usize).collect()),
+    });
+
+    let (mut piece_of, mut flipped) = (Vec::<usize>::new(), Vec::new());
+    let mut votes: Vec<isize> = Vec::new();
+    for face in 0..mesh.face_count() {
+        let (first, disagrees) = sets.find(face);
+        piece_of.push(if first == face { votes.len() } else { piece_of[first] });
+        votes.extend((first == face).then_some(0));
+        votes[piece_of[face]] += if disagrees { 1 } else { -1 };
+        flipped.push(disagrees);
+    }
+    let mut pieces: Vec<_> =
+        votes.iter().map(|&vote| Piece { is_backward: vote > 0, ..Piece::default() }).collect();
+    for mut around in borders {
+        let border = if around.len() % 2 == 1 { Border::Open } else { Border::Shared };
+        around.iter_mut().for_each(|face| *face = piece_of[*face]);
+        around.sort_unstable();
+        for run in around.chunk_by(|a, b| a == b).filter(|run| run.len() % 2 == 1) {
+            pieces[run[0]].border = pieces[run[0]].border.max(border);
+        }
+    }
+    (piece_of, flipped, pieces)
+}
+
+/// Disjoint sets of faces, each face with whether it runs against its parent. A set's root is its first face.
+struct Agreement(Vec<(u32, bool)>);
+
+impl Agreement {
+    fn new(faces: usize) -> Self {
+        Self((0..faces as u32).map(|face| (face, false)).collect())
+    }
+
+    fn find(&mut self, mut face: usize) -> (usize, bool) {
+        let mut disagrees = false;
+        while self.0[face].0 as usize != face {
+            let (parent, own) = self.0[face];
+            let (grandparent, inherited) = self.0[parent as usize];
+            self.0[face] = (grandparent, own ^ inherited);
+            disagrees ^= own ^ inherited;
+            face = grandparent as usize;
+        }
+        (face, disagrees)
+    }
+
+    fn join(&mut self, a: usize, b: usize, disagree: bool) {
+        let ((a, a_disagrees), (b, b_disagrees)) = (self.find(a), self.find(b));
+        if a != b {
+            self.0[a.max(b)] = (a.min(b) as u32, a_disagrees ^ b_disagrees ^ disagree);
+        }
+    }
+}
+
+/// Turns each shell by the sign of its volume, and over again if the smallest shell around it is no cavity.
+fn turn_shells(mesh: MeshView, pieces: &mut [Piece]) {
+    let corners = |piece: &Piece| piece.triangles.iter().map(|&triangle| mesh.corners_of(triangle)).collect();
+    let mut shells: Vec<(&mut Piece, Bounds, f64)> = Vec::new();
+    for piece in pieces.iter_mut().filter(|piece| piece.border == Border::None) {
+        let points = || piece.triangles.iter().map(|&triangle| mesh.corners_of(triangle));
+        let bounds = Bounds::of(points().flatten());
+        let spokes =
+            |triangle: [Point; 3]| triangle.map(|point| DVec3::from(point) - DVec3::from(bounds.center()));
+        let volume: f64 = points().map(spokes).map(|[a, b, c]| a.cross(b).dot(c)).sum();
+        if volume != 0.0 {
+            shells.push((piece, bounds, volume));
+        }
+    }
+    shells.sort_by(|a, b| b.2.abs().total_cmp(&a.2.abs()));
+    let tree = BoxTree::new(shells.iter().map(|shell| shell.1));
+    let enclosures: Vec<OnceCell<Enclosure>> = shells.iter().map(|_| OnceCell::new()).collect();
+    let (mut is_cavity, mut larger) = (Vec::<bool>::new(), Vec::new());
+    for (number, (piece, bounds, volume)) in shells.iter().enumerate() {
+        larger.clear();
+        tree.search(|other| other.contains(*bounds), |other| larger.push(other));
+        larger.retain(|&other| other < number && shells[other].1 != *bounds);
+        larger.sort_unstable();
+        // Probes just within the shell tell one that is inside another from one that touches or crosses it.
+        let surrounds = |&&other: &&usize| {
+            let enclosure = enclosures[other].get_or_init(|| Enclosure::new(corners(shells[other].0)));
+            let samples = piece.triangles.iter().step_by(piece.triangles.len().div_ceil(16));
+            samples
+                .map(|&triangle| probe(mesh, triangle, -volume.signum()))
+                .all(|point| enclosure.contains(point))
+        };
+        is_cavity.push(larger.iter().rev().find(surrounds).is_some_and(|&parent| !is_cavity[parent]));
+    }
+    for ((piece, _, volume), is_cavity) in shells.into_iter().zip(is_cavity) {
+        piece.is_backward = (volume < 0.0) != is_cavity;
+    }
+}
+
+/// Turns each wall that has solid on just one side away from that side.
+fn turn_walls(mesh: MeshView, pieces: &mut [Piece]) {
+    let mut walls: Vec<_> = pieces.iter_mut().filter(|piece| piece.border == Border::Shared).collect();
+    let triangles = walls.iter().flat_map(|wall| &wall.triangles);
+    let enclosure = Enclosure::new(triangles.map(|&triangle| mesh.corners_of(triangle)).collect());
+    for wall in &mut walls {
+        let Some(&triangle) = wall.triangles.first() else { continue };
+        let [front, back] = [1.0, -1.0].map(|side| enclosure.contains(probe(mesh, triangle, side)));
+        if front != back {
+            wall.is_backward = front;
+        }
+    }
+}
+
+/// A point just in front of a triangle (`side` 1) or just behind it (-1).
+fn probe(mesh: MeshView, triangle: [u32; 3], side: f64) -> Point {
+    let corners = mesh.corners_of(triangle);
+    let [a, b, c] = corners.map(DVec3::from);
+    let step = side * 1e-6 * a.distance(b).max(a.distance(c));
+    (a + 0.31 * (b - a) + 0.37 * (c - a) + step * DVec3::from(face_normal(corners))).into()
+}
