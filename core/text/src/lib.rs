@@ -1,0 +1,20 @@
+//! The text handling that all formats share.
+//!
+//! A reader walks its text with a [`Scanner`]; a writer fills byte buffers through [`Print`]. Large inputs are
+//! cut into [`chunks`] and parsed [`in_order`], and large outputs go through [`print_rows`], so that both use
+//! every core and give the same result on any number of them. Text is bytes throughout: it need not be UTF-8.
+
+pub mod facets;
+mod names;
+mod numbers;
+mod parallel;
+mod precision;
+mod print;
+mod scanner;
+
+pub use names::{one_line, quote, to_utf8};
+pub use numbers::{parse_integer, parse_number};
+pub use parallel::{chunks, in_order, print_rows};
+pub use precision::{Digits, fits_single};
+pub use print::Print;
+pub use scanner::{Scanner, is_space, line_at};

@@ -1,0 +1,37 @@
+//! Users' names and words, made fit for a file or a message.
+
+use std::borrow::Cow;
+
+/// The characters of Windows-1252 from 0x80 to 0x9F, where it departs from Latin-1. `_` fills its five gaps.
+const WINDOWS_1252: [char; 32] = [
+    '€', '_', '‚', 'ƒ', '„', '…', '†', '‡', 'ˆ', '‰', 'Š', '‹', 'Œ', '_', 'Ž', '_', '_', '‘', '’', '“', '”',
+    '•', '–', '—', '˜', '™', 'š', '›', 'œ', '_', 'ž', 'Ÿ',
+];
+
+/// A name as UTF-8. One that is not valid UTF-8 is read as Windows-1252.
+pub fn to_utf8(name: &[u8]) -> Cow<'_, str> {
+    let character = |&byte: &u8| match byte {
+        0x80..0xA0 => WINDOWS_1252[usize::from(byte - 0x80)],
+        _ => char::from(byte),
+    };
+    str::from_utf8(name).map_or_else(|_| name.iter().map(character).collect(), Cow::Borrowed)
+}
+
+/// A name with `_` for each control character, so that it cannot break a line. Other bytes stay.
+pub fn one_line(name: &[u8]) -> Vec<u8> {
+    name.iter().map(|&byte| if byte.is_ascii_control() { b'_' } else { byte }).collect()
+}
+
+/// A word in quotes, for a message: control characters are escaped, and a very long word is cut.
+pub fn quote(word: &[u8]) -> String {
+    const LONGEST: usize = 120;
+    let mut quoted = String::from("'");
+    for (index, character) in to_utf8(word).chars().take(LONGEST + 1).enumerate() {
+        match character {
+            _ if index == LONGEST => quoted.push_str("..."),
+            _ if character.is_control() => quoted.extend(character.escape_default()),
+            _ => quoted.push(character),
+        }
+    }
+    quoted + "'"
+}
