@@ -1,0 +1,146 @@
+//! The facets of one primitive, a module a family.
+//!
+//! An object is decoded and checked once, into a [`Shape`]. A solid is a `Form` in a frame of its own, so
+//! that its mesh under any placement is the exact image of one made in that frame.
+
+mod arb;
+mod cone;
+mod convex;
+mod ellipsoid;
+mod form;
+mod lathe;
+mod meshing;
+mod polyhedron;
+mod sources;
+#[cfg(test)]
+mod tests;
+mod turned;
+
+use cadconv_core::{BStr, Body, ByteSlice, Limits, Mesh, Object, Primitive, Result, bail};
+use cadconv_geometry::Bounds;
+use cadconv_primitives::{Layout, Shape as Stored, Submodel, kind_name};
+use glam::DAffine3;
+
+pub use self::convex::{Plane, convex_mesh};
+use self::form::{Form, Job};
+pub use self::sources::Sources;
+use crate::Tolerance;
+
+/// What an object that is no combination stands for in a tree.
+pub enum Shape {
+    /// Something bounded.
+    Solid(Solid),
+    /// All that lies behind a plane.
+    Half(Plane),
+    /// The parts of another object.
+    Submodel(Submodel),
+    /// A solid with no volume.
+    Empty,
+    /// A sketch, an array of numbers or the like.
+    NotSolid,
+}
+
+/// What the facets of a solid must be like.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Request {
+    /// How closely they follow the surface.
+    pub tolerance: Tolerance,
+    /// How many there may be.
+    pub limits: Limits,
+    /// Whether each corner gets the normal of the true surface.
+    pub normals: bool,
+}
+
+impl Shape {
+    /// Decodes an object, checks its conditions and loads its data. The error does not name the object.
+    pub fn of(object: &Object, sources: &Sources) -> Result<Self> {
+        match &object.body {
+            Body::Mesh(solid) => polyhedron::mesh((**solid).clone()),
+            Body::Primitive(primitive) => Self::of_primitive(object.name.as_bstr(), primitive, sources),
+            Body::Combination(_) => Ok(Self::NotSolid),
+        }
+    }
+
+    fn of_primitive(name: &BStr, primitive: &Primitive, _sources: &Sources) -> Result<Self> {
+        let (stored, kind) = (Stored::decode(primitive)?, kind_name(primitive));
+        if let Some(layout) = Layout::of(primitive) {
+            form::check_finite(&layout.decode(primitive)?)?;
+        }
+        let shape = match stored {
+            Stored::Arb8(arb) => arb::arb8(name, &arb),
+            Stored::Arbn(arbn) => arb::arbn(&arbn),
+            Stored::Half(half) => Plane::new(half.normal.into(), half.offset).map(Self::Half),
+            Stored::Ell(ell) | Stored::Sph(ell) => ellipsoid::ell(&ell),
+            Stored::Tgc(tgc) | Stored::Rec(tgc) => cone::tgc(name, &tgc),
+            Stored::Tor(tor) => turned::tor(&tor),
+            Stored::Eto(eto) => turned::eto(&eto),
+            Stored::Part(part) => turned::part(&part),
+            Stored::Epa(epa) => turned::epa(&epa),
+            Stored::Ehy(ehy) => turned::ehy(&ehy),
+            Stored::Hyp(hyp) => turned::hyp(&hyp),
+            Stored::Cline(cline) => turned::cline(&cline),
+            Stored::Ars(ars) => polyhedron::ars(&ars),
+            Stored::Bot(bot) => polyhedron::mesh(bot.into_solid()),
+            Stored::Nmg(nmg) => polyhedron::nmg(*nmg),
+            Stored::Submodel(submodel) => Ok(Self::Submodel(submodel)),
+            _ if kind == "unknown" => {
+                bail!("objects of type {}.{} cannot be faceted", primitive.major, primitive.minor)
+            }
+            _ if ["brep", "poly"].contains(&kind) => bail!("a {kind} can be copied, but not faceted"),
+            _ => Ok(Self::NotSolid),
+        };
+        shape.map_err(|error| error.about(kind))
+    }
+
+    fn solid(frame: DAffine3, form: impl Form + 'static) -> Result<Self> {
+        Ok(Self::Solid(Solid { frame, form: Box::new(form) }))
+    }
+}
+
+/// A bounded primitive or a mesh, ready to be placed and faceted.
+pub struct Solid {
+    /// From the form's coordinates to the object's.
+    frame: DAffine3,
+    form: Box<dyn Form>,
+}
+
+impl Solid {
+    /// A box around the placed solid and any facets of it, found without faceting.
+    pub fn bounds(&self, placement: &DAffine3) -> Bounds {
+        self.form.bounds(&(*placement * self.frame))
+    }
+
+    /// The planes of the placed solid, if it is convex and all its faces are flat.
+    pub fn planes(&self, placement: &DAffine3) -> Option<Vec<Plane>> {
+        let frame = *placement * self.frame;
+        Some(self.form.planes()?.iter().map(|plane| plane.placed(&frame)).collect())
+    }
+
+    /// Whether it is known to be convex.
+    pub fn is_convex(&self) -> bool {
+        self.form.is_convex()
+    }
+
+    /// Whether it is a surface, or a mesh that encloses nothing. Its facets are then the stored ones.
+    pub fn is_open(&self) -> bool {
+        self.form.is_open()
+    }
+
+    /// Closed meshes of outward triangles whose union is the placed solid: most often one, or none if empty.
+    pub fn facet(&self, placement: &DAffine3, request: &Request) -> Result<Vec<Mesh>> {
+        let frame = *placement * self.frame;
+        let mut pieces = self.form.facet(&Job::new(placement, &frame, request))?;
+        let matrix = glam::DMat4::from(frame).transpose().to_cols_array();
+        for mesh in &mut pieces {
+            if request.normals {
+                meshing::fill_in_normals(mesh);
+            } else {
+                (mesh.normals, mesh.corner_normals) = Default::default();
+            }
+            cadconv_geometry::transform(mesh, &matrix);
+            form::check_finite(mesh.positions.as_flattened())?;
+        }
+        pieces.retain(|mesh| !mesh.positions.is_empty());
+        Ok(pieces)
+    }
+}
