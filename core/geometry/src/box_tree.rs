@@ -6,7 +6,7 @@ use crate::Bounds;
 const LEAF: usize = 4;
 
 /// Numbered boxes, arranged for searching in logarithmic time.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct BoxTree {
     items: Vec<(Bounds, u32)>,
     /// The box around each run of items. Node `n` has its halves at `2n + 1` and `2n + 2`.
@@ -31,28 +31,90 @@ impl BoxTree {
     /// Calls `found` with each item whose box is `wanted`. A box around a wanted one must be wanted too.
     #[inline]
     pub fn search(&self, wanted: impl Fn(Bounds) -> bool, mut found: impl FnMut(usize)) {
-        if !self.items.is_empty() {
-            self.descend(0, &self.items, &wanted, &mut found);
+        self.root().search(&wanted, &mut found);
+    }
+
+    /// Calls `found` with each item of this tree and each of the other whose boxes overlap.
+    #[inline]
+    pub fn pairs_with(&self, other: &Self, mut found: impl FnMut(usize, usize)) {
+        self.root().pairs_with(other.root(), &mut found);
+    }
+
+    /// Calls `found` once with each two items whose boxes overlap.
+    #[inline]
+    pub fn pairs(&self, mut found: impl FnMut(usize, usize)) {
+        self.root().pairs(&mut found);
+    }
+
+    /// The box around all items.
+    pub fn bounds(&self) -> Bounds {
+        self.nodes[0]
+    }
+
+    fn root(&self) -> Branch<'_> {
+        Branch { nodes: &self.nodes, node: 0, items: &self.items }
+    }
+}
+
+/// A node and the items below it.
+#[derive(Clone, Copy)]
+struct Branch<'a> {
+    nodes: &'a [Bounds],
+    node: usize,
+    items: &'a [(Bounds, u32)],
+}
+
+impl Branch<'_> {
+    #[inline]
+    fn bounds(self) -> Bounds {
+        self.nodes[self.node]
+    }
+
+    #[inline]
+    fn halves(self) -> Option<[Self; 2]> {
+        let (low, high) = self.items.split_at(self.items.len() / 2);
+        let half = |step, items| Self { node: 2 * self.node + step, items, ..self };
+        (self.items.len() > LEAF).then(|| [half(1, low), half(2, high)])
+    }
+
+    fn search(self, wanted: &impl Fn(Bounds) -> bool, found: &mut impl FnMut(usize)) {
+        if wanted(self.bounds()) {
+            match self.halves() {
+                Some(halves) => halves.into_iter().for_each(|half| half.search(wanted, found)),
+                None => self.items.iter().filter(|item| wanted(item.0)).for_each(|item| found(item.1 as usize)),
+            }
         }
     }
 
-    fn descend(
-        &self,
-        node: usize,
-        items: &[(Bounds, u32)],
-        wanted: &impl Fn(Bounds) -> bool,
-        found: &mut impl FnMut(usize),
-    ) {
-        if !wanted(self.nodes[node]) {
+    fn pairs_with(self, other: Self, found: &mut impl FnMut(usize, usize)) {
+        if !self.bounds().overlaps(other.bounds()) {
             return;
         }
-        if items.len() <= LEAF {
-            return items.iter().filter(|item| wanted(item.0)).for_each(|item| found(item.1 as usize));
+        let girth = |branch: Self| branch.bounds().size().iter().sum::<f64>();
+        match (self.halves(), other.halves()) {
+            (Some(halves), None) => halves.into_iter().for_each(|half| half.pairs_with(other, found)),
+            (Some(halves), _) if girth(self) > girth(other) => {
+                halves.into_iter().for_each(|half| half.pairs_with(other, found));
+            }
+            (_, Some(halves)) => halves.into_iter().for_each(|half| self.pairs_with(half, found)),
+            (None, None) => self.items.iter().for_each(|item| meet(item, other.items, found)),
         }
-        let (low, high) = items.split_at(items.len() / 2);
-        self.descend(2 * node + 1, low, wanted, found);
-        self.descend(2 * node + 2, high, wanted, found);
     }
+
+    fn pairs(self, found: &mut impl FnMut(usize, usize)) {
+        if let Some([low, high]) = self.halves() {
+            low.pairs(found);
+            high.pairs(found);
+            low.pairs_with(high, found);
+        } else {
+            self.items.iter().enumerate().for_each(|(at, item)| meet(item, &self.items[at + 1..], found));
+        }
+    }
+}
+
+#[inline]
+fn meet(item: &(Bounds, u32), others: &[(Bounds, u32)], found: &mut impl FnMut(usize, usize)) {
+    others.iter().filter(|other| other.0.overlaps(item.0)).for_each(|other| found(item.1 as usize, other.1 as usize));
 }
 
 /// Halves the items along the axis on which their centres spread most, down to the leaves.
