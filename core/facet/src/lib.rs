@@ -1,6 +1,23 @@
 //! Turns the boolean trees of a model into closed meshes.
+//!
+//! A [`Scene`] walks the trees down to the parts. To evaluate one, it spells the part's tree out as a formula
+//! (`expand`), facets the primitives that can matter (`part`, `shapes`), finds the outlines of the result's
+//! faces (`boolean`), and fills them with triangles, leaving out films and cracks (`mend`).
 
+mod boolean;
+mod catalog;
+mod census;
+mod expand;
+mod formula;
+mod groups;
+mod half_spaces;
+mod mend;
+mod part;
+mod scene;
 pub mod shapes;
 mod tolerance;
+mod walk;
 
+pub use scene::{Scene, Settings};
 pub use tolerance::Tolerance;
+pub use walk::Placement;

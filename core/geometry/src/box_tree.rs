@@ -81,7 +81,9 @@ impl Branch<'_> {
         if wanted(self.bounds()) {
             match self.halves() {
                 Some(halves) => halves.into_iter().for_each(|half| half.search(wanted, found)),
-                None => self.items.iter().filter(|item| wanted(item.0)).for_each(|item| found(item.1 as usize)),
+                None => {
+                    self.items.iter().filter(|item| wanted(item.0)).for_each(|item| found(item.1 as usize))
+                }
             }
         }
     }
@@ -114,7 +116,10 @@ impl Branch<'_> {
 
 #[inline]
 fn meet(item: &(Bounds, u32), others: &[(Bounds, u32)], found: &mut impl FnMut(usize, usize)) {
-    others.iter().filter(|other| other.0.overlaps(item.0)).for_each(|other| found(item.1 as usize, other.1 as usize));
+    others
+        .iter()
+        .filter(|other| other.0.overlaps(item.0))
+        .for_each(|other| found(item.1 as usize, other.1 as usize));
 }
 
 /// Halves the items along the axis on which their centres spread most, down to the leaves.

@@ -23,6 +23,7 @@ use glam::DAffine3;
 
 pub use self::convex::{Plane, convex_mesh};
 use self::form::{Form, Job};
+pub use self::meshing::fill_in_normals;
 pub use self::sources::Sources;
 use crate::Tolerance;
 

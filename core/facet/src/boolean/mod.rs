@@ -1,0 +1,64 @@
+//! Evaluates a whole boolean formula over closed meshes in one pass.
+//!
+//! 1. Each operand is nudged by its own tiny offset, so that no two share a plane, a line or a point. No
+//!    special case is then left, and exact [`predicates`] keep all decisions consistent.
+//! 2. [`seams`] finds where triangles of different operands cross.
+//! 3. [`trace`] follows every edge and seam through the [`cells`] of space, and keeps the stretches where the
+//!    formula's value changes. They outline the faces of the result, which is closed by construction.
+//! 4. The nudges are taken away again, and [`crate::mend`] removes what is then flat or empty.
+//!
+//! No intermediate solid is built, so a cutter costs only its triangles near the work.
+
+mod cells;
+mod normals;
+mod operands;
+mod predicates;
+mod seams;
+mod trace;
+mod truth;
+
+use cadconv_core::{Mesh, Result, bail};
+use cadconv_geometry::Bounds;
+
+use self::cells::Cells;
+use self::operands::Operands;
+use self::truth::Truth;
+use crate::formula::Formula;
+use crate::mend::mend;
+
+/// The nudge, as a fraction of the result's size: far above rounding, and far below any real feature.
+const NUDGE: f64 = 3e-11;
+
+/// Triple products of longer lengths, in millimetres, could overflow.
+const LONGEST: f64 = 1e60;
+
+/// The solid that a formula makes of closed, outward meshes. Whatever is within `distance` counts as one.
+///
+/// With `normals`, the operands' normals are carried over.
+pub(crate) fn evaluate(formula: &Formula, meshes: &[Mesh], distance: f64, normals: bool) -> Result<Mesh> {
+    let boxes: Vec<Bounds> = meshes.iter().map(|mesh| Bounds::of(&mesh.positions)).collect();
+    let bounds = formula.prune(&boxes).bounds;
+    if bounds.diagonal() == 0.0 {
+        return Ok(Mesh::default());
+    }
+    let farthest =
+        |bounds: Bounds| bounds.min.iter().chain(&bounds.max).fold(0.0, |far, value| value.abs().max(far));
+    if boxes.iter().any(|&bounds| !bounds.is_empty() && farthest(bounds) > LONGEST) {
+        bail!("it reaches beyond {LONGEST:e} mm, which is too far to be evaluated");
+    }
+    let nudge = (NUDGE * bounds.diagonal()).max(4.0 * f64::EPSILON * farthest(bounds)).max(1.0 / LONGEST);
+    let distance = distance.max(32.0 * nudge);
+
+    let boxes: Vec<Bounds> = boxes.iter().map(|bounds| bounds.grown(4.0 * nudge)).collect();
+    let pruned = formula.prune(&boxes);
+    let operands = Operands::new(meshes, &boxes, &pruned.scopes, nudge);
+    let cells = Cells::new(Truth::new(&pruned.formula, meshes.len()));
+    let (positions, sides) = trace::trace(&operands, cells, (distance / 4.0).min(1e4 * nudge))?;
+    let facets = &operands.facets[..operands.live_count];
+    let (mut mesh, sources) =
+        mend(positions, &sides, facets.len(), |facet| facets[facet].plane.corners(), distance)?;
+    if normals {
+        normals::carry(&mut mesh, sources.iter().map(|&source| &facets[source as usize]), meshes);
+    }
+    Ok(mesh)
+}

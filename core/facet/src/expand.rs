@@ -1,0 +1,149 @@
+//! Spells a part's tree out as one formula over placed primitives.
+
+use std::slice::Iter;
+
+use cadconv_core::{Combination, Member, Result, Token, bail};
+use glam::{DAffine3, DMat4};
+use rustc_hash::FxHashMap;
+
+use crate::catalog::{Catalog, Id};
+use crate::formula::{Formula, Operator, Term};
+use crate::walk::Placement;
+
+/// A primitive or mesh, and the matrix that takes it to the world.
+pub(crate) type Leaf = (Id, DAffine3);
+
+/// The formula of a part, cuts above it included, and its operands. A primitive placed twice alike is one.
+pub(crate) fn expand(catalog: &Catalog, placement: &Placement) -> Result<(Formula, Vec<Leaf>)> {
+    let path = placement.path();
+    let tree_at = |depth: usize| catalog.object(path[depth].object).as_combination();
+    let mut matrices = vec![DAffine3::IDENTITY];
+    for (depth, step) in path[1..].iter().enumerate() {
+        let member = tree_at(depth).map(|tree| &tree.members[step.member]);
+        matrices.push(member.map_or(Ok(matrices[depth]), |member| place(&matrices[depth], member))?);
+    }
+    let mut expander = Expander::new(catalog);
+    expander.enter(path[path.len() - 1].object, matrices[path.len() - 1])?;
+    expander.run()?;
+    for cut in placement.cuts() {
+        let (owner, Some(tree)) = (path[cut.depth].object, tree_at(cut.depth)) else { continue };
+        let tokens = tree.tokens[cut.tokens.clone()].iter().copied().chain([cut.operation]);
+        let members = tree.members[cut.first_member..].iter();
+        expander.open.push(Open { owner, matrix: matrices[cut.depth], tokens: Box::new(tokens), members });
+        expander.run()?;
+    }
+    expander.formula.root = expander.terms.pop().flatten();
+    Ok((expander.formula, expander.leaves))
+}
+
+/// A combination that is being read.
+struct Open<'a> {
+    owner: Id,
+    matrix: DAffine3,
+    tokens: Box<dyn Iterator<Item = Token> + 'a>,
+    members: Iter<'a, Member>,
+}
+
+struct Expander<'a> {
+    catalog: &'a Catalog<'a>,
+    open: Vec<Open<'a>>,
+    /// The operands that wait for an operator.
+    terms: Vec<Term>,
+    formula: Formula,
+    leaves: Vec<Leaf>,
+    numbers: FxHashMap<(Id, [u64; 12]), usize>,
+}
+
+impl<'a> Expander<'a> {
+    fn new(catalog: &'a Catalog<'a>) -> Self {
+        let (open, terms, formula, leaves, numbers) = Default::default();
+        Self { catalog, open, terms, formula, leaves, numbers }
+    }
+
+    /// Opens a combination, or else adds the object as a term.
+    fn enter(&mut self, mut id: Id, matrix: DAffine3) -> Result<()> {
+        while let Some(target) = self.catalog.submodel(id) {
+            id = target?;
+        }
+        let object = self.catalog.object(id);
+        match object.as_combination() {
+            Some(Combination { members, .. }) if members.is_empty() => self.terms.push(None),
+            Some(tree) => {
+                tree.check().map_err(|error| error.about(&object.name))?;
+                self.open.push(Open {
+                    owner: id,
+                    matrix,
+                    tokens: Box::new(tree.postfix()),
+                    members: tree.members.iter(),
+                });
+            }
+            None => {
+                let leaf = *self
+                    .numbers
+                    .entry((id, matrix.to_cols_array().map(f64::to_bits)))
+                    .or_insert_with(|| {
+                        self.leaves.push((id, matrix));
+                        self.leaves.len() - 1
+                    });
+                self.terms.push(self.formula.operand(leaf));
+            }
+        }
+        Ok(())
+    }
+
+    /// Reads the open combinations to their ends.
+    fn run(&mut self) -> Result<()> {
+        while let Some(open) = self.open.last_mut() {
+            let operator = match open.tokens.next() {
+                Some(Token::Union) => Operator::Union,
+                Some(Token::Intersect) => Operator::Intersect,
+                Some(Token::Subtract) => Operator::Subtract,
+                Some(Token::ExclusiveOr) => Operator::ExclusiveOr,
+                Some(Token::Complement) => {
+                    bail!(
+                        "{}: a complement has no bounds, and cannot be faceted",
+                        self.catalog.object(open.owner).name
+                    )
+                }
+                Some(Token::Leaf) => {
+                    let found =
+                        |member: &'a Member| Some((self.catalog.member(open.owner, &member.name)?, member));
+                    match open.members.next().and_then(found) {
+                        Some((id, member)) => {
+                            place(&open.matrix, member).and_then(|matrix| self.enter(id, matrix))?
+                        }
+                        None => self.terms.push(None),
+                    }
+                    continue;
+                }
+                None => {
+                    self.open.pop();
+                    continue;
+                }
+            };
+            let (right, left) = (self.terms.pop().flatten(), self.terms.pop().flatten());
+            self.terms.push(self.formula.join(operator, left, right));
+        }
+        Ok(())
+    }
+}
+
+/// The matrix of a member whose combination has the matrix `outer`.
+fn place(outer: &DAffine3, member: &Member) -> Result<DAffine3> {
+    let Some(matrix) = &member.matrix else { return Ok(*outer) };
+    let placed = *outer
+        * DAffine3::from_mat4(DMat4::from_cols_array(&matrix.map(|value| value / matrix[15])).transpose());
+    let [x, y, z] = [0, 1, 2].map(|axis| placed.matrix3.col(axis).normalize_or_zero());
+    let fault = if matrix[15] == 0.0 {
+        "divides by zero"
+    } else if !placed.is_finite() || !matrix.iter().all(|value| value.is_finite()) {
+        "is not finite"
+    } else if matrix[12..15] != [0.0; 3] {
+        "has a perspective"
+    } else if x.cross(y).dot(z).abs() < 1e-14 {
+        "is singular"
+    } else {
+        return Ok(placed);
+    };
+    bail!("the matrix of member '{}' {fault}", member.name)
+}

@@ -1,0 +1,132 @@
+//! Fills a face with triangles whose outer edges are exactly its sides.
+
+use cadconv_core::{Result, bail};
+use cadconv_geometry::triangulate_outline;
+use glam::DVec3;
+use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation};
+
+use super::{Face, Side, cancel};
+
+/// A triangle, as a side that leaves each of its corners.
+pub(super) type Triangle = [Side; 3];
+
+/// The triangles so far, and room to work in.
+#[derive(Default)]
+pub(super) struct Filler {
+    pub triangles: Vec<Triangle>,
+    ring: Vec<Side>,
+    points: Vec<[f64; 2]>,
+}
+
+impl Filler {
+    pub fn fill(&mut self, face: &mut Face, positions: &[DVec3]) -> Result<()> {
+        let Some(first) = face.sides.first() else { return Ok(()) };
+        let origin = positions[first.from as usize];
+        let (across, up) = face.normal.normalize_or(DVec3::Z).any_orthonormal_pair();
+        let flatten = |side: &Side| [across, up].map(|axis| axis.dot(positions[side.from as usize] - origin));
+        face.sides.sort_unstable_by_key(|side| (side.from, side.to));
+        if self.find_ring(&face.sides) {
+            if let [a, b, c] = self.ring[..] {
+                self.triangles.push([a, b, c]);
+            } else {
+                self.points.clear();
+                self.points.extend(self.ring.iter().map(flatten));
+                let triangles = triangulate_outline(&self.points, &[]);
+                self.triangles.extend(
+                    triangles.iter().map(|triangle| triangle.map(|corner| self.ring[corner as usize])),
+                );
+            }
+            return Ok(());
+        }
+        let triangles = fill_by_winding(&face.sides, flatten).unwrap_or_default();
+        let backward = |&[a, b, c]: &Triangle| {
+            [(b, a), (c, b), (a, c)].map(|(side, next)| Side { to: next.from, ..side })
+        };
+        face.sides.extend(triangles.iter().flat_map(backward));
+        self.triangles.extend(triangles);
+        cancel(&mut face.sides);
+        self.fill_with_fans(&mut face.sides)
+    }
+
+    /// Puts sides that are sorted by start in order, if they make one ring that passes no vertex twice.
+    fn find_ring(&mut self, sides: &[Side]) -> bool {
+        self.ring.clear();
+        let mut side = sides[0];
+        while self.ring.len() < sides.len() {
+            self.ring.push(side);
+            match sides.binary_search_by_key(&side.to, |next| next.from) {
+                Ok(next) if next > 0 => side = sides[next],
+                _ => break,
+            }
+        }
+        self.ring.len() == sides.len()
+            && side.to == sides[0].from
+            && sides.is_sorted_by(|a, b| a.from < b.from)
+    }
+
+    /// Closes the loops that are left: those along which vertices fell in a row, or on one point, in the plane.
+    fn fill_with_fans(&mut self, sides: &mut Vec<Side>) -> Result<()> {
+        let mut rest: std::collections::BTreeMap<(u32, usize), Side> =
+            sides.drain(..).enumerate().map(|(at, side)| ((side.from, at), side)).collect();
+        while let Some((_, hub)) = rest.pop_first() {
+            let mut last = hub;
+            while last.to != hub.from {
+                let key = rest.range((last.to, 0)..=(last.to, usize::MAX)).next().map(|(&key, _)| key);
+                let Some(side) = key.and_then(|key| rest.remove(&key)) else {
+                    bail!("the outline of one of its faces does not close");
+                };
+                self.triangles.extend((side.to != hub.from).then_some([
+                    hub,
+                    side,
+                    Side { from: side.to, ..side },
+                ]));
+                last = side;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Triangulates the plane with the sides as edges, and takes each triangle as often as they wind around it.
+///
+/// The sides are sorted by start. There is no answer if some cross.
+fn fill_by_winding(sides: &[Side], flatten: impl Fn(&Side) -> [f64; 2]) -> Option<Vec<Triangle>> {
+    let mut plane = ConstrainedDelaunayTriangulation::<Point2<f64>>::new();
+    let (mut corners, mut handles) = (Vec::new(), Vec::new());
+    for side in sides {
+        let handle = plane.insert(spade::mitigate_underflow(flatten(side).into())).ok()?;
+        corners.extend((handle.index() == corners.len()).then_some(*side));
+        handles.push(handle);
+    }
+    // How much the winding grows on crossing each directed edge from right to left.
+    let mut steps = vec![0; plane.num_directed_edges()];
+    for (side, &from) in sides.iter().zip(&handles) {
+        let to = handles[sides.binary_search_by_key(&side.to, |next| next.from).ok()?];
+        let edges = plane.try_add_constraint(from, to);
+        if edges.is_empty() && from != to {
+            return None;
+        }
+        for edge in edges {
+            steps[edge.index()] += 1;
+            steps[edge.rev().index()] -= 1;
+        }
+    }
+    let mut windings: Vec<Option<i32>> = vec![None; plane.num_all_faces()];
+    windings[plane.outer_face().index()] = Some(0);
+    let mut pending: Vec<_> = plane.convex_hull().map(|edge| (edge.rev(), 0)).collect();
+    let mut triangles = Vec::new();
+    while let Some((edge, outside)) = pending.pop() {
+        let (known @ None, winding) = (&mut windings[edge.face().index()], outside + steps[edge.index()])
+        else {
+            continue;
+        };
+        *known = Some(winding);
+        let [a, b, c] = [edge, edge.next(), edge.prev()].map(|edge| corners[edge.from().index()]);
+        triangles.extend(std::iter::repeat_n(
+            if winding > 0 { [a, b, c] } else { [a, c, b] },
+            winding.unsigned_abs() as usize,
+        ));
+        pending.extend([edge.next(), edge.prev()].map(|edge| (edge.rev(), winding)));
+    }
+    Some(triangles)
+}

@@ -1,0 +1,78 @@
+//! Turns the outlines that a boolean leaves into triangles, without films, cracks or slivers.
+//!
+//! A cutter that ends on a face misses it by rounding, and leaves a film across the hole; two blocks that
+//! meet leave a crack. Either is two faces that lie in one plane and face opposite ways. Here a face is no
+//! more than a set of directed sides, and its area is whatever they wind around. So when faces that are
+//! [`flush`] are put together as one, the winding of the one cancels that of the other exactly where they
+//! overlap: the disc under the film becomes the hole in the face above it. No surface has to be moved, and
+//! it does not matter which side of the face the cutter ended on.
+//!
+//! The rims of such films, and other faces too narrow to count, go the same way once [`snap`] has given their
+//! long sides the same vertices. Every step treats all faces along an edge alike, so the mesh stays closed.
+
+mod fill;
+mod flush;
+mod shells;
+mod snap;
+
+use cadconv_core::{Mesh, Result};
+use glam::DVec3;
+
+/// A directed edge with its face on the left, as seen from outside the solid.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Side {
+    pub from: u32,
+    pub to: u32,
+    /// The triangle of an operand that it lies on.
+    pub facet: u32,
+}
+
+impl Side {
+    fn edge(self) -> [u32; 2] {
+        [self.from.min(self.to), self.from.max(self.to)]
+    }
+}
+
+/// Sides that lie in a plane, as many arriving at each vertex as leave it.
+struct Face {
+    /// Unit, to either side of the plane; zero if the face lies along a line.
+    normal: DVec3,
+    origin: DVec3,
+    sides: Vec<Side>,
+}
+
+/// The mesh that these sides outline, and for each of its corners the facet that it came from.
+///
+/// `corners` gives each of the `facets` triangles that the sides lie on.
+pub(crate) fn mend(
+    mut positions: Vec<DVec3>,
+    sides: &[Side],
+    facets: usize,
+    corners: impl Fn(usize) -> [DVec3; 3],
+    distance: f64,
+) -> Result<(Mesh, Vec<u32>)> {
+    let mut faces = flush::gather(sides, facets, corners, distance);
+    flush::merge(&mut faces, &positions, distance);
+    snap::snap(&mut faces, &mut positions, distance);
+    let mut filler = fill::Filler::default();
+    for face in &mut faces {
+        filler.fill(face, &positions)?;
+    }
+    Ok(shells::finish(&positions, filler.triangles, distance))
+}
+
+/// Drops sides of no length, and pairs that run both ways along an edge.
+fn cancel(sides: &mut Vec<Side>) {
+    sides.sort_unstable_by_key(|side| (side.edge(), side.facet));
+    let mut kept: usize = 0;
+    for at in 0..sides.len() {
+        let side = sides[at];
+        if kept > 0 && (sides[kept - 1].from, sides[kept - 1].to) == (side.to, side.from) {
+            kept -= 1;
+        } else if side.from != side.to {
+            sides[kept] = side;
+            kept += 1;
+        }
+    }
+    sides.truncate(kept);
+}

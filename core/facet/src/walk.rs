@@ -1,0 +1,213 @@
+//! Walks the trees above the regions, and finds the parts.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use cadconv_core::{BStr, BString, ByteSlice, Combination, Limit, Limits, Result, Token, bail};
+
+use crate::catalog::{Catalog, Id, suggest};
+use crate::census::{Census, Size};
+
+/// Where one part is in the tree: a region, or a primitive outside any region. Only its own scene can use it.
+#[derive(Clone, Debug)]
+pub struct Placement {
+    trail: Arc<Trail>,
+    step: usize,
+    cut: Option<usize>,
+    pub(crate) cost: u64,
+}
+
+/// What the placements of one walk share. Both arrays are lists that link upward by index.
+#[derive(Debug, Default)]
+struct Trail {
+    steps: Vec<Step>,
+    cuts: Vec<Cut>,
+}
+
+/// An object on a path.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Step {
+    pub object: Id,
+    /// Which member of the object above it is.
+    pub member: usize,
+    above: Option<usize>,
+    depth: usize,
+}
+
+/// An operation above the regions, which applies to each part on its other side.
+#[derive(Clone, Debug)]
+pub(crate) struct Cut {
+    /// An intersection, a subtraction or a complement.
+    pub operation: Token,
+    /// Where its combination is on the path, counted from 0.
+    pub depth: usize,
+    /// The second operand within that combination, and that operand's first member.
+    pub tokens: Range<usize>,
+    pub first_member: usize,
+    above: Option<usize>,
+    /// The size of this operand and of all above it.
+    size: Size,
+}
+
+impl Placement {
+    /// The objects from the one asked for down to the part.
+    pub(crate) fn path(&self) -> Vec<Step> {
+        let steps = &self.trail.steps;
+        let mut path: Vec<Step> =
+            std::iter::successors(Some(steps[self.step]), |step| Some(steps[step.above?])).collect();
+        path.reverse();
+        path
+    }
+
+    /// The operations above the part, the lowest first.
+    pub(crate) fn cuts(&self) -> impl Iterator<Item = &Cut> {
+        let cuts = &self.trail.cuts;
+        std::iter::successors(self.cut.map(|cut| &cuts[cut]), |cut| Some(&cuts[cut.above?]))
+    }
+}
+
+/// The parts of some objects or paths, depth first and left to right.
+pub(crate) fn walk(catalog: &Catalog, arguments: &[BString], limits: &Limits) -> Result<Vec<Placement>> {
+    let mut walker = Walker { catalog, census: Census::default(), trail: Trail::default() };
+    let tops: Vec<usize> =
+        arguments.iter().map(|path| walker.follow(path.as_bstr())).collect::<Result<_>>()?;
+    let within_limit = |size: Size, argument: &BString| {
+        limits.check(Limit::Placements, size.placements).map_err(|error| error.about(argument))
+    };
+    let mut total = Size::default();
+    for (&top, argument) in tops.iter().zip(arguments) {
+        total = total + walker.census.count(catalog, walker.trail.steps[top].object, limits)?;
+        within_limit(total, argument)?;
+    }
+    let (mut parts, mut total) = (Vec::new(), Size::default());
+    for (&top, argument) in tops.iter().zip(arguments) {
+        let mut pending = vec![(top, None)];
+        while let Some((step, cut)) = pending.pop() {
+            let id = walker.trail.steps[step].object;
+            let object = catalog.object(id);
+            if let Some(tree) = object.as_combination().filter(|_| !object.is_region()) {
+                tree.check().map_err(|error| error.about(&object.name))?;
+                walker.open_group(tree, step, cut, &mut pending);
+            } else {
+                let size = walker.census.size(Some(id)) + walker.size_of(cut);
+                total = total + size;
+                within_limit(total, argument)?;
+                parts.push((step, cut, size.cost));
+            }
+        }
+    }
+    let trail = Arc::new(walker.trail);
+    Ok(parts
+        .into_iter()
+        .map(|(step, cut, cost)| Placement { trail: trail.clone(), step, cut, cost })
+        .collect())
+}
+
+struct Walker<'a> {
+    catalog: &'a Catalog<'a>,
+    census: Census,
+    trail: Trail,
+}
+
+/// An operand within a combination's tokens. It ends at the token of the same index.
+#[derive(Clone, Copy)]
+struct Span {
+    token: Token,
+    start: usize,
+    first_member: usize,
+    size: Size,
+}
+
+impl Walker<'_> {
+    /// The step at the end of a name or a path.
+    fn follow(&mut self, path: &BStr) -> Result<usize> {
+        let mut names = path.split_str("/").filter(|name| !name.is_empty()).map(BStr::new);
+        if let Some(object) = self.catalog.member(0, path) {
+            return Ok(self.add_step(object, 0, None));
+        }
+        let mut step = self.add_step(self.catalog.find(names.next().unwrap_or(path))?, 0, None);
+        for name in names {
+            let owner = self.catalog.object(self.trail.steps[step].object);
+            let members = owner.as_combination().map_or(&[][..], |tree| &tree.members);
+            let Some(member) = members.iter().position(|member| member.name == name) else {
+                let others = suggest(name, members.iter().map(|member| &member.name));
+                bail!("{path}: '{name}' is not a member of '{}'{others}", owner.name);
+            };
+            step = self.add_step(
+                self.catalog.find(name).map_err(|error| error.about(path))?,
+                member,
+                Some(step),
+            );
+        }
+        Ok(step)
+    }
+
+    fn add_step(&mut self, object: Id, member: usize, above: Option<usize>) -> usize {
+        let depth = above.map_or(0, |above| self.trail.steps[above].depth + 1);
+        self.trail.steps.push(Step { object, member, above, depth });
+        self.trail.steps.len() - 1
+    }
+
+    fn size_of(&self, cut: Option<usize>) -> Size {
+        cut.map_or_else(Size::default, |cut| self.trail.cuts[cut].size)
+    }
+
+    /// Adds the members of a group that give parts to `pending`, the last first, each with its cuts.
+    fn open_group(
+        &mut self,
+        tree: &Combination,
+        step: usize,
+        cut: Option<usize>,
+        pending: &mut Vec<(usize, Option<usize>)>,
+    ) {
+        let (catalog, Step { object: owner, depth, .. }) = (self.catalog, self.trail.steps[step]);
+        let find = |member: usize| catalog.member(owner, &tree.members[member].name);
+        let (mut spans, mut members) = (Vec::<Span>::new(), 0);
+        for (at, token) in tree.postfix().enumerate() {
+            spans.push(match token.operands() {
+                0 => Span { token, start: at, first_member: members, size: self.census.size(find(members)) },
+                1 => Span { token, ..spans[at - 1] },
+                _ => {
+                    let (left, right) = (spans[spans[at - 1].start - 1], spans[at - 1]);
+                    Span { token, size: left.size + right.size, ..left }
+                }
+            });
+            members += usize::from(token == Token::Leaf);
+        }
+        let mut operands = Vec::from_iter(spans.len().checked_sub(1).map(|root| (root, cut)));
+        while let Some((at, above)) = operands.pop() {
+            let Span { token, first_member, .. } = spans[at];
+            if token == Token::Leaf {
+                pending.extend(
+                    find(first_member).map(|object| (self.add_step(object, first_member, Some(step)), above)),
+                );
+                continue;
+            }
+            let mut cut_by = |operation: Token, end: usize| {
+                let Span { start, first_member, size, .. } = spans[end];
+                let size = size + self.size_of(above);
+                self.trail.cuts.push(Cut {
+                    operation,
+                    depth,
+                    tokens: start..end + 1,
+                    first_member,
+                    above,
+                    size,
+                });
+                Some(self.trail.cuts.len() - 1)
+            };
+            let (left, right) = (spans[at - 1].start.wrapping_sub(1), at - 1);
+            match token {
+                Token::Union => operands.extend([(left, above), (right, above)]),
+                Token::ExclusiveOr => {
+                    operands.extend([
+                        (left, cut_by(Token::Subtract, right)),
+                        (right, cut_by(Token::Subtract, left)),
+                    ]);
+                }
+                Token::Complement => operands.push((right, cut_by(token, right))),
+                _ => operands.push((left, cut_by(token, right))),
+            }
+        }
+    }
+}
