@@ -4,12 +4,14 @@
 
 mod bounds;
 mod box_tree;
+mod details;
 mod edges;
 mod enclosure;
 mod measure;
 mod outline;
 mod rebuild;
 mod single;
+mod slivers;
 mod split_edges;
 mod transform;
 mod triangulate;
@@ -19,11 +21,13 @@ mod weld;
 
 pub use bounds::Bounds;
 pub use box_tree::BoxTree;
+pub use details::drop_unsound_details;
 pub use edges::{Edges, edges};
 pub use measure::{Measures, face_normal, measure, polygon_normal};
 pub use outline::triangulate_outline;
 pub use rebuild::Origins;
 pub use single::round_to_single;
+pub use slivers::drop_slivers;
 pub use split_edges::split_edges_at_vertices;
 pub use transform::{compose, reverse, transform, transform_point};
 pub use triangulate::triangulate;

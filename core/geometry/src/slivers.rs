@@ -1,0 +1,36 @@
+//! Dropping faces that are too small to count, without merging any vertex.
+
+use cadconv_core::Mesh;
+use glam::DVec3;
+
+use crate::rebuild::{Corner, NewFaces, Origins, spans};
+use crate::weld::drop_unused_vertices;
+
+/// Drops each face that has fewer than three sides longer than `tolerance`, with its holes.
+///
+/// Vertices that only such faces use go too.
+pub fn drop_slivers(mesh: &mut Mesh, tolerance: f64) -> Origins {
+    let view = mesh.view();
+    let position = |vertex: u32| DVec3::from(view.positions[vertex as usize]);
+    let is_long = |from, to| position(from).distance_squared(position(to)) > tolerance * tolerance;
+    let stands = |face: &[u32]| {
+        let sides = face.iter().zip(face.iter().skip(1).chain(face.first()));
+        sides.filter(|&(&from, &to)| is_long(from, to)).count() >= 3
+    };
+    if view.faces().all(stands) {
+        return Origins::default();
+    }
+    let (mut faces, mut corners, mut outline_stands) = (NewFaces::default(), Vec::new(), false);
+    for (face, span, is_hole) in spans(view) {
+        let face_stands = stands(&view.corners[span.clone()]);
+        outline_stands = if is_hole { outline_stands } else { face_stands };
+        if face_stands && outline_stands {
+            corners.clear();
+            corners.extend(span.map(|corner| Corner::of(view, corner)));
+            faces.push(face, is_hole, &corners);
+        }
+    }
+    let origins = faces.put_into(mesh);
+    drop_unused_vertices(mesh);
+    origins
+}

@@ -1,0 +1,239 @@
+//! The second pass: parsing the vertices, faces, lines and points of one stretch of text.
+
+use cadconv_core::{Color, Error, Mesh, NO_INDEX, Result, bail};
+use cadconv_text::{Scanner, is_space, quote};
+
+use super::outline::{Counts, Source, Stretch};
+use super::statements::{Kind, Statement, statements};
+
+/// How many faces, corners, lines and points there are up to some place.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct Elements {
+    pub faces: usize,
+    pub corners: usize,
+    pub lines: usize,
+    pub points: usize,
+}
+
+/// What a stretch holds. Indices count from 0 through the whole file.
+///
+/// The arrays that most files do without stop at their last entry that is not the usual one.
+#[derive(Default)]
+pub struct Piece<'a> {
+    pub mesh: Mesh,
+    pub faces: usize,
+    /// The vertex colours of `mesh` are read as fractions. These are the same numbers read as 0 to 255.
+    pub byte_colors: Vec<Color>,
+    pub has_color_above_one: bool,
+    pub weights: Vec<f64>,
+    /// The statements that change state, and how much came before each.
+    pub others: Vec<(Statement<'a>, Counts, Elements)>,
+    /// Where the elements with too few vertices are.
+    pub too_short: Vec<usize>,
+    /// Where the elements are that name a `vt` or `vn` which does not exist.
+    pub dangling: Vec<usize>,
+}
+
+/// Resolves the vertex references of statements.
+#[derive(Clone, Copy)]
+pub struct Numbering {
+    pub so_far: Counts,
+    pub totals: Counts,
+}
+
+/// The indices of one corner. A `vt` or `vn` that is left out or does not exist is [`NO_INDEX`].
+pub struct Corner {
+    pub vertex: u32,
+    pub texcoord: u32,
+    pub normal: u32,
+    pub is_dangling: bool,
+}
+
+impl<'a> Piece<'a> {
+    pub fn parse(source: &'a Source, stretch: &Stretch, totals: Counts) -> Result<Self> {
+        let mut piece = Self::default();
+        let mut numbering = Numbering { so_far: stretch.before, totals };
+        for statement in statements(&source.text, stretch.range.clone()) {
+            let (offset, is_unended) = (statement.offset, statement.is_unended);
+            piece.add(statement, &mut numbering).map_err(|error| {
+                source.locate(if is_unended { error.about("truncated or malformed") } else { error }, offset)
+            })?;
+        }
+        source.input.consumed(&source.text[stretch.range.clone()]);
+        Ok(piece)
+    }
+
+    pub fn elements(&self) -> Elements {
+        let Mesh { corners, lines, points, .. } = &self.mesh;
+        Elements { faces: self.faces, corners: corners.len(), lines: lines.len(), points: points.len() }
+    }
+
+    #[inline]
+    fn add(&mut self, statement: Statement<'a>, numbering: &mut Numbering) -> Result<()> {
+        let mut words = Scanner::new(statement.arguments());
+        match statement.kind() {
+            Kind::Vertex => {
+                self.add_vertex(&mut words)?;
+                numbering.so_far[0] += 1;
+            }
+            Kind::Texcoord => {
+                self.mesh.texcoords.push(up_to(&mut words, 0.0)?.0);
+                numbering.so_far[1] += 1;
+            }
+            Kind::Normal => {
+                self.mesh.normals.push(up_to(&mut words, f64::NAN)?.0);
+                numbering.so_far[2] += 1;
+            }
+            Kind::Face => self.add_face(&statement, words, numbering)?,
+            Kind::Line => self.add_line(&statement, words, numbering)?,
+            Kind::Point => {
+                while let Some(corner) = numbering.next_corner(&mut words)? {
+                    self.mesh.points.push(corner.vertex);
+                }
+            }
+            Kind::Call => {}
+            Kind::Other => self.others.push((statement, numbering.so_far, self.elements())),
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn add_vertex(&mut self, words: &mut Scanner) -> Result<()> {
+        let vertex = self.mesh.push_vertex(words.finites()?) as usize;
+        match up_to::<3>(words, 0.0)? {
+            ([weight, ..], 1) => put(&mut self.weights, vertex, weight, 1.0),
+            (color, 3) if color.iter().all(|channel| channel.is_finite()) => {
+                self.has_color_above_one |= color.iter().any(|&channel| channel > 1.0);
+                put(&mut self.mesh.vertex_colors, vertex, Color::from_fractions(color), Color::NONE);
+                let [r, g, b] = color.map(|channel| (channel + 0.5) as u8);
+                put(&mut self.byte_colors, vertex, Color::rgb(r, g, b), Color::NONE);
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn add_face(&mut self, statement: &Statement, mut words: Scanner, numbering: &Numbering) -> Result<()> {
+        let mesh = &mut self.mesh;
+        let (first, mut is_dangling) = (mesh.corners.len(), false);
+        while let Some(corner) = numbering.next_corner(&mut words)? {
+            put(&mut mesh.corner_texcoords, mesh.corners.len(), corner.texcoord, NO_INDEX);
+            put(&mut mesh.corner_normals, mesh.corners.len(), corner.normal, NO_INDEX);
+            mesh.corners.push(corner.vertex);
+            is_dangling |= corner.is_dangling;
+        }
+        let size = mesh.corners.len() - first;
+        if size >= 3 {
+            put(&mut mesh.face_sizes, self.faces, size as u32, 3);
+            self.faces += 1;
+            self.dangling.extend(is_dangling.then_some(statement.offset));
+        } else if statement.is_unended {
+            bail!("the last face has {size} corners");
+        } else {
+            for corners in [&mut mesh.corners, &mut mesh.corner_texcoords, &mut mesh.corner_normals] {
+                corners.truncate(first);
+            }
+            self.too_short.push(statement.offset);
+        }
+        Ok(())
+    }
+
+    fn add_line(&mut self, statement: &Statement, mut words: Scanner, numbering: &Numbering) -> Result<()> {
+        let (before, mut from) = (self.mesh.lines.len(), None);
+        while let Some(to) = numbering.next_corner(&mut words)? {
+            self.mesh.lines.extend(from.replace(to.vertex).map(|from| [from, to.vertex]));
+        }
+        self.too_short.extend((self.mesh.lines.len() == before).then_some(statement.offset));
+        Ok(())
+    }
+}
+
+impl Numbering {
+    /// Reads a word such as `7`, `7/2`, `7//3` or `-1/-1/-1`.
+    #[inline(always)]
+    pub fn next_corner(&self, words: &mut Scanner) -> Result<Option<Corner>> {
+        while words.has_word() && words.keyword(",") {}
+        if words.rest().is_empty() {
+            return Ok(None);
+        }
+        let mut rest = words.rest();
+        let vertex = leading_integer(&mut rest);
+        let mut detail = || {
+            rest = rest.strip_prefix(b"/")?;
+            leading_integer(&mut rest)
+        };
+        let (texcoord, normal) = (detail(), detail());
+        let rest = rest.strip_prefix(b",").unwrap_or(rest);
+        let is_whole = rest.first().is_none_or(|&byte| is_space(byte));
+        let Some(index) = vertex.filter(|_| is_whole).and_then(|number| self.resolve(0, number)) else {
+            return Err(self.bad_corner(words, vertex.filter(|_| is_whole)));
+        };
+        words.take(words.rest().len() - rest.len());
+        let resolve =
+            |kind, number: Option<i64>| number.map_or(Some(NO_INDEX), |number| self.resolve(kind, number));
+        let (texcoord, normal) = (resolve(1, texcoord), resolve(2, normal));
+        Ok(Some(Corner {
+            vertex: index,
+            texcoord: texcoord.unwrap_or(NO_INDEX),
+            normal: normal.unwrap_or(NO_INDEX),
+            is_dangling: texcoord.is_none() || normal.is_none(),
+        }))
+    }
+
+    #[inline]
+    fn resolve(&self, kind: usize, number: i64) -> Option<u32> {
+        let index = if number < 0 { self.so_far[kind] as i64 + number } else { number - 1 };
+        (0..self.totals[kind] as i64).contains(&index).then_some(index as u32)
+    }
+
+    #[cold]
+    fn bad_corner(&self, words: &mut Scanner, vertex: Option<i64>) -> Error {
+        let word = quote(words.word().unwrap_or_default());
+        Error::new(match vertex {
+            None => format!("{word} is not a vertex index"),
+            Some(0) => format!("index {word} is out of range: vertices count from 1"),
+            Some(..0) => {
+                format!("index {word} is out of range: there are {} vertices so far", self.so_far[0])
+            }
+            Some(_) => format!("index {word} is out of range: there are {} vertices", self.totals[0]),
+        })
+    }
+}
+
+/// Reads the integer that a text starts with. One too large for any index is cut down to another such.
+#[inline(always)]
+fn leading_integer(text: &mut &[u8]) -> Option<i64> {
+    let (sign, digits) = match *text {
+        [b'-', digits @ ..] => (-1, digits),
+        [b'+', digits @ ..] | digits => (1, digits),
+    };
+    let (mut size, mut rest) = (0, digits);
+    while let [digit @ b'0'..=b'9', after @ ..] = rest {
+        (size, rest) = ((size * 10 + i64::from(digit - b'0')).min(1 << 40), after);
+    }
+    (rest.len() < digits.len()).then(|| {
+        *text = rest;
+        sign * size
+    })
+}
+
+/// Up to `N` numbers, `missing` for the rest, and how many there were. Further words are not read.
+#[inline]
+pub fn up_to<const N: usize>(words: &mut Scanner, missing: f64) -> Result<([f64; N], usize)> {
+    let (mut numbers, mut count) = ([missing; N], 0);
+    while count < N && words.has_word() {
+        numbers[count] = words.number()?;
+        count += 1;
+    }
+    Ok((numbers, count))
+}
+
+/// Sets an entry past the end of an array that leaves off its `usual` entries.
+#[inline]
+fn put<T: Copy + PartialEq>(array: &mut Vec<T>, index: usize, value: T, usual: T) {
+    if value != usual {
+        array.resize(index, usual);
+        array.push(value);
+    }
+}

@@ -1,0 +1,80 @@
+//! Telling the two encodings apart, and joining facets into meshes.
+
+mod binary;
+mod text;
+
+use cadconv_core::{Builder, Host, Input, Mesh, Point, Result, bail};
+use cadconv_geometry::VertexIndex;
+use cadconv_text::{Scanner, is_space};
+
+pub fn recognize(input: &Input) -> bool {
+    binary::has_exact_size(input.bytes())
+        || input.text().is_ok_and(|text| is_plain(text) && starts_as_stl(text))
+}
+
+pub fn read(host: &Host, input: &Input, model: &mut Builder) -> Result<()> {
+    model.set_title("Conversion from Stereolithography format");
+    // The size decides first, because many binary headers start with `solid` too.
+    if host.is_set("binary-input") || binary::has_exact_size(input.bytes()) {
+        return binary::read(host, input, model);
+    }
+    match input.text()? {
+        text if !is_plain(text) => binary::read(host, input, model),
+        text if starts_as_stl(text) => text::read(host, input, text, model),
+        text if text.trim_ascii().is_empty() => bail!("the file is empty"),
+        _ => bail!("not an STL file: it is text, but does not start with `solid` or `facet`"),
+    }
+}
+
+fn is_plain(text: &[u8]) -> bool {
+    text.iter().take(1024).all(|&byte| !byte.is_ascii_control() || is_space(byte))
+}
+
+fn starts_as_stl(text: &[u8]) -> bool {
+    ["solid", "facet"].iter().any(|keyword| Scanner::new(text).keyword(keyword))
+}
+
+/// Facets whose equal corners share a vertex.
+///
+/// Each thread fills small ones, which fit its cache, and only their distinct vertices are looked up again.
+#[derive(Default)]
+struct Facets {
+    vertices: VertexIndex,
+    mesh: Mesh,
+}
+
+impl Facets {
+    #[inline]
+    fn push(&mut self, corners: &[Point]) {
+        match *corners {
+            [a, b, c] => self.mesh.push_face(&[a, b, c].map(|corner| self.vertices.insert(corner))),
+            _ => self
+                .mesh
+                .push_face(&Vec::from_iter(corners.iter().map(|&corner| self.vertices.insert(corner)))),
+        }
+    }
+
+    fn is_empty(&self) -> bool {
+        self.mesh.corners.is_empty()
+    }
+
+    fn append(&mut self, later: Self) {
+        if self.is_empty() {
+            *self = later;
+            return;
+        }
+        let numbers: Vec<u32> =
+            later.vertices.positions().iter().map(|&point| self.vertices.insert(point)).collect();
+        if !self.mesh.face_sizes.is_empty() || !later.mesh.face_sizes.is_empty() {
+            self.mesh.face_sizes.resize(self.mesh.view().face_count(), 3);
+            self.mesh.face_sizes.extend(later.mesh.view().faces().map(|face| face.len() as u32));
+        }
+        self.mesh.corners.extend(later.mesh.corners.iter().map(|&vertex| numbers[vertex as usize]));
+        self.mesh.face_colors.extend(later.mesh.face_colors);
+    }
+
+    fn into_mesh(mut self) -> Mesh {
+        self.mesh.positions = self.vertices.into_positions();
+        self.mesh
+    }
+}

@@ -1,0 +1,131 @@
+//! Writing parts as the solids of a text file, or as the one list of facets of a binary file.
+
+use std::io::{Seek, SeekFrom, Write};
+
+use cadconv_core::{ByteSlice, Color, Host, MeshView, Output, Part, Parts, Result, bail, units};
+use cadconv_geometry::face_normal;
+use cadconv_text::{Digits, Print, one_line, print_rows, quote};
+
+use crate::{COLOR_BIT, FACET_BYTES, HEADER_BYTES, MAGICS_MARK};
+
+/// What Magics shows a facet in that has no colour of its own.
+const MAGICS_DEFAULT: [u8; 4] = [200, 200, 200, 255];
+
+/// Whose rule puts a colour into a facet's attribute word.
+#[derive(Clone, Copy, PartialEq)]
+enum Convention {
+    Viscam,
+    Magics,
+}
+
+pub fn write(host: &Host, parts: &mut Parts, output: &mut Output) -> Result<()> {
+    let conventions = [("viscam", Convention::Viscam), ("magics", Convention::Magics)];
+    let colors =
+        conventions.into_iter().find_map(|(name, convention)| host.is("color", name).then_some(convention));
+    if colors.is_some() && host.is_set("ascii") {
+        bail!("--color needs a binary file, and cannot be used with --ascii");
+    }
+    if colors.is_some() || host.is_set("binary") {
+        write_binary(host, parts, colors, output)
+    } else {
+        write_text(host, parts, output)
+    }
+}
+
+fn write_text(host: &Host, parts: &mut Parts, output: &mut Output) -> Result<()> {
+    let significant = host.number("digits").map(Digits::Significant);
+    while let Some(part) = parts.next_part()? {
+        let (mesh, name) = (part.mesh(), one_line(&part.properties.path));
+        let digits = significant.unwrap_or_else(|| Digits::shortest_for(mesh.positions.as_flattened()));
+        output.write_all(Vec::new().put("solid ").put(&name).put("\n"))?;
+        print_rows(output, host.threads(), mesh.face_count(), |text, face| {
+            let corners = mesh.corners_of(mesh.triangles()[face]);
+            text.put("  facet normal").numbers(&face_normal(corners), significant.unwrap_or(Digits::Single));
+            text.put("\n    outer loop\n");
+            for corner in &corners {
+                text.put("      vertex").numbers(corner, digits).put("\n");
+            }
+            text.put("    endloop\n  endfacet\n");
+        })?;
+        output.write_all(Vec::new().put("endsolid ").put(&name).put("\n"))?;
+    }
+    Ok(())
+}
+
+fn write_binary(
+    host: &Host,
+    parts: &mut Parts,
+    colors: Option<Convention>,
+    output: &mut Output,
+) -> Result<()> {
+    output.write_all(header(host, colors)?.put([0; 4]))?;
+    let mut count = 0;
+    while let Some(part) = parts.next_part()? {
+        let mesh = part.mesh();
+        if !mesh.positions.as_flattened().iter().fold(true, |fits, &value| fits & (value as f32).is_finite())
+        {
+            bail!("{} is too large for the 32-bit numbers of binary STL", quote(&part.properties.path));
+        }
+        print_rows(output, host.threads(), mesh.face_count(), |bytes, face| {
+            let [a, b, c] = mesh.corners_of(mesh.triangles()[face]);
+            let mut record = [0; FACET_BYTES];
+            for (field, &value) in
+                record.as_chunks_mut().0.iter_mut().zip([face_normal([a, b, c]), a, b, c].as_flattened())
+            {
+                *field = (value as f32).to_le_bytes();
+            }
+            let word = colors.map_or(0, |convention| attribute(face_color(&part, &mesh, face), convention));
+            record[48..].copy_from_slice(&word.to_le_bytes());
+            bytes.put(record);
+        })?;
+        count += mesh.face_count();
+    }
+    let Ok(count) = u32::try_from(count) else { bail!("{count} triangles are too many for binary STL") };
+    output.seek(SeekFrom::Start(HEADER_BYTES as u64))?;
+    Ok(output.write_all(&count.to_le_bytes())?)
+}
+
+fn header(host: &Host, colors: Option<Convention>) -> Result<Vec<u8>> {
+    let origin = if host.command() == "cadconv" { "cadconv" } else { "BRL-CAD" };
+    let millimetres: f64 = host.required("units")?;
+    let unit = match units::short_name(millimetres) {
+        Some("in") => "inches".to_owned(),
+        Some(name) => name.to_owned(),
+        None => format!("{millimetres}mm"),
+    };
+    let mut header = format!("{origin} generated STL FILE (Units={unit})").into_bytes();
+    if let Some(path) = host.text("part") {
+        header.put(" /").put(path.replace(MAGICS_MARK, "COLOR_"));
+    }
+    let tail =
+        if colors == Some(Convention::Magics) { [MAGICS_MARK, &MAGICS_DEFAULT].concat() } else { vec![] };
+    header.truncate(HEADER_BYTES - tail.len() - 1);
+    header.resize(HEADER_BYTES - tail.len(), 0);
+    header.put(tail);
+    Ok(header)
+}
+
+/// A face's own colour, else the mean of its corners', else its part's.
+fn face_color(part: &Part, mesh: &MeshView, face: usize) -> Option<Color> {
+    let mean_of_corners = || {
+        let [a, b, c] = mesh.triangles()[face].map(|vertex| mesh.vertex_colors.get(vertex as usize)?.get());
+        let [a, b, c] = [a?, b?, c?].map(Color::fractions);
+        Some(Color::from_fractions([0, 1, 2].map(|channel| (a[channel] + b[channel] + c[channel]) / 3.0)))
+    };
+    mesh.face_colors
+        .get(face)
+        .and_then(|color| color.get())
+        .or_else(mean_of_corners)
+        .or(part.properties.color)
+}
+
+fn attribute(color: Option<Color>, convention: Convention) -> u16 {
+    let five_bits =
+        color.map(|color| [color.r, color.g, color.b].map(|byte| (u16::from(byte) * 31 + 127) / 255));
+    match (five_bits, convention) {
+        (Some([r, g, b]), Convention::Viscam) => COLOR_BIT | r << 10 | g << 5 | b,
+        (Some([r, g, b]), Convention::Magics) => b << 10 | g << 5 | r,
+        (None, Convention::Viscam) => 0,
+        (None, Convention::Magics) => COLOR_BIT,
+    }
+}
