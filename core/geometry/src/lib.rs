@@ -2,11 +2,13 @@
 //!
 //! Every function expects a mesh that passes [`cadconv_core::MeshView::check`], and leaves one that does.
 
+mod append;
 mod bounds;
 mod box_tree;
 mod details;
 mod edges;
 mod enclosure;
+pub mod freeform;
 mod measure;
 mod outline;
 mod rebuild;
@@ -19,6 +21,7 @@ mod turn_outward;
 mod vertex_index;
 mod weld;
 
+pub use append::append;
 pub use bounds::Bounds;
 pub use box_tree::BoxTree;
 pub use details::drop_unsound_details;

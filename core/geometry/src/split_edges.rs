@@ -11,8 +11,13 @@ use crate::{Bounds, BoxTree};
 ///
 /// A mesh of triangles gains triangles. In any other mesh the faces gain corners.
 pub fn split_edges_at_vertices(mesh: &mut Mesh, tolerance: f64) -> Origins {
+    let splits = find_splits(mesh.view(), tolerance);
+    insert_corners(mesh, &splits)
+}
+
+/// Puts each new corner into the side that starts at the corner it is `like`. They come in the order of the sides.
+pub(crate) fn insert_corners(mesh: &mut Mesh, splits: &[Corner]) -> Origins {
     let view = mesh.view();
-    let splits = find_splits(view, tolerance);
     if splits.is_empty() {
         return Origins::default();
     }

@@ -5,7 +5,9 @@
 //! pieces, and carries out the statements that change state, in order. It then becomes [`parts`] or, for
 //! `obj-g`, bare [`primitives`].
 
+mod corners;
 mod document;
+mod freeform;
 mod materials;
 mod outline;
 mod parts;

@@ -1,14 +1,14 @@
 //! The third pass: joining the pieces into one mesh, and noting which names were in force for each element.
 
-use std::ops::Add;
-
 use cadconv_core::log::warn;
 use cadconv_core::{Color, Host, Mesh, NO_INDEX, Result, bail};
-use cadconv_geometry::drop_unsound_details;
+use cadconv_geometry::{append, drop_unsound_details};
 use cadconv_text::{in_order, line_at, quote};
 use indexmap::{IndexMap, IndexSet};
 
-use super::outline::{Outline, Source, Stretch};
+use super::corners::Numbering;
+use super::freeform::{Context, Freeform, Shape};
+use super::outline::{Counts, Outline, Source, Stretch};
 use super::piece::{Elements, Piece};
 use super::statements::Statement;
 
@@ -36,6 +36,7 @@ pub struct Run {
 }
 
 /// A whole file.
+#[derive(Default)]
 pub struct Document<'a> {
     pub mesh: Mesh,
     /// All elements of the mesh, in order.
@@ -45,54 +46,62 @@ pub struct Document<'a> {
     pub libraries: IndexMap<Vec<u8>, &'a Source<'a>>,
 }
 
-/// A document while it is read. Its last run is still open.
+/// A document while it is read.
+#[derive(Default)]
 struct Reader<'a> {
     document: Document<'a>,
-    byte_colors: Vec<Color>,
-    has_color_above_one: bool,
-    weights: Vec<f64>,
-    elements: Elements,
+    totals: Counts,
+    /// All the pieces so far.
+    whole: Piece<'a>,
+    open_run: Run,
+    freeform: Freeform<'a>,
     /// For each warning, where it first applied and how often.
     warnings: IndexMap<String, (&'a Source<'a>, usize, usize)>,
 }
 
 impl<'a> Document<'a> {
     pub fn read(host: &Host, outline: &'a Outline) -> Result<Self> {
-        let document = Self {
-            mesh: Mesh::default(),
-            runs: vec![Run::default()],
-            names: IndexSet::new(),
-            libraries: IndexMap::new(),
-        };
-        let mut reader = Reader {
-            document,
-            byte_colors: Vec::new(),
-            has_color_above_one: false,
-            weights: Vec::new(),
-            elements: Elements::default(),
-            warnings: IndexMap::new(),
-        };
-        reader.document.mesh.positions.reserve(outline.totals[0]);
+        if outline.totals[0] == 0 {
+            bail!("no triangles: it has no vertices, and is empty or not an OBJ file");
+        }
+        let mut reader = Reader { totals: outline.totals, ..Reader::default() };
+        reader.whole.mesh.positions.reserve(outline.totals[0]);
         let parse = |stretch: &Stretch| {
             let source = &outline.sources[stretch.source];
             (source, Piece::parse(source, stretch, outline.totals))
         };
         in_order(host.threads(), &outline.stretches, parse, |mut pieces| {
-            (&mut pieces).try_for_each(|(source, piece)| reader.append(source, piece?))
+            (&mut pieces).try_for_each(|(source, piece)| reader.add(source, &piece?))
         })?;
-        reader.finish()
+        reader.finish(host)
     }
 
     /// The name behind a label; `default` for none.
     pub fn name(&self, label: Option<usize>) -> &[u8] {
         label.map_or(b"default", |index| &self.names[index])
     }
+
+    fn add_shape(&mut self, shape: &Shape) {
+        let (mut start, mut lines) =
+            (self.runs.last().map(|run| run.end).unwrap_or_default(), shape.mesh.lines.len());
+        for &(labels, faces) in &shape.labels {
+            let end = start + Elements { faces, corners: 3 * faces, lines, points: 0 };
+            self.runs.push(Run { labels, start, end });
+            (start, lines) = (end, 0);
+        }
+        append(&mut self.mesh, shape.mesh.view());
+    }
 }
 
 impl<'a> Reader<'a> {
-    fn append(&mut self, source: &'a Source, piece: Piece) -> Result<()> {
-        for (statement, _, before) in &piece.others {
-            self.carry_out(source, statement, self.elements + *before);
+    fn add(&mut self, source: &'a Source, piece: &Piece) -> Result<()> {
+        for (statement, so_far, before) in &piece.others {
+            let labels = self.carry_out(source, statement, *so_far).map_err(|error| {
+                source.locate(error.about(statement.keyword().escape_ascii()), statement.offset)
+            })?;
+            if labels != self.open_run.labels {
+                self.start_run(labels, self.whole.elements() + *before);
+            }
         }
         for &offset in &piece.too_short {
             self.warn("skipped a face or line with too few vertices", source, offset);
@@ -100,33 +109,21 @@ impl<'a> Reader<'a> {
         for &offset in &piece.dangling {
             self.warn("a face names a vt or vn that does not exist, and goes without it", source, offset);
         }
-        let (mesh, Elements { faces, corners, .. }) = (&mut self.document.mesh, self.elements);
-        let vertices = mesh.positions.len();
-        append(&mut mesh.vertex_colors, vertices, &piece.mesh.vertex_colors, Color::NONE);
-        append(&mut self.byte_colors, vertices, &piece.byte_colors, Color::NONE);
-        append(&mut self.weights, vertices, &piece.weights, 1.0);
-        append(&mut mesh.face_sizes, faces, &piece.mesh.face_sizes, 3);
-        append(&mut mesh.corner_texcoords, corners, &piece.mesh.corner_texcoords, NO_INDEX);
-        append(&mut mesh.corner_normals, corners, &piece.mesh.corner_normals, NO_INDEX);
-        mesh.positions.extend(&piece.mesh.positions);
-        mesh.texcoords.extend(&piece.mesh.texcoords);
-        mesh.normals.extend(&piece.mesh.normals);
-        mesh.corners.extend(&piece.mesh.corners);
-        mesh.lines.extend(&piece.mesh.lines);
-        mesh.points.extend(&piece.mesh.points);
-        self.has_color_above_one |= piece.has_color_above_one;
-        self.elements = self.elements + piece.elements();
+        self.whole.append(piece);
         Ok(())
     }
 
-    fn carry_out(&mut self, source: &'a Source, statement: &Statement, here: Elements) {
-        let (arguments, names) = (statement.arguments(), &mut self.document.names);
-        let mut label = || {
-            let index =
-                || names.get_index_of(arguments).unwrap_or_else(|| names.insert_full(arguments.to_vec()).0);
-            (!arguments.is_empty()).then(index)
-        };
-        let mut labels = self.document.runs.last().map(|run| run.labels).unwrap_or_default();
+    fn start_run(&mut self, labels: Labels, here: Elements) {
+        self.document.runs.push(Run { end: here, ..self.open_run });
+        self.open_run = Run { labels, start: here, end: here };
+    }
+
+    /// Returns the labels that are in force after the statement.
+    fn carry_out(&mut self, source: &'a Source, statement: &Statement, so_far: Counts) -> Result<Labels> {
+        let (arguments, names, mut labels) =
+            (statement.arguments(), &mut self.document.names, self.open_run.labels);
+        let mut label = || (!arguments.is_empty()).then(|| names.insert_full(arguments.to_vec()).0);
+        let context = Context { source, numbering: Numbering { so_far, totals: self.totals }, labels };
         match statement.keyword().to_ascii_lowercase().as_slice() {
             b"g" => labels.group = label(),
             b"o" => labels.object = label(),
@@ -135,16 +132,17 @@ impl<'a> Reader<'a> {
             b"mtllib" => _ = self.document.libraries.entry(arguments.to_vec()).or_insert(source),
             b"csh" => self.warn("skipped csh: commands in a file are never run", source, statement.offset),
             keyword if FOR_RENDERERS.contains(&keyword) => {}
-            keyword => self.warn(
-                &format!("skipped the unknown statement {}", quote(keyword)),
-                source,
-                statement.offset,
-            ),
+            keyword => {
+                if !self.freeform.carry_out(keyword, statement, context)? {
+                    self.warn(
+                        &format!("skipped the unknown statement {}", quote(keyword)),
+                        source,
+                        statement.offset,
+                    );
+                }
+            }
         }
-        if let Some(open) = self.document.runs.last_mut().filter(|open| open.labels != labels) {
-            open.end = here;
-            self.document.runs.push(Run { labels, start: here, end: here });
-        }
+        Ok(labels)
     }
 
     fn warn(&mut self, cause: &str, source: &'a Source, offset: usize) {
@@ -155,11 +153,9 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn finish(mut self) -> Result<Document<'a>> {
-        let mesh = &mut self.document.mesh;
-        if mesh.positions.is_empty() {
-            bail!("no triangles: it is empty, or not an OBJ file");
-        }
+    fn finish(mut self, host: &Host) -> Result<Document<'a>> {
+        self.freeform.check_closed()?;
+        self.start_run(Labels::default(), self.whole.elements());
         for (cause, (source, offset, count)) in self.warnings {
             let times = if count > 1 { format!(" ({count} times)") } else { String::new() };
             warn!(
@@ -168,51 +164,35 @@ impl<'a> Reader<'a> {
                 line_at(&source.text, offset)
             );
         }
-        if self.has_color_above_one {
-            mesh.vertex_colors = self.byte_colors;
-        }
-        pad(&mut mesh.vertex_colors, mesh.positions.len(), Color::NONE);
-        pad(&mut mesh.face_sizes, self.elements.faces, 3);
-        pad(&mut mesh.corner_normals, mesh.corners.len(), NO_INDEX);
-        pad(&mut mesh.corner_texcoords, mesh.corners.len(), NO_INDEX);
-        if mesh.corner_normals.is_empty() {
-            mesh.normals = Vec::new();
-        }
-        if mesh.corner_texcoords.is_empty() {
-            mesh.texcoords = Vec::new();
-        }
-        drop_unsound_details(mesh);
-        if let Some(open) = self.document.runs.last_mut() {
-            open.end = self.elements;
-        }
+        let shapes = self.freeform.facet(host, &self.whole.mesh, &self.whole.weights)?;
+        self.document.mesh = into_mesh(self.whole);
+        shapes.iter().for_each(|shape| self.document.add_shape(shape));
         Ok(self.document)
     }
 }
 
-impl Add for Elements {
-    type Output = Self;
-
-    fn add(self, more: Self) -> Self {
-        Self {
-            faces: self.faces + more.faces,
-            corners: self.corners + more.corners,
-            lines: self.lines + more.lines,
-            points: self.points + more.points,
-        }
+/// Brings the arrays to their full lengths, and drops those that nothing uses.
+fn into_mesh(whole: Piece) -> Mesh {
+    fn pad<T: Copy>(array: &mut Vec<T>, length: usize, usual: T) {
+        array.resize(if array.is_empty() { 0 } else { length }, usual);
     }
-}
-
-/// Puts entries at `start` of an array that leaves off its `usual` entries.
-fn append<T: Copy>(array: &mut Vec<T>, start: usize, entries: &[T], usual: T) {
-    if !entries.is_empty() {
-        array.resize(start, usual);
-        array.extend(entries);
+    let mut mesh = whole.mesh;
+    if whole.has_color_above_one {
+        mesh.vertex_colors = whole.byte_colors;
     }
-}
-
-/// Brings such an array to its full length, unless it is empty.
-fn pad<T: Copy>(array: &mut Vec<T>, length: usize, usual: T) {
-    if !array.is_empty() {
-        array.resize(length, usual);
+    pad(&mut mesh.vertex_colors, mesh.positions.len(), Color::NONE);
+    pad(&mut mesh.face_sizes, whole.faces, 3);
+    pad(&mut mesh.corner_normals, mesh.corners.len(), NO_INDEX);
+    pad(&mut mesh.corner_texcoords, mesh.corners.len(), NO_INDEX);
+    // A point cloud may have a normal for each point.
+    if mesh.corner_normals.is_empty()
+        && !(mesh.view().is_point_cloud() && mesh.normals.len() == mesh.positions.len())
+    {
+        mesh.normals = Vec::new();
     }
+    if mesh.corner_texcoords.is_empty() {
+        mesh.texcoords = Vec::new();
+    }
+    drop_unsound_details(&mut mesh);
+    mesh
 }

@@ -1,0 +1,138 @@
+//! The grid of parameter lines on a surface, refined until each cell is flat and small enough.
+
+use cadconv_core::{Limit, Result};
+use glam::DVec3;
+
+use super::basis::{Blend, Span};
+use super::curve::MOST_ROUNDS;
+use super::fineness::{Allowance, Bend, Fineness, angle, parts};
+use super::surface::Surface;
+
+/// The columns along u and the rows along v. Every break between segments is one of its lines.
+pub(super) struct Grid {
+    strips: [Vec<Span>; 2],
+}
+
+impl Grid {
+    pub fn new(surface: &Surface, window: [[f64; 2]; 2], fineness: &Fineness) -> Result<Self> {
+        let spans = |axis: usize| surface.bases[axis].spans(window[axis]);
+        let pieces = [0, 1].map(|axis| surface.bases[axis].pieces(fineness.resolution[axis]));
+        let counts = [0, 1].map(|axis| spans(axis).count().saturating_mul(pieces[axis]));
+        fineness.limits.check(Limit::Triangles, triangles(counts) as u64)?;
+        Ok(Self {
+            strips: [0, 1].map(|axis| spans(axis).flat_map(|span| span.split(pieces[axis])).collect()),
+        })
+    }
+
+    /// The parameters of its lines in one direction, ascending.
+    pub fn lines(&self, axis: usize) -> Vec<f64> {
+        let mut lines: Vec<f64> = self.strips[axis].iter().flat_map(|strip| [strip.from, strip.to]).collect();
+        lines.dedup();
+        lines
+    }
+
+    /// Points all over the surface, dense enough to show its size.
+    pub fn samples(&self, surface: &Surface) -> impl Iterator<Item = DVec3> {
+        let columns: Vec<Blend> =
+            self.strips[0].iter().flat_map(|&column| blends(surface, 0, column)).collect();
+        let rows = self.strips[1].iter().flat_map(|&row| blends(surface, 1, row));
+        rows.flat_map(move |row| Vec::from_iter(columns.iter().map(|column| surface.blended(column, &row))))
+    }
+
+    pub fn refine(&mut self, surface: &Surface, allowance: &Allowance) -> Result<()> {
+        for _ in 0..MOST_ROUNDS {
+            let mut wanted = self.strips.each_ref().map(|strips| vec![1; strips.len()]);
+            let columns: Vec<Vec<Blend>> =
+                self.strips[0].iter().map(|&column| blends(surface, 0, column)).collect();
+            let mut cell = Cell::default();
+            for (row, &span) in self.strips[1].iter().enumerate() {
+                let along = blends(surface, 1, span);
+                for (column, across) in columns.iter().enumerate() {
+                    cell.sample(surface, across, &along);
+                    let [columns, rows] = cell.parts(allowance);
+                    wanted[0][column] = columns.max(wanted[0][column]);
+                    wanted[1][row] = rows.max(wanted[1][row]);
+                }
+            }
+            if wanted.iter().flatten().all(|&parts| parts == 1) {
+                break;
+            }
+            allowance.check(triangles(
+                wanted.each_ref().map(|parts| parts.iter().fold(0, |sum, n| n.saturating_add(sum))),
+            ))?;
+            for (strips, wanted) in self.strips.iter_mut().zip(wanted) {
+                *strips = strips.iter().zip(wanted).flat_map(|(strip, parts)| strip.split(parts)).collect();
+            }
+        }
+        Ok(())
+    }
+}
+
+fn triangles([columns, rows]: [usize; 2]) -> usize {
+    columns.saturating_mul(rows).saturating_mul(2)
+}
+
+fn blends(surface: &Surface, axis: usize, span: Span) -> Vec<Blend> {
+    let (basis, steps) = (&surface.bases[axis], surface.bases[axis].samples());
+    (0..=steps).map(|step| basis.blend(span.segment, span.at(step, steps))).collect()
+}
+
+/// The samples of one cell, row by row and again column by column.
+#[derive(Default)]
+struct Cell {
+    lines: [Vec<DVec3>; 2],
+    lengths: [usize; 2],
+}
+
+impl Cell {
+    fn sample(&mut self, surface: &Surface, across: &[Blend], along: &[Blend]) {
+        let [rows, columns] = &mut self.lines;
+        rows.clear();
+        rows.extend(along.iter().flat_map(|row| across.iter().map(|column| surface.blended(column, row))));
+        columns.clear();
+        columns.extend((0..across.len()).flat_map(|column| rows[column..].iter().step_by(across.len())));
+        self.lengths = [across.len(), along.len()];
+    }
+
+    /// Into how many columns and rows it must go.
+    fn parts(&self, allowance: &Allowance) -> [usize; 2] {
+        let bend = |axis: usize| {
+            let lines = self.lines[axis].chunks(self.lengths[axis]);
+            lines.map(|line| Bend::of(line, allowance)).fold(Bend::default(), Bend::max)
+        };
+        let ([across, along], twist) = ([bend(0), bend(1)], self.twist(allowance.noise));
+        let for_sag = share_out([across, along, twist].map(|bend| bend.sag / allowance.sag));
+        let for_turn = share_out([across, along, twist].map(|bend| (bend.turn / allowance.turn).powi(2)));
+        let for_length = [across, along].map(|bend| parts(bend.length / allowance.length));
+        [0, 1].map(|axis| for_sag[axis].max(for_turn[axis]).max(for_length[axis]))
+    }
+
+    /// How far the corners are from lying in a plane.
+    fn twist(&self, noise: f64) -> Bend {
+        let (rows, width) = (&self.lines[0], self.lengths[0]);
+        let [a, b, d, c] = [0, width - 1, rows.len() - width, rows.len() - 1].map(|index| rows[index]);
+        let sag = ((a + c - b - d) / 4.0).dot((c - a).cross(d - b).normalize_or_zero()).abs();
+        let fold = |[p, q, r, s]: [DVec3; 4]| angle((q - p).cross(r - p), (r - p).cross(s - p));
+        Bend {
+            sag,
+            turn: if sag > noise { fold([a, b, c, d]).max(fold([b, c, d, a])) } else { 0.0 },
+            length: 0.0,
+        }
+    }
+}
+
+/// The columns and rows that bring the sum of three errors down to 1.
+///
+/// The first falls with the square of the columns, the second with that of the rows, the third with their product.
+fn share_out(errors: [f64; 3]) -> [usize; 2] {
+    if errors.iter().sum::<f64>() <= 1.0 {
+        return [1, 1];
+    }
+    // What the slight ones leave is shared equally by the rest, so a cylinder has all of it for its one direction.
+    let is_slight = |error: &&f64| **error < 0.1;
+    let share = (1.0 - errors.iter().filter(is_slight).sum::<f64>())
+        / (3 - errors.iter().filter(is_slight).count()) as f64;
+    let [columns, rows] = [0, 1].map(|axis| (errors[axis] / share).sqrt().max(1.0));
+    let for_twist = (errors[2] / share / (columns * rows)).sqrt().max(1.0);
+    [columns, rows].map(|ratio| parts(ratio * for_twist))
+}

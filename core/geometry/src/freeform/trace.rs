@@ -1,0 +1,213 @@
+//! Following trimming loops and special curves across a grid, in steps that each lie within one cell.
+
+use std::sync::Arc;
+
+use cadconv_core::Result;
+use glam::{DVec2, DVec3};
+
+use super::basis::{Basis, Span};
+use super::curve::{Curve, MOST_ROUNDS};
+use super::fineness::{Allowance, Bend, Fineness, NOISE};
+use super::grid::Grid;
+use super::surface::Surface;
+
+/// How far a loop may turn within a step, so that a hole smaller than the tolerance keeps its shape.
+const MOST_TURN: f64 = std::f64::consts::PI / 8.0;
+
+/// Part of a curve in the parameters of a surface.
+#[derive(Clone, Debug)]
+pub struct Path {
+    /// The curve, whose x and y are u and v.
+    pub curve: Arc<Curve>,
+    /// Where on it the path starts and ends. It may run backward.
+    pub range: [f64; 2],
+}
+
+/// An area of a surface. Each loop is paths laid end to end, and may run either way round.
+#[derive(Clone, Debug, Default)]
+pub struct Region {
+    /// The loop round it; if empty, the border of the surface's range.
+    pub outer: Vec<Path>,
+    /// The loops round its holes.
+    pub holes: Vec<Vec<Path>>,
+}
+
+/// A short piece of a path.
+#[derive(Clone)]
+pub(super) struct Step {
+    curve: Arc<Curve>,
+    span: Span,
+    /// Its ends, within the grid and on any of its lines that they are all but on.
+    pub ends: [DVec2; 2],
+    /// The number of its loop; none on a special curve.
+    pub ring: Option<usize>,
+    /// How far in space it strays from its chord.
+    pub sag: f64,
+}
+
+/// All the paths of a surface, traced.
+pub(super) struct Outline {
+    pub steps: Vec<Step>,
+    /// For each loop its region, and whether it is the outer one. That comes first.
+    pub rings: Vec<(usize, bool)>,
+    pub lines: [Vec<f64>; 2],
+}
+
+struct Tracer<'a> {
+    surface: &'a Surface,
+    outline: Outline,
+    curves: &'a Fineness,
+    in_space: Allowance,
+    in_parameters: Allowance,
+}
+
+impl Outline {
+    pub fn trace(
+        surface: &Surface,
+        grid: &Grid,
+        allowance: &Allowance,
+        curves: &Fineness,
+        size: f64,
+    ) -> Result<Self> {
+        let own = curves.for_size(size)?;
+        let in_space =
+            Allowance { sag: own.sag.min(allowance.sag), noise: own.noise.min(allowance.noise), ..own };
+        let in_parameters =
+            Allowance { sag: f64::INFINITY, turn: MOST_TURN, length: f64::INFINITY, noise: NOISE, ..own };
+        let outline = Self { steps: Vec::new(), rings: Vec::new(), lines: [grid.lines(0), grid.lines(1)] };
+        let mut tracer = Tracer { surface, outline, curves, in_space, in_parameters };
+
+        let (border, whole) = ([tracer.outline.border()?], [Region::default()]);
+        for (number, region) in
+            if surface.regions.is_empty() { &whole } else { &surface.regions[..] }.iter().enumerate()
+        {
+            tracer.ring(if region.outer.is_empty() { &border } else { &region.outer }, (number, true))?;
+            region.holes.iter().try_for_each(|hole| tracer.ring(hole, (number, false)))?;
+        }
+        surface.special_curves.iter().try_for_each(|path| tracer.path(path, None))?;
+        Ok(tracer.outline)
+    }
+
+    /// The least and the greatest corner of the grid.
+    pub fn corners(&self) -> [DVec2; 2] {
+        let [us, vs] = &self.lines;
+        [DVec2::new(us[0], vs[0]), DVec2::new(us[us.len() - 1], vs[vs.len() - 1])]
+    }
+
+    /// How near, in each direction, two parameters must be to count as one.
+    pub fn noise(&self) -> DVec2 {
+        let [low, high] = self.corners();
+        (high - low) * NOISE / 8.0
+    }
+
+    /// Moves a point into the grid, and onto any of its lines that it is all but on.
+    pub fn snap(&self, point: DVec2) -> DVec2 {
+        let ([low, high], noise) = (self.corners(), self.noise());
+        DVec2::from([0, 1].map(|axis| {
+            let (lines, value) = (&self.lines[axis], point[axis].clamp(low[axis], high[axis]));
+            let near = lines.get(lines.partition_point(|&line| line < value - noise[axis]));
+            near.copied().filter(|&line| line <= value + noise[axis]).unwrap_or(value)
+        }))
+    }
+
+    fn border(&self) -> Result<Path> {
+        let [low, high] = self.corners();
+        let corners = [[low.x, low.y], [high.x, low.y], [high.x, high.y], [low.x, high.y], [low.x, low.y]];
+        let basis = Basis::bezier(1, &[0.0, 1.0, 2.0, 3.0, 4.0])?;
+        let curve = Curve::new(basis, &corners.map(|[u, v]| [u, v, 0.0]), None, Vec::new())?;
+        Ok(Path { curve: Arc::new(curve), range: [0.0, 4.0] })
+    }
+
+    /// A line of the grid that lies well between two points, as its direction and parameter.
+    fn line_between(&self, [start, end]: [DVec2; 2]) -> Option<(usize, f64)> {
+        let (low, high) = (start.min(end) + self.noise(), start.max(end) - self.noise());
+        (0..2).find_map(|axis| {
+            let lines = &self.lines[axis];
+            let (first, last) = (
+                lines.partition_point(|&line| line <= low[axis]),
+                lines.partition_point(|&line| line < high[axis]),
+            );
+            (first < last).then(|| (axis, lines[(first + last) / 2]))
+        })
+    }
+}
+
+impl Tracer<'_> {
+    fn ring(&mut self, paths: &[Path], role: (usize, bool)) -> Result<()> {
+        let ring = Some(self.outline.rings.len());
+        self.outline.rings.push(role);
+        paths.iter().try_for_each(|path| self.path(path, ring))
+    }
+
+    fn path(&mut self, path: &Path, ring: Option<usize>) -> Result<()> {
+        let (curve, [low, high]) = (&path.curve, self.outline.corners());
+        let mut pending =
+            Vec::from_iter(curve.pieces(path.range, self.curves)?.into_iter().rev().map(|span| (span, 0)));
+        while let Some((span, round)) = pending.pop() {
+            self.in_space.check(self.outline.steps.len() + pending.len())?;
+            let samples: Vec<DVec2> = curve.samples(span).map(DVec3::truncate).collect();
+            if !samples.iter().all(|sample| sample.is_finite()) {
+                cadconv_core::bail!("some points of a curve on it are not finite");
+            }
+            let ends = [samples[0], samples[samples.len() - 1]];
+            if let Some(middle) = self.outline.line_between(ends).and_then(|line| crossing(curve, span, line))
+            {
+                pending.extend([
+                    (span.between(middle, span.to), round),
+                    (span.between(span.from, middle), round),
+                ]);
+                continue;
+            }
+            // Its samples in space are as dense as the surface needs, for a path that is straight may bend there.
+            let in_space = |step| {
+                self.surface.point(curve.point(span.segment, span.at(step, 8)).truncate().clamp(low, high))
+            };
+            let bend = Bend::of(&Vec::from_iter((0..=8).map(in_space)), &self.in_space);
+            let in_square =
+                Vec::from_iter(samples.iter().map(|&sample| ((sample - low) / (high - low)).extend(0.0)));
+            let parts = self
+                .in_space
+                .parts(bend)
+                .max(self.in_parameters.parts(Bend::of(&in_square, &self.in_parameters)));
+            if parts > 1 && round < MOST_ROUNDS {
+                self.in_space.check(self.outline.steps.len() + parts)?;
+                pending.extend(span.split(parts).rev().map(|part| (part, round + 1)));
+            } else {
+                let ends = ends.map(|end| self.outline.snap(end));
+                self.outline.steps.push(Step { curve: curve.clone(), span, ends, ring, sag: bend.sag });
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The parameter, strictly within a span, at which a curve passes a line that lies between its ends.
+fn crossing(curve: &Curve, span: Span, (axis, line): (usize, f64)) -> Option<f64> {
+    let is_below = |parameter| curve.point(span.segment, parameter)[axis] < line;
+    let (starts_below, mut before, mut after) = (is_below(span.from), span.from, span.to);
+    for _ in 0..48 {
+        let middle = before.midpoint(after);
+        *if is_below(middle) == starts_below { &mut before } else { &mut after } = middle;
+    }
+    Some(before.midpoint(after)).filter(|&middle| middle != span.from && middle != span.to)
+}
+
+impl Step {
+    /// How near the true path comes to a point in space, by a golden-section search.
+    pub fn distance(&self, surface: &Surface, point: DVec3) -> f64 {
+        let distance = |parameter| {
+            surface.point(self.curve.point(self.span.segment, parameter).truncate()).distance(point)
+        };
+        let (mut outer, mut far) = (self.span.from, self.span.to);
+        let mut inner = outer + 0.382 * (far - outer);
+        let mut least = distance(inner);
+        for _ in 0..48 {
+            let probe = inner + 0.382 * (far - inner);
+            match distance(probe) {
+                nearer if nearer < least => (outer, inner, least) = (inner, probe, nearer),
+                _ => (outer, far) = (probe, outer),
+            }
+        }
+        least
+    }
+}

@@ -1,0 +1,91 @@
+//! References to vertices, such as the corners of a face.
+
+use cadconv_core::{Error, NO_INDEX, Result};
+use cadconv_text::{Scanner, is_space, quote};
+
+use super::outline::Counts;
+
+/// Resolves the vertex references of statements.
+#[derive(Clone, Copy)]
+pub struct Numbering {
+    pub so_far: Counts,
+    pub totals: Counts,
+}
+
+/// The indices of one corner. A `vt` or `vn` that is left out or does not exist is [`NO_INDEX`].
+#[derive(Clone, Copy)]
+pub struct Corner {
+    pub vertex: u32,
+    pub texcoord: u32,
+    pub normal: u32,
+    pub is_dangling: bool,
+}
+
+impl Numbering {
+    /// Reads a word such as `7`, `7/2`, `7//3` or `-1/-1/-1`.
+    #[inline(always)]
+    pub fn next_corner(&self, words: &mut Scanner) -> Result<Option<Corner>> {
+        while words.has_word() && words.keyword(",") {}
+        if words.rest().is_empty() {
+            return Ok(None);
+        }
+        let mut rest = words.rest();
+        let vertex = leading_integer(&mut rest);
+        let mut detail = || {
+            rest = rest.strip_prefix(b"/")?;
+            leading_integer(&mut rest)
+        };
+        let (texcoord, normal) = (detail(), detail());
+        let rest = rest.strip_prefix(b",").unwrap_or(rest);
+        let is_whole = rest.first().is_none_or(|&byte| is_space(byte));
+        let Some(index) = vertex.filter(|_| is_whole).and_then(|number| self.resolve(0, number)) else {
+            return Err(self.bad_corner(words, vertex.filter(|_| is_whole)));
+        };
+        words.take(words.rest().len() - rest.len());
+        let resolve =
+            |kind, number: Option<i64>| number.map_or(Some(NO_INDEX), |number| self.resolve(kind, number));
+        let (texcoord, normal) = (resolve(1, texcoord), resolve(2, normal));
+        Ok(Some(Corner {
+            vertex: index,
+            texcoord: texcoord.unwrap_or(NO_INDEX),
+            normal: normal.unwrap_or(NO_INDEX),
+            is_dangling: texcoord.is_none() || normal.is_none(),
+        }))
+    }
+
+    #[inline]
+    fn resolve(&self, kind: usize, number: i64) -> Option<u32> {
+        let index = if number < 0 { self.so_far[kind] as i64 + number } else { number - 1 };
+        (0..self.totals[kind] as i64).contains(&index).then_some(index as u32)
+    }
+
+    #[cold]
+    fn bad_corner(&self, words: &mut Scanner, vertex: Option<i64>) -> Error {
+        let word = quote(words.word().unwrap_or_default());
+        Error::new(match vertex {
+            None => format!("{word} is not a vertex index"),
+            Some(0) => format!("index {word} is out of range: vertices count from 1"),
+            Some(..0) => {
+                format!("index {word} is out of range: there are {} vertices so far", self.so_far[0])
+            }
+            Some(_) => format!("index {word} is out of range: there are {} vertices", self.totals[0]),
+        })
+    }
+}
+
+/// Reads the integer that a text starts with. One too large for any index is cut down to another such.
+#[inline(always)]
+fn leading_integer(text: &mut &[u8]) -> Option<i64> {
+    let (sign, digits) = match *text {
+        [b'-', digits @ ..] => (-1, digits),
+        [b'+', digits @ ..] | digits => (1, digits),
+    };
+    let (mut size, mut rest) = (0, digits);
+    while let [digit @ b'0'..=b'9', after @ ..] = rest {
+        (size, rest) = ((size * 10 + i64::from(digit - b'0')).min(1 << 40), after);
+    }
+    (rest.len() < digits.len()).then(|| {
+        *text = rest;
+        sign * size
+    })
+}
