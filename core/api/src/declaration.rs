@@ -22,12 +22,25 @@ pub type Values = IndexMap<String, Value>;
 pub struct Declaration {
     /// What the format is, in a few words.
     pub summary: String,
+    /// A program that the plugin runs, and is of no use without.
+    pub requires: Option<Requirement>,
     /// Present if the format can be read.
     pub read: Option<Reader>,
     /// Present if the format can be written.
     pub write: Option<Writer>,
     /// Its commands, by name.
     pub commands: IndexMap<String, Command>,
+}
+
+/// A program that is installed beside the plugins, where it could be built.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Requirement {
+    /// Its file name. The plugin gets its path as the option `program`.
+    pub program: String,
+    /// How to get it.
+    pub hint: String,
 }
 
 /// How a format is read.
@@ -37,6 +50,8 @@ pub struct Declaration {
 pub struct Reader {
     /// The host's flags that apply, by name or group. Absent means all those that `add_part` obeys.
     pub shared: Option<Vec<String>>,
+    /// Whether a file with no object in it is valid, as a database's text form is.
+    pub may_be_empty: bool,
     /// Its own flags.
     pub flags: Flags,
     /// Defaults of the host's flags that differ for this format.
@@ -108,6 +123,8 @@ pub struct Command {
     pub to: Option<String>,
     /// What it does, in one line.
     pub summary: String,
+    /// Its forms, one to a line, where the one made from its operands will not do.
+    pub synopsis: String,
     /// What it does, in paragraphs.
     pub description: String,
     /// Its operands: `NAME`, optional `[NAME]`, or repeated `NAME...`. Absent means
@@ -115,6 +132,8 @@ pub struct Command {
     pub operands: Option<Vec<String>>,
     /// The flag behind each letter. Other flags get their usual letters where those are free.
     pub letters: IndexMap<char, String>,
+    /// Further flags of the host that it offers, by name or group.
+    pub shared: Vec<String>,
     /// Flags that only this command has.
     pub flags: Flags,
     /// Flags of its formats that it does not offer.

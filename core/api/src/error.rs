@@ -51,9 +51,11 @@ impl Error {
         self.at(Position::Byte(offset as u64))
     }
 
-    /// Names the file, unless one is named already.
+    /// Names the file, unless one is named already or the name is empty.
     pub fn in_file(mut self, file: impl AsRef<Path>) -> Self {
-        self.0.file.get_or_insert_with(|| file.as_ref().to_owned());
+        if self.0.file.is_none() && !file.as_ref().as_os_str().is_empty() {
+            self.0.file = Some(file.as_ref().to_owned());
+        }
         self
     }
 

@@ -51,9 +51,8 @@ unsafe fn guard(host: *const CadconvHost, run: impl FnOnce(&Remote) -> Result<bo
     forward_log(remote.table());
     let outcome = catch_unwind(AssertUnwindSafe(|| run(&remote))).unwrap_or_else(|panic| {
         let cause = panic_message(&*panic);
-        Err(Error::new(format_args!(
-            "the plugin panicked: {cause}; report this, with the input, to its author"
-        )))
+        Err(Error::new(format_args!("it panicked: {cause}; report this, with the input, to its author"))
+            .with_status(CADCONV_STATUS_BUG))
     });
     match outcome {
         Ok(true) => CADCONV_OK,

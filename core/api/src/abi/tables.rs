@@ -14,6 +14,9 @@ pub const CADCONV_FAILED: c_int = -1;
 /// A call succeeded with nothing to show: a mesh had no face left, or an input is not of this format.
 pub const CADCONV_NOTHING: c_int = 1;
 
+/// The exit status for a fault in the program, not in its input. The host's message then names the plugin.
+pub const CADCONV_STATUS_BUG: u8 = 70;
+
 /// `add_object`: multiply a mesh by `--input-units`.
 pub const CADCONV_SCALE: u32 = 1;
 /// `add_object`: merge a mesh's vertices within `--weld-tolerance`, and drop the faces that collapse.
@@ -62,7 +65,8 @@ pub struct CadconvHost {
     /// Why the latest call that failed did so; null if none did.
     pub last_error: Option<unsafe extern "C" fn(host: *const CadconvHost) -> *const CadconvError>,
     /// The value of a flag or operand by its long name, checked and with defaults applied; null if it
-    /// has none. A switch that is on is `1`. `index` counts through a repeated operand.
+    /// has none. A switch that is on is `1`. `index` counts through a repeated operand; for a unit, 0 gives
+    /// its length in millimetres and 1 its spelling.
     pub option: Option<
         unsafe extern "C" fn(host: *const CadconvHost, name: CadconvText, index: usize) -> *const c_char,
     >,

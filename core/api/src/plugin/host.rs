@@ -51,7 +51,7 @@ impl<'a> Host<'a> {
         self.number(name).ok_or_else(|| Error::new(format_args!("--{name} needs a value")))
     }
 
-    /// All values of a repeated operand, such as `objects`.
+    /// All values of a repeated operand, such as `objects`. A unit has two: its length, then its spelling.
     pub fn list(&self, name: &str) -> Vec<&'a BStr> {
         (0..).map_while(|index| self.0.option(name, index)).map(BStr::new).collect()
     }

@@ -1,0 +1,106 @@
+//! `cadconv --to EXT --out-dir DIR FILE...`: many files on all cores, going on after a bad one.
+
+use std::collections::HashMap;
+use std::ffi::{OsStr, OsString};
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use cadconv_host::console::{self, Progress};
+use cadconv_host::core::{Error, Result, bail, paths};
+use cadconv_host::{Arguments, Conversion, Interface, Registry};
+
+const STACK_BYTES: usize = 8 << 20;
+const MOST_FAILURES_NAMED: usize = 10;
+
+pub fn run(
+    registry: &Registry,
+    interface: &Interface,
+    arguments: &Arguments,
+    files: &[OsString],
+    folder: &Path,
+) -> Result<()> {
+    let Some(to) = arguments.value("to") else {
+        bail!("--out-dir needs --to, the extension of the files to write")
+    };
+    if arguments.count("file-per-part") > 0 {
+        bail!("--out-dir cannot be used with --file-per-part");
+    }
+    let extension = extension(registry, &to.to_string_lossy())?;
+    let threads = Conversion::new(registry, interface, arguments).threads()?;
+    std::fs::create_dir_all(folder)
+        .map_err(|error| Error::from(error).about("cannot make this folder").in_file(folder))?;
+
+    let outputs = output_names(files, folder, &extension);
+    let workers = threads.min(files.len());
+    let convert = |index: usize| {
+        let mut arguments = arguments.clone();
+        arguments.push_flag("threads", (threads / workers).to_string());
+        arguments.push_operand("input", &files[index]);
+        arguments.push_operand("output", outputs[index].clone()?);
+        Conversion::new(registry, interface, &arguments).run()
+    };
+    let failed = failures(files, workers, convert);
+    let summary = format!("{} of {} files converted", files.len() - failed.len(), files.len());
+    if failed.is_empty() {
+        console::announce(&summary);
+        return Ok(());
+    }
+    let named: Vec<_> =
+        failed.iter().take(MOST_FAILURES_NAMED).map(|&index| files[index].to_string_lossy()).collect();
+    let more = if failed.len() > named.len() { ", ..." } else { "" };
+    bail!("{summary}; {} failed: {}{more}", failed.len(), named.join(", "))
+}
+
+/// What `--to` says if that is an extension, else the first of the format that it names.
+fn extension(registry: &Registry, to: &str) -> Result<String> {
+    let format = registry.named(to)?;
+    format.writer()?;
+    let to = to.trim_start_matches('.');
+    let first = registry.config().formats[format.name()].extensions().first();
+    let is_extension = !registry.by_extension(Path::new(&format!("file.{to}"))).is_empty();
+    Ok(first.filter(|_| !is_extension).map_or(to, String::as_str).to_owned())
+}
+
+/// Of two inputs with one stem the later fails, so that neither result is lost in silence.
+fn output_names(files: &[OsString], folder: &Path, extension: &str) -> Vec<Result<PathBuf>> {
+    let mut owners: HashMap<&[u8], &Path> = HashMap::new();
+    let name = |file| {
+        let stem = paths::stem(file);
+        let output = folder.join(OsStr::from_bytes(&[stem, b".", extension.as_bytes()].concat()));
+        match owners.get(stem) {
+            _ if stem.is_empty() => bail!("it has no name to give its output"),
+            Some(owner) => bail!("its output {} is also that of {}", output.display(), owner.display()),
+            None => owners.insert(stem, file),
+        };
+        Ok(output)
+    };
+    files.iter().map(Path::new).map(name).collect()
+}
+
+/// Converts every file, reports each failure as it comes, and returns their numbers in order.
+fn failures(files: &[OsString], workers: usize, convert: impl Fn(usize) -> Result<()> + Sync) -> Vec<usize> {
+    let progress = Progress::start("converting", files.len() as u64);
+    let next = AtomicUsize::new(0);
+    let work = || {
+        let indices = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed))
+            .take_while(|&index| index < files.len());
+        let fails = |&index: &usize| {
+            let outcome = cadconv_host::catch_panic(|| convert(index));
+            progress.advance(1);
+            outcome.map_err(|error| console::report(&error.in_file(&files[index]))).is_err()
+        };
+        indices.filter(fails).collect::<Vec<_>>()
+    };
+    let mut failed = std::thread::scope(|scope| {
+        let spawn = |_| std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work).ok();
+        let others: Vec<_> = (1..workers).filter_map(spawn).collect();
+        let mut failed = work();
+        failed.extend(
+            others.into_iter().flat_map(|worker| worker.join().expect("conversions catch their panics")),
+        );
+        failed
+    });
+    failed.sort_unstable();
+    failed
+}

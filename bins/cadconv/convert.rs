@@ -1,0 +1,21 @@
+//! `cadconv INPUT OUTPUT [OBJECT...]`, and the turn-off for many files.
+
+use cadconv_host::core::{Result, bail};
+use cadconv_host::{Arguments, Conversion, Interface, Registry};
+
+use crate::batch;
+
+pub fn run(registry: &Registry, interface: &Interface, mut arguments: Arguments) -> Result<()> {
+    let files = arguments.take("files");
+    if let Some(folder) = arguments.take("out-dir").pop() {
+        return batch::run(registry, interface, &arguments, &files, folder.as_ref());
+    }
+    // With a file for each part the output only names the format, which `--to` can do too.
+    let needs_output = arguments.count("file-per-part") == 0 || arguments.count("to") == 0;
+    if files.len() < 2 && needs_output {
+        bail!("name an input and an output, or give --to and --out-dir; see --help");
+    }
+    let names = ["input", "output"].into_iter().chain(std::iter::repeat("objects"));
+    names.zip(files).for_each(|(name, word)| arguments.push_operand(name, word));
+    Conversion::new(registry, interface, &arguments).run()
+}

@@ -1,0 +1,11 @@
+//! The stock plugins that are linked into the program, for an installation without their libraries.
+
+use cadconv_host::Linked;
+
+#[cfg(feature = "linked-plugins")]
+#[rustfmt::skip]
+pub static PLUGINS: Linked = &[
+];
+
+#[cfg(not(feature = "linked-plugins"))]
+pub static PLUGINS: Linked = &[];

@@ -1,0 +1,61 @@
+//! `cadconv`, and under another name any command that a format provides: command lines in, exit status out.
+
+mod batch;
+mod check;
+mod command_line;
+mod completions;
+mod convert;
+mod info;
+mod linked;
+mod manual;
+mod plugins;
+mod print;
+mod settings;
+
+use std::ffi::OsString;
+use std::path::Path;
+use std::process::ExitCode;
+
+use cadconv_host::core::{Result, bail};
+use cadconv_host::{Config, Conversion, Interface, Registry, console};
+
+use crate::command_line::{PROGRAM, arguments, config_files, split_subcommand};
+
+fn main() -> ExitCode {
+    let mut words = std::env::args_os();
+    let program = words.next().unwrap_or_default();
+    let name = Path::new(&program).file_name().map_or(PROGRAM.into(), |name| name.to_string_lossy());
+    let words: Vec<OsString> = words.collect();
+    console::set_program(&name);
+    cadconv_host::clean_up_on_signals();
+    // Every panic is caught and reported as an error; its place in the source is a detail for `-vv`.
+    std::panic::set_hook(Box::new(|panic| log::debug!("{panic}")));
+    cadconv_host::catch_panic(|| run(&name, &words)).unwrap_or_else(|error| {
+        console::report(&error);
+        error.status().into()
+    })
+}
+
+fn run(name: &str, words: &[OsString]) -> Result<ExitCode> {
+    let registry = Registry::new(Config::load(&config_files(words))?, linked::PLUGINS);
+    if let Some(interface) = Interface::classic(&registry, name).transpose()? {
+        return arguments(&interface, words, |arguments| {
+            Conversion::new(&registry, &interface, &arguments).run()
+        });
+    }
+    if !name.starts_with(PROGRAM) {
+        bail!(
+            "no format provides a command '{name}'; list it in a format's `commands` (see cadconv.toml(5))"
+        );
+    }
+    let (subcommand, words) = split_subcommand(words);
+    command_line::run(&registry, subcommand, &words, |interface, arguments| match subcommand {
+        "info" => info::run(Conversion::new(&registry, interface, &arguments), &arguments),
+        "check" => check::run(Conversion::new(&registry, interface, &arguments), &arguments),
+        "plugins" => plugins::run(&registry, &arguments),
+        "config" => settings::run(&registry),
+        "manual" => manual::run(&registry, arguments),
+        "completions" => completions::run(&registry, arguments),
+        _ => convert::run(&registry, interface, arguments),
+    })
+}

@@ -1,0 +1,79 @@
+//! Drops from meshes what the target cannot hold, with one warning for each sort of thing.
+
+use std::sync::Once;
+
+use cadconv_core::declaration::Extra;
+use cadconv_core::{Mesh, Properties};
+
+use crate::options::Options;
+
+const EXTRAS: [(Extra, &str); 7] = [
+    (Extra::Lines, "lines"),
+    (Extra::Points, "points"),
+    (Extra::Normals, "vertex normals"),
+    (Extra::Texcoords, "texture coordinates"),
+    (Extra::PartColors, "colours of parts"),
+    (Extra::FaceColors, "colours of faces"),
+    (Extra::VertexColors, "colours of vertices"),
+];
+
+/// What one target holds.
+pub(crate) struct Holdings {
+    /// The extras that it lacks, each with its warning.
+    lacks: Vec<(Extra, String, Once)>,
+}
+
+impl Holdings {
+    pub fn new(target: &str, held: &[Extra], options: &Options) -> Self {
+        let warning = |extra: Extra, noun: &str| match options.flag_that_holds(extra) {
+            Some(flag) => format!("dropping {noun}, which {target} holds only with --{flag}"),
+            None => format!("dropping {noun}, which {target} cannot hold"),
+        };
+        let lacks = EXTRAS.into_iter().filter(|(extra, _)| !held.contains(extra));
+        Self { lacks: lacks.map(|(extra, noun)| (extra, warning(extra, noun), Once::new())).collect() }
+    }
+
+    /// A target that holds everything.
+    pub fn everything() -> Self {
+        Self { lacks: Vec::new() }
+    }
+
+    fn must_drop(&self, extra: Extra, is_present: bool) -> bool {
+        let lack = self.lacks.iter().find(|(lacking, ..)| is_present && *lacking == extra);
+        lack.inspect(|(_, warning, once)| once.call_once(|| log::warn!("{warning}"))).is_some()
+    }
+
+    /// For a mesh from a reader. A region's colour is left alone: most exports ignore it by design.
+    pub fn drop_part_color(&self, properties: &mut Properties) {
+        if self.must_drop(Extra::PartColors, properties.color.is_some()) {
+            properties.color = None;
+        }
+    }
+
+    pub fn drop_the_rest(&self, mesh: &mut Mesh) {
+        let is_cloud = mesh.view().is_point_cloud();
+        if self.must_drop(Extra::Lines, !mesh.lines.is_empty()) {
+            mesh.lines = Vec::new();
+        }
+        let drops_points = self.must_drop(Extra::Points, is_cloud || !mesh.points.is_empty());
+        if drops_points {
+            mesh.points = Vec::new();
+        }
+        // Vertices that only dropped lines used must not turn into a point cloud.
+        if mesh.view().is_point_cloud() && (drops_points || !is_cloud) {
+            *mesh = Mesh::default();
+        }
+        if self.must_drop(Extra::Normals, !mesh.normals.is_empty()) {
+            (mesh.normals, mesh.corner_normals) = Default::default();
+        }
+        if self.must_drop(Extra::Texcoords, !mesh.texcoords.is_empty()) {
+            (mesh.texcoords, mesh.corner_texcoords) = Default::default();
+        }
+        if self.must_drop(Extra::FaceColors, !mesh.face_colors.is_empty()) {
+            mesh.face_colors = Vec::new();
+        }
+        if self.must_drop(Extra::VertexColors, !mesh.vertex_colors.is_empty()) {
+            mesh.vertex_colors = Vec::new();
+        }
+    }
+}

@@ -1,0 +1,162 @@
+//! Turns what was read into a stream of parts: selected, faceted on all cores, and in the output's units.
+
+mod holdings;
+mod ordered;
+mod part_files;
+pub(crate) mod selection;
+mod stream;
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+
+use cadconv_core::{BString, Error, Limits, Mesh, Model, Properties, Result};
+use cadconv_facet::{Placement, Scene, Settings};
+use cadconv_geometry::{round_to_single, triangulate};
+
+pub(crate) use holdings::Holdings;
+pub(crate) use part_files::PartFiles;
+pub(crate) use stream::{Part, Stream};
+
+use crate::console;
+use crate::import::Content;
+use crate::import::meshes::scale;
+use crate::options::Options;
+
+enum Source {
+    /// A reader's mesh, until a thread takes it.
+    Read(Box<(Properties, Mutex<Mesh>)>),
+    Placed(Placement),
+}
+
+/// How the parts of one conversion are made.
+pub(crate) struct Export<'a> {
+    pub options: &'a Options,
+    pub limits: Limits,
+    /// The input, as messages name it.
+    pub input: &'a Path,
+    pub holdings: Holdings,
+    pub single_precision: bool,
+    pub files: Option<PartFiles>,
+}
+
+impl Export<'_> {
+    /// Lends `consume` the parts of the `objects` that were asked for, or else of all top objects.
+    pub fn stream<R>(
+        &self,
+        content: &mut Content,
+        consume: impl FnOnce(&mut Stream) -> Result<R>,
+    ) -> Result<R> {
+        let scene = Scene::new(&content.model, self.settings());
+        let parts = std::mem::take(&mut content.parts);
+        let sources =
+            self.select(&scene, &content.model, parts).map_err(|error| error.in_file(self.input))?;
+        let sources = self.group_by_file(&scene, sources);
+        let cost = |(_, source): &(_, Source)| {
+            if let Source::Placed(placement) = source { scene.cost(placement) } else { 0 }
+        };
+        let costs: Vec<u64> = sources.iter().map(cost).collect();
+        let job = |index: usize| {
+            let (file, source) = &sources[index];
+            let part = console::about(self.input, || self.make(&scene, source))
+                .map_err(|error| error.in_file(self.input));
+            let mesh = part.as_ref().ok().and_then(Option::as_ref).map(|part| &part.mesh);
+            let bytes =
+                mesh.map_or(0, |mesh| size_of_val(&mesh.positions[..]) + size_of_val(&mesh.corners[..]));
+            ((file.clone(), part), bytes + size_of::<Part>())
+        };
+        let threads = self.options.number("threads").unwrap_or(1);
+        let consumed = ordered::run(&costs, threads, job, |mut outcomes| {
+            consume(&mut Stream::new(&mut outcomes, costs.len(), self.options.is_set("keep-going")))
+        });
+        consumed.map_err(|error| Error::from(error).about("cannot start a thread"))?
+    }
+
+    fn settings(&self) -> Settings {
+        let number = |name| self.options.number(name).unwrap_or(0.0);
+        let mut settings = Settings::default();
+        let tolerance = &mut settings.tolerance;
+        (tolerance.absolute, tolerance.relative) = (number("absolute"), number("relative"));
+        (tolerance.normal, tolerance.distance) = (number("normal"), number("distance"));
+        settings.normals = self.options.is_set("vertex-normals");
+        settings.limits = self.limits;
+        settings.folder = self.input.parent().map(Path::to_owned);
+        settings
+    }
+
+    fn select(
+        &self,
+        scene: &Scene,
+        model: &Model,
+        mut parts: Vec<(Properties, Mesh)>,
+    ) -> Result<Vec<Source>> {
+        let mut names = self.options.objects();
+        if names.is_empty() {
+            names = selection::tops(model);
+        } else {
+            let paths = || parts.iter().map(|(properties, _)| &properties.path);
+            let (of_parts, of_objects): (Vec<BString>, _) =
+                names.into_iter().partition(|name| paths().any(|path| path == name));
+            if let Some(name) = of_objects.first().filter(|_| model.objects.is_empty()) {
+                return Err(selection::unknown(name, paths()));
+            }
+            parts.retain(|(properties, _)| of_parts.contains(&properties.path));
+            names = of_objects;
+        }
+        let read = parts
+            .into_iter()
+            .map(|(properties, mesh)| Source::Read(Box::new((properties, Mutex::new(mesh)))));
+        let placed = console::about(self.input, || scene.walk(&names))?;
+        Ok(read.chain(placed.into_iter().map(Source::Placed)).collect())
+    }
+
+    /// Parts that share a file are brought together, so that each file is written in one go.
+    fn group_by_file(&self, scene: &Scene, sources: Vec<Source>) -> Vec<(Option<PathBuf>, Source)> {
+        let file_of = |source: &Source| Some(self.files.as_ref()?.file_of(&properties(scene, source).path));
+        let mut sources: Vec<_> = sources.into_iter().map(|source| (file_of(&source), source)).collect();
+        if self.files.is_some() {
+            let mut ranks = HashMap::new();
+            for (rank, (file, _)) in sources.iter().enumerate() {
+                ranks.entry(file.clone()).or_insert(rank);
+            }
+            sources.sort_by_cached_key(|(file, _)| ranks[file]);
+        }
+        sources
+    }
+
+    fn make(&self, scene: &Scene, source: &Source) -> Result<Option<Part>> {
+        let mut properties = properties(scene, source);
+        let mut mesh = match source {
+            Source::Read(read) => {
+                self.holdings.drop_part_color(&mut properties);
+                std::mem::take(&mut *read.1.lock().unwrap_or_else(PoisonError::into_inner))
+            }
+            Source::Placed(placement) => scene.evaluate(placement)?.unwrap_or_default(),
+        };
+        self.holdings.drop_the_rest(&mut mesh);
+        let had_faces = !mesh.corners.is_empty();
+        triangulate(&mut mesh);
+        if let Some(unit) = self.options.number::<f64>("units").filter(|&unit| unit != 1.0) {
+            scale(&mut mesh, |value| value / unit).map_err(|error| error.about(&properties.path))?;
+        }
+        // A reader's mesh comes out as it went in, faults and all.
+        if self.single_precision && matches!(source, Source::Placed(_)) {
+            round_to_single(&mut mesh);
+        }
+        if had_faces && mesh.corners.is_empty() && mesh.lines.is_empty() && mesh.points.is_empty() {
+            log::warn!(
+                "{}: left out, as none of its faces has any area at the output's precision",
+                properties.path
+            );
+            return Ok(None);
+        }
+        Ok((!mesh.positions.is_empty()).then_some(Part { properties, mesh }))
+    }
+}
+
+fn properties(scene: &Scene, source: &Source) -> Properties {
+    match source {
+        Source::Read(read) => read.0.clone(),
+        Source::Placed(placement) => scene.properties(placement),
+    }
+}

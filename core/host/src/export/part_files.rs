@@ -1,0 +1,68 @@
+//! The names of the files when each part gets its own.
+
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+
+use cadconv_core::{Error, Result, bail};
+
+use crate::files::Outputs;
+use crate::options::Options;
+
+/// What nearly every file system allows in one name.
+const MOST_NAME_BYTES: usize = 255;
+
+/// Turns a part's path into a file's. No name can lead out of the folder, as `/` is never kept.
+pub(crate) struct PartFiles {
+    folder: PathBuf,
+    suffix: Vec<u8>,
+    replace: fn(u8) -> u8,
+}
+
+impl PartFiles {
+    /// The naming that the flags ask for; none if all parts go into one file.
+    pub fn new(options: &Options, extension: &str, outputs: &mut Outputs) -> Result<Option<Self>> {
+        if options.is_set("separate") {
+            let Some(output) = options.path("output") else {
+                bail!("--separate needs an output file to name others after")
+            };
+            let suffix = [b"_", output.file_name().unwrap_or_default().as_bytes()].concat();
+            let replace = |byte| if matches!(byte, b'/' | ..0x20) { b'_' } else { byte };
+            return Ok(Some(Self {
+                folder: output.parent().unwrap_or(Path::new("")).to_owned(),
+                suffix,
+                replace,
+            }));
+        }
+        let folder = match (options.path("parts-folder"), options.path("file-per-part")) {
+            (Some(folder), _) if !folder.is_dir() => {
+                return Err(Error::new("there is no such folder").in_file(folder));
+            }
+            (Some(folder), _) => folder,
+            (None, Some(folder)) => outputs.create_folder(folder).map(|()| folder)?,
+            (None, None) => return Ok(None),
+        };
+        let replace = |byte: u8| match byte {
+            b'/' => b'@',
+            b'.' | ..=b' ' => b'_',
+            other => other,
+        };
+        Ok(Some(Self { folder: folder.to_owned(), suffix: format!(".{extension}").into(), replace }))
+    }
+
+    pub fn file_of(&self, part: &[u8]) -> PathBuf {
+        let mut name: Vec<u8> =
+            part.iter().copied().map(self.replace).chain(self.suffix.iter().copied()).collect();
+        if name.len() > MOST_NAME_BYTES {
+            // The end of a path says most, and a checksum of the whole keeps the names apart.
+            let mut checksum = flate2::Crc::new();
+            checksum.update(&name);
+            let head = format!("{:08x}~", checksum.sum());
+            let tail = &name[name.len() - (MOST_NAME_BYTES - head.len())..];
+            let is_inside_character = |byte: &&u8| *byte & 0xc0 == 0x80;
+            name =
+                head.as_bytes().iter().chain(tail.iter().skip_while(is_inside_character)).copied().collect();
+        }
+        self.folder.join(OsStr::from_bytes(&name))
+    }
+}

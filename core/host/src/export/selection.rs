@@ -1,0 +1,101 @@
+//! Which objects of a model are meant: its tops, or some named ones and all that they need.
+
+use std::collections::{HashMap, HashSet};
+
+use cadconv_core::{BString, Body, Error, Model, Object, Primitive, Result};
+use cadconv_primitives::{Dsp, Ebm, Shape, Vol, kind_name};
+
+use crate::suggest::did_you_mean;
+
+/// The major type of geometry, as opposed to bare attributes and arrays of numbers.
+const GEOMETRY: u8 = 1;
+
+/// The names of the objects that one refers to: members, a sketch, or data.
+fn references(object: &Object) -> Vec<BString> {
+    match &object.body {
+        Body::Combination(tree) => tree.members.iter().map(|member| member.name.clone()).collect(),
+        Body::Primitive(primitive) => object_behind(primitive).into_iter().collect(),
+        Body::Mesh(_) => Vec::new(),
+    }
+}
+
+fn object_behind(primitive: &Primitive) -> Option<BString> {
+    // These are large, and stand alone.
+    if matches!(kind_name(primitive), "bot" | "nmg" | "binunif") {
+        return None;
+    }
+    match Shape::decode(primitive).ok()? {
+        Shape::Extrude(extrude) => Some(extrude.sketch),
+        Shape::Revolve(revolve) => Some(revolve.sketch),
+        Shape::Submodel(submodel) => submodel.file.is_empty().then_some(submodel.treetop),
+        Shape::Dsp(Dsp { source, .. }) | Shape::Ebm(Ebm { source, .. }) | Shape::Vol(Vol { source, .. }) => {
+            source.is_object.then_some(source.name)
+        }
+        _ => None,
+    }
+}
+
+/// Marks objects as reached, together with all that they refer to.
+struct Reach<'a> {
+    model: &'a Model,
+    index: HashMap<&'a BString, usize>,
+    reached: Vec<bool>,
+}
+
+impl<'a> Reach<'a> {
+    fn new(model: &'a Model) -> Self {
+        let index = model.objects.iter().enumerate().map(|(at, object)| (&object.name, at)).collect();
+        Self { model, index, reached: vec![false; model.objects.len()] }
+    }
+
+    fn spread_from(&mut self, start: usize) {
+        let mut pending = vec![start];
+        while let Some(at) = pending.pop() {
+            if !std::mem::replace(&mut self.reached[at], true) {
+                pending.extend(
+                    references(&self.model.objects[at]).iter().filter_map(|name| self.index.get(name)),
+                );
+            }
+        }
+    }
+}
+
+/// The visible geometry that nothing refers to. A cycle has no top, so one of its objects stands in:
+/// walking it gives an error, where leaving it out would lose it in silence.
+pub(crate) fn tops(model: &Model) -> Vec<BString> {
+    let used: HashSet<BString> = model.objects.iter().flat_map(references).collect();
+    let mut reach = Reach::new(model);
+    let mut tops = Vec::new();
+    for in_cycles in [false, true] {
+        for (at, object) in model.objects.iter().enumerate() {
+            let is_top =
+                if in_cycles { !references(object).is_empty() } else { !used.contains(&object.name) };
+            if is_top && !reach.reached[at] {
+                reach.spread_from(at);
+                let is_geometry =
+                    !matches!(&object.body, Body::Primitive(primitive) if primitive.major != GEOMETRY);
+                tops.extend((is_geometry && !object.hidden).then(|| object.name.clone()));
+            }
+        }
+    }
+    tops
+}
+
+/// Takes out every object that the named ones do not need.
+pub(crate) fn keep_only(model: &mut Model, names: &[BString]) -> Result<()> {
+    let mut reach = Reach::new(model);
+    for name in names {
+        let Some(&at) = reach.index.get(name) else { return Err(unknown(name, reach.index.into_keys())) };
+        reach.spread_from(at);
+    }
+    let mut reached = reach.reached.into_iter();
+    model.objects.retain(|_| reached.next() == Some(true));
+    Ok(())
+}
+
+/// The error for a name that is none of the known ones.
+pub(super) fn unknown<'a>(name: &BString, known: impl Iterator<Item = &'a BString>) -> Error {
+    let mut known: Vec<&str> = known.filter_map(|name| std::str::from_utf8(name).ok()).collect();
+    known.sort_unstable();
+    Error::new(format_args!("there is no object '{name}'{}", did_you_mean(&name.to_string(), known)))
+}

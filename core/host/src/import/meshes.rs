@@ -1,0 +1,50 @@
+//! What is done to a mesh on its way in: checking, scaling, welding and repair.
+
+use cadconv_core::{Mesh, MeshSolid, Result, Treatment, Winding, bail};
+use cadconv_geometry::{split_edges_at_vertices, turn_outward, weld};
+
+use crate::options::Options;
+
+/// Converts every coordinate to another unit.
+pub(crate) fn scale(mesh: &mut Mesh, convert: impl Fn(f64) -> f64) -> Result<()> {
+    let coordinates = mesh.positions.as_flattened_mut();
+    coordinates.iter_mut().for_each(|value| *value = convert(*value));
+    if !coordinates.iter().all(|value| value.is_finite()) {
+        bail!("a coordinate is not finite in these units");
+    }
+    Ok(())
+}
+
+/// Refuses a mesh whose arrays do not fit each other.
+pub(super) fn check(solid: &MeshSolid) -> Result<()> {
+    solid.mesh.view().check()?;
+    let wanted = if solid.mode.is_plate() { solid.mesh.view().face_count() } else { 0 };
+    if solid.thicknesses.len() != wanted || ![0, wanted].contains(&solid.behind.len()) {
+        bail!("a plate needs one thickness for each face, and any other mesh none");
+    }
+    Ok(())
+}
+
+/// Returns false if nothing is left.
+pub(super) fn treat(solid: &mut MeshSolid, treatment: Treatment, options: &Options) -> Result<bool> {
+    let had_faces = !solid.mesh.corners.is_empty();
+    let factor = options.number("input-units").unwrap_or(1.0);
+    if treatment.has(Treatment::SCALE) && factor != 1.0 {
+        scale(&mut solid.mesh, |value| value * factor)?;
+    }
+    let tolerance = options.number("weld-tolerance").unwrap_or(0.0);
+    let steps = [
+        (Treatment::WELD, weld as fn(&mut Mesh, f64) -> _),
+        (Treatment::SPLIT_EDGES, split_edges_at_vertices),
+    ];
+    for (_, step) in steps.into_iter().filter(|&(wanted, _)| treatment.has(wanted)) {
+        let origins = step(&mut solid.mesh, tolerance);
+        origins.carry(&mut solid.thicknesses);
+        origins.carry(&mut solid.behind);
+    }
+    if treatment.has(Treatment::TURN_OUTWARD) {
+        turn_outward(&mut solid.mesh);
+        solid.winding = Winding::CounterClockwise;
+    }
+    Ok(!(solid.mesh.positions.is_empty() || had_faces && solid.mesh.view().is_point_cloud()))
+}

@@ -1,0 +1,186 @@
+//! Builds the model from what a reader adds: units, welding, names and idents are done here, once.
+
+mod idents;
+pub(crate) mod meshes;
+mod names;
+mod pattern;
+
+use std::collections::HashMap;
+
+use cadconv_core::declaration::Extra;
+use cadconv_core::{
+    BString, Body, ByteSlice, Clash, Combination, Key, Member, Mesh, MeshSolid, Model, Object, Properties,
+    Result, Treatment, bail,
+};
+
+use self::idents::Idents;
+use self::names::Names;
+use crate::export::Holdings;
+use crate::options::Options;
+
+/// What an input turned out to hold.
+pub(crate) struct Content {
+    pub model: Model,
+    /// Named meshes that need no tree, because they are bound for a mesh format.
+    pub parts: Vec<(Properties, Mesh)>,
+}
+
+pub(crate) struct Importer<'a> {
+    options: &'a Options,
+    format: &'a str,
+    /// The name of a part that has none.
+    stem: BString,
+    content: Content,
+    /// Where each object is in the model.
+    index: HashMap<BString, usize>,
+    is_extending: bool,
+    has_added: bool,
+    names: Names,
+    idents: Idents,
+    /// What a database keeps of a mesh; none if the model is not bound for one.
+    database: Option<Holdings>,
+    /// The regions that `add_part` made.
+    all: Vec<Member>,
+}
+
+impl<'a> Importer<'a> {
+    /// An importer that starts from nothing, or adds to an existing database.
+    pub fn new(options: &'a Options, format: &'a str, stem: &[u8], existing: Option<Model>) -> Result<Self> {
+        let is_extending = existing.is_some();
+        let model = existing.unwrap_or_default();
+        let mut names = Names::new(options)?;
+        model.objects.iter().for_each(|object| names.reserve(&object.name));
+        Ok(Self {
+            options,
+            format,
+            stem: if stem.is_empty() { format.into() } else { stem.into() },
+            index: model.objects.iter().enumerate().map(|(at, object)| (object.name.clone(), at)).collect(),
+            content: Content { model, parts: Vec::new() },
+            is_extending,
+            has_added: false,
+            names,
+            idents: Idents::new(options),
+            database: options
+                .is_set("to-database")
+                .then(|| Holdings::new("a database", &[Extra::Normals], options)),
+            all: Vec::new(),
+        })
+    }
+
+    pub fn filter_name(&self, name: &[u8]) -> BString {
+        self.names.filtered(name)
+    }
+
+    pub fn free_name(&mut self, name: &[u8], clash: Clash) -> BString {
+        self.names.free(name, clash)
+    }
+
+    pub fn reserve_name(&mut self, name: &[u8]) {
+        self.names.reserve(name);
+    }
+
+    /// A database that is being extended keeps its own title and units.
+    pub fn set_attribute(&mut self, key: &[u8], value: &[u8]) {
+        let attributes = &mut self.content.model.attributes;
+        if !self.is_extending || attributes.get(key).is_none() {
+            attributes.set(key, value.replace(b"\0", b" "));
+        }
+    }
+
+    /// Returns false if the object is a mesh of which nothing is left.
+    pub fn add_object(&mut self, mut object: Object, treatment: Treatment) -> Result<bool> {
+        if object.name.is_empty() || object.name.contains(&0) {
+            bail!("the name of an object is empty or holds a NUL: {:?}", object.name);
+        }
+        let kept = match &mut object.body {
+            Body::Mesh(solid) => self.treat(solid, treatment),
+            Body::Combination(tree) => tree.check().map(|()| true),
+            Body::Primitive(_) => Ok(true),
+        };
+        if !kept.map_err(|error| error.about(&object.name))? {
+            return Ok(false);
+        }
+        if treatment.has(Treatment::NUMBER) {
+            self.idents.number(&mut object.attributes);
+        }
+        self.has_added = true;
+        self.names.reserve(&object.name);
+        let objects = &mut self.content.model.objects;
+        match *self.index.entry(object.name.clone()).or_insert(objects.len()) {
+            at if at < objects.len() => objects[at] = object,
+            _ => objects.push(object),
+        }
+        Ok(true)
+    }
+
+    fn treat(&self, solid: &mut MeshSolid, treatment: Treatment) -> Result<bool> {
+        meshes::check(solid)?;
+        if let Some(database) = &self.database {
+            database.drop_the_rest(&mut solid.mesh);
+        }
+        meshes::treat(solid, treatment, self.options)
+    }
+
+    /// Returns false if nothing is left of the mesh.
+    pub fn add_part(&mut self, mut properties: Properties, mesh: Mesh) -> Result<bool> {
+        let own = Some(properties.path.as_slice()).filter(|name| !name.is_empty());
+        let name = self.names.stripped(self.options.text("name").or(own).unwrap_or(&self.stem));
+        if self.database.is_some() {
+            return self.add_region(&name, properties, mesh);
+        }
+        let welding =
+            if self.options.was_given("weld-tolerance") { Treatment::WELD } else { Treatment::NONE };
+        let mut solid = MeshSolid::new(mesh);
+        let kept = self.treat(&mut solid, Treatment::SCALE | welding)?;
+        if kept {
+            properties.path = if name.is_empty() { self.stem.clone() } else { name };
+            self.idents.number(&mut properties.attributes);
+            self.content.parts.push((properties, solid.mesh));
+            self.has_added = true;
+        }
+        Ok(kept)
+    }
+
+    /// The objects that BRL-CAD's `stl-g` makes of a solid, which suit any mesh format.
+    fn add_region(&mut self, name: &[u8], properties: Properties, mut mesh: Mesh) -> Result<bool> {
+        let base = [name, &self.stem, self.format.as_bytes()]
+            .map(names::clean)
+            .into_iter()
+            .find(|base| !base.is_empty());
+        let region_name =
+            self.names.free(&[&base.unwrap_or_default()[..], b".r"].concat(), Clash::RaiseDigits);
+        let up_to_dot = &region_name[..region_name.rfind_byte(b'.').unwrap_or(0)];
+        let solid_name = self.names.free(&[up_to_dot, b".s"].concat(), Clash::RaiseDigits);
+
+        let is_uniform = mesh.face_colors.windows(2).all(|pair| pair[0] == pair[1]);
+        let face_color = is_uniform.then(|| std::mem::take(&mut mesh.face_colors).first()?.get()).flatten();
+        let mut solid = Object::new(solid_name.clone(), MeshSolid::new(mesh));
+        solid.attributes.set("importer", format!("{}-g", self.format));
+        if !self.add_object(solid, Treatment::SCALE | Treatment::WELD)? {
+            return Ok(false);
+        }
+        let mut region = Object::new(region_name.clone(), Combination::union([Member::new(solid_name)]));
+        region.attributes = properties.attributes;
+        if let Some(color) = face_color.or(properties.color) {
+            region.attributes.set_color(color);
+        }
+        if !properties.shader.is_empty() {
+            region.attributes.set_text(Key::Shader, properties.shader);
+        }
+        self.all.push(Member::new(region_name));
+        self.add_object(region, Treatment::NUMBER)
+    }
+
+    /// Groups the parts, and refuses an input that gave nothing.
+    pub fn finish(mut self, may_be_empty: bool) -> Result<Content> {
+        if !self.has_added && !may_be_empty {
+            bail!("nothing to convert: it is empty, or has no triangles");
+        }
+        if !self.all.is_empty() {
+            let members = Combination::union(std::mem::take(&mut self.all));
+            let all = Object::new(self.names.free(b"all", Clash::RaiseDigits), members);
+            self.add_object(all, Treatment::NONE)?;
+        }
+        Ok(self.content)
+    }
+}

@@ -1,0 +1,28 @@
+//! The host: everything that a conversion needs besides its formats.
+//!
+//! ```text
+//! file ──reader plugin──▶ import: units, weld, names, idents ──▶ model ──▶ .g database
+//! model ──export: tree walk, facets, booleans──▶ parts ──writer plugin──▶ file
+//! ```
+//!
+//! [`Config`] says which formats exist, the [`Registry`] loads them, an [`Interface`] turns a command line
+//! into [`Arguments`], and a [`Conversion`] runs the pipeline.
+
+pub mod config;
+pub mod console;
+mod conversion;
+mod export;
+mod files;
+mod import;
+pub mod inspect;
+mod options;
+mod registry;
+mod session;
+mod suggest;
+
+pub use cadconv_core as core;
+pub use config::Config;
+pub use conversion::{Conversion, catch_panic};
+pub use files::clean_up_on_signals;
+pub use options::{Arguments, Interface, Operand, Parsed, host_flags};
+pub use registry::{Format, Linked, Origin, Registry};

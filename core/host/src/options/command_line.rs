@@ -1,0 +1,158 @@
+//! An interface as a clap command, which parses getopt style: `-vb`, `-r0.01`, values that start with `-`.
+
+use std::ffi::OsString;
+
+use cadconv_core::declaration::{Flag, Kind, Value};
+use clap::builder::PossibleValuesParser;
+use clap::error::ErrorKind;
+use clap::{Arg, ArgAction, ValueHint, value_parser};
+
+use super::{Arguments, Interface, Operand};
+
+const HELP_WIDTH: usize = 110;
+
+/// What a command line asks for.
+#[derive(Debug)]
+pub enum Parsed {
+    /// The command's work.
+    Run(Arguments),
+    /// `--help` or `--version`: the text for standard output.
+    Show(String),
+    /// `-h` or `-?`: the usage, which BRL-CAD's commands print as an error.
+    Usage(String),
+    /// Nothing that makes sense.
+    Mistake {
+        /// The complaint and a short usage.
+        message: String,
+        /// Whether the fault is a flag that this interface does not have.
+        is_unknown_flag: bool,
+    },
+}
+
+impl Interface {
+    /// Parses the words after the command's name. Values are checked later, by the formats that get them.
+    pub fn parse(&self, words: &[OsString]) -> Parsed {
+        let mut command = self.clap(false).no_binary_name(true);
+        let matches = match command.try_get_matches_from_mut(words) {
+            Ok(matches) => matches,
+            Err(error) => {
+                let message = error.render().to_string();
+                return match error.kind() {
+                    ErrorKind::DisplayHelp if !words.iter().any(|word| word == "--help") => {
+                        Parsed::Usage(message)
+                    }
+                    ErrorKind::DisplayHelp | ErrorKind::DisplayVersion => Parsed::Show(message),
+                    kind => Parsed::Mistake { message, is_unknown_flag: kind == ErrorKind::UnknownArgument },
+                };
+            }
+        };
+        let mut flags = Vec::new();
+        for name in self.flags.keys() {
+            let values = matches.get_raw(name).into_iter().flatten();
+            flags.extend(
+                matches
+                    .indices_of(name)
+                    .into_iter()
+                    .flatten()
+                    .zip(values)
+                    .map(|(at, value)| (at, name, value)),
+            );
+        }
+        flags.sort_by_key(|&(at, ..)| at);
+        let mut arguments = Arguments::default();
+        flags.into_iter().for_each(|(_, name, value)| arguments.push_flag(name, value));
+        for operand in &self.operands {
+            let values = matches.get_raw(&operand_id(operand)).into_iter().flatten();
+            values.for_each(|value| arguments.push_operand(&operand.name, value));
+        }
+        Parsed::Run(arguments)
+    }
+
+    /// The clap command for a shell's completions, which knows the words of each choice.
+    pub fn for_completion(&self) -> clap::Command {
+        self.clap(true)
+    }
+
+    /// The command's name and operands, as a synopsis shows them.
+    pub fn synopsis(&self) -> String {
+        if !self.command.synopsis.is_empty() {
+            return self.command.synopsis.trim().to_owned();
+        }
+        let required = self.command.required.iter().filter_map(|name| {
+            let flag =
+                self.flags.get(name).filter(|_| self.operands.iter().all(|operand| operand.name != *name))?;
+            let spelled = flag.letter.map_or_else(|| format!("--{name}"), |letter| format!("-{letter}"));
+            Some(format!("{spelled} {}", flag.value.as_deref().unwrap_or_default()))
+        });
+        let words = [self.name.clone(), "[OPTIONS]".to_owned()].into_iter().chain(required);
+        words.chain(self.operands.iter().map(Operand::synopsis)).collect::<Vec<_>>().join(" ")
+    }
+
+    /// A flag's help, followed by its choices and default.
+    pub fn describe(flag: &Flag) -> String {
+        let mut help = flag.help.clone();
+        if !flag.choices.is_empty() {
+            help += &format!(" One of `{}`.", flag.choices.join("`, `"));
+        }
+        match &flag.default {
+            Some(Value::Switch(true)) => help += " This is the default.",
+            Some(value) => help.extend(value.word().map(|word| format!(" Default: `{word}`."))),
+            None => {}
+        }
+        help
+    }
+
+    fn clap(&self, with_choices: bool) -> clap::Command {
+        let examples = self.command.examples.iter().map(|example| {
+            format!("\n  # {}\n  {}\n", example.text, example.run.trim().replace('\n', "\n  "))
+        });
+        let examples: String = examples.collect();
+        let heading = if examples.is_empty() { "" } else { "Examples:" };
+        let help = Arg::new("help").long("help").short('h').short_alias('?').action(ArgAction::Help);
+        clap::Command::new(self.name.clone())
+            .version(env!("CARGO_PKG_VERSION"))
+            .about(format!("{} - {}", self.name, self.command.summary))
+            .override_usage(self.synopsis().replace('\n', "\n       "))
+            .after_help(format!("{heading}{examples}"))
+            .max_term_width(HELP_WIDTH)
+            .disable_help_flag(true)
+            .disable_version_flag(true)
+            .args(self.operands.iter().map(operand_arg))
+            .args(self.flags.iter().map(|(name, flag)| flag_arg(name, flag, with_choices)))
+            .arg(help.help("Print this help."))
+            .arg(Arg::new("version").long("version").action(ArgAction::Version).help("Print the version."))
+    }
+}
+
+/// An operand may have the same name as a flag that gives the same value.
+fn operand_id(operand: &Operand) -> String {
+    operand.name.to_uppercase()
+}
+
+fn operand_arg(operand: &Operand) -> Arg {
+    let is_file = matches!(operand.name.as_str(), "input" | "output" | "files");
+    Arg::new(operand_id(operand))
+        .required(!operand.is_optional)
+        .action(if operand.is_repeated { ArgAction::Append } else { ArgAction::Set })
+        .value_parser(value_parser!(OsString))
+        .value_hint(if is_file { ValueHint::FilePath } else { ValueHint::Other })
+        .help(operand.help.clone())
+}
+
+fn flag_arg(name: &str, flag: &Flag, with_choices: bool) -> Arg {
+    let arg = Arg::new(name.to_owned())
+        .long(name.to_owned())
+        .short(flag.letter)
+        .action(ArgAction::Append)
+        .value_parser(value_parser!(OsString))
+        .help(Interface::describe(flag));
+    let Some(placeholder) = &flag.value else { return arg.num_args(0).default_missing_value("1") };
+    let arg = arg.value_name(placeholder.clone()).allow_hyphen_values(true);
+    match flag.kind {
+        Kind::Choice | Kind::Initial if with_choices => {
+            arg.value_parser(PossibleValuesParser::new(flag.choices.clone()))
+        }
+        Kind::Path => arg.value_hint(ValueHint::AnyPath),
+        _ => arg.value_hint(ValueHint::Other),
+    }
+}

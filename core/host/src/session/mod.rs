@@ -1,0 +1,139 @@
+//! One call into a plugin, and what the host does for the plugin meanwhile.
+
+mod serve;
+mod table;
+
+use std::path::Path;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use cadconv_core::abi::CADCONV_STATUS_BUG;
+use cadconv_core::{Error, Limits, Model, Result, bail};
+
+use crate::Format;
+use crate::console::Progress;
+use crate::export::Stream;
+use crate::files::{Input, Outputs};
+use crate::import::Importer;
+use crate::options::Options;
+
+/// What the plugin is called for, and what it works on.
+pub(crate) enum Task<'a, 'b> {
+    Recognize,
+    Read(&'a mut Importer<'b>),
+    WriteParts(&'a mut Stream<'b>),
+    WriteObjects(&'a Model),
+}
+
+/// What a call needs besides its task.
+pub(crate) struct Context<'a> {
+    pub options: &'a Options,
+    pub limits: Limits,
+    /// None for a writer.
+    pub input: Option<Arc<Input>>,
+    pub outputs: &'a mut Outputs,
+    /// The number among `outputs` of the plugin's main output, if it has one.
+    pub output: Option<usize>,
+}
+
+struct Session<'a, 'b> {
+    options: &'a Options,
+    limits: Limits,
+    main_output: Option<usize>,
+    /// By handle; a reader's main input is first.
+    inputs: Mutex<Vec<Arc<Input>>>,
+    outputs: Mutex<&'a mut Outputs>,
+    task: Mutex<Task<'a, 'b>>,
+    progress: Option<Progress>,
+    lent: Mutex<serve::Lent>,
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Has a format's plugin do a task. The result is false if it does not recognise the input.
+pub(crate) fn call<'a>(format: &Format, context: Context<'a>, task: Task<'a, '_>) -> Result<bool> {
+    let culprit = || format!("plugin '{}' ({})", format.name(), format.origin());
+    let function = format.plugin().and_then(|plugin| match task {
+        Task::Recognize => plugin.recognize,
+        Task::Read(_) => plugin.read,
+        Task::WriteParts(_) | Task::WriteObjects(_) => plugin.write,
+    });
+    let Some(function) = function else {
+        bail!("{} lacks a function that its declaration promises", culprit())
+    };
+    let read = context.input.as_ref().filter(|_| matches!(task, Task::Read(_)));
+    let session = Session {
+        options: context.options,
+        limits: context.limits,
+        main_output: context.output,
+        progress: read.map(|input| Progress::start("reading", input.bytes().len() as u64)),
+        inputs: Mutex::new(context.input.into_iter().collect()),
+        outputs: Mutex::new(context.outputs),
+        task: Mutex::new(task),
+        lent: Mutex::default(),
+    };
+    let outcome = serve::enter(function, table::of(&session), &session);
+    lock(&session.inputs).iter().try_for_each(|input| input.check_whole())?;
+    outcome.map_err(|error| if error.status() == CADCONV_STATUS_BUG { error.about(culprit()) } else { error })
+}
+
+impl Session<'_, '_> {
+    /// The handle and the input at a path, or the main one.
+    fn open(&self, path: &Path) -> Result<(usize, Arc<Input>)> {
+        let is_writer = self.main_output.is_some();
+        if path.as_os_str().is_empty() {
+            return if is_writer { bail!("a writer has no main input") } else { Ok((0, self.input(0)?)) };
+        }
+        if let Some((handle, input)) =
+            lock(&self.inputs).iter().enumerate().find(|(_, input)| input.path() == path)
+        {
+            return Ok((handle, input.clone()));
+        }
+        let open = if self.options.names_file(path) { Input::open } else { Input::open_regular };
+        let input = Arc::new(open(path, &self.limits)?);
+        // A writer may read the file that it replaces, in order to append to it.
+        if !is_writer {
+            lock(&self.outputs).protect(input.id())?;
+        }
+        let mut inputs = lock(&self.inputs);
+        inputs.push(input.clone());
+        Ok((inputs.len() - 1, input))
+    }
+
+    fn input(&self, handle: usize) -> Result<Arc<Input>> {
+        lock(&self.inputs)
+            .get(handle)
+            .cloned()
+            .ok_or_else(|| Error::new("the plugin passed an input that is not open"))
+    }
+
+    fn consumed(&self, handle: usize, part: &[u8]) -> Result<()> {
+        self.input(handle)?.release(part);
+        self.progress.iter().filter(|_| handle == 0).for_each(|progress| progress.advance(part.len() as u64));
+        Ok(())
+    }
+
+    /// A plugin's file numbers are the host's plus one, which leaves 0 for its main output.
+    fn create(&self, path: &Path) -> Result<usize> {
+        Ok(lock(&self.outputs).create(path)? + 1)
+    }
+
+    fn output(&self, file: usize) -> Result<usize> {
+        file.checked_sub(1).or(self.main_output).ok_or_else(|| Error::new("a reader has no main output"))
+    }
+
+    fn import<T>(&self, act: impl FnOnce(&mut Importer) -> T) -> Result<T> {
+        match &mut *lock(&self.task) {
+            Task::Read(importer) => Ok(act(importer)),
+            _ => bail!("only a reader can add to the model"),
+        }
+    }
+
+    fn export<T>(&self, act: impl FnOnce(&mut Stream) -> Result<T>) -> Result<T> {
+        match &mut *lock(&self.task) {
+            Task::WriteParts(stream) => act(stream),
+            _ => bail!("only a writer that takes parts can ask for them"),
+        }
+    }
+}

@@ -1,0 +1,229 @@
+//! The host's side of the C interface: each function of the table, leading to the running session.
+//!
+//! All of them are sound under one contract, the ABI's: the plugin passes back the table that it was
+//! given, during the call that it was given it for, with pointers that are valid for that function.
+#![allow(unsafe_code)]
+
+use std::ffi::{OsStr, c_char, c_int};
+use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
+use std::ptr::null;
+
+use cadconv_core::abi::*;
+use cadconv_core::{BString, Clash, Limit, Result, Treatment, bail};
+
+use super::serve::Failure::{Fatal, Recoverable};
+use super::serve::{Lent, serve};
+use super::{Session, Task, lock};
+use crate::export::Part;
+
+type Host = *const CadconvHost;
+
+/// The table that leads to a session.
+pub(super) fn of<'a, 'b>(session: &Session<'a, 'b>) -> CadconvHost
+where
+    Session<'a, 'b>: Sync,
+{
+    CadconvHost {
+        size: size_of::<CadconvHost>(),
+        abi_version: CADCONV_ABI_VERSION,
+        log_level: log::max_level() as u32,
+        context: std::ptr::from_ref(session).cast(),
+        log: Some(log),
+        fail: Some(fail),
+        last_error: Some(last_error),
+        option: Some(option),
+        limit: Some(limit),
+        open: Some(open),
+        text: Some(text),
+        consumed: Some(consumed),
+        create: Some(create),
+        write: Some(write),
+        seek: Some(seek),
+        add_part: Some(add_part),
+        add_object: Some(add_object),
+        set_attribute: Some(set_attribute),
+        filter_name: Some(filter_name),
+        free_name: Some(free_name),
+        reserve_name: Some(reserve_name),
+        next_part: Some(next_part),
+        all_parts: Some(all_parts),
+        model: Some(model),
+    }
+}
+
+fn status(done: Option<()>) -> c_int {
+    kept(done.map(|()| true))
+}
+
+fn kept(kept: Option<bool>) -> c_int {
+    kept.map_or(CADCONV_FAILED, |kept| if kept { CADCONV_OK } else { CADCONV_NOTHING })
+}
+
+unsafe fn path<'a>(text: CadconvText) -> &'a Path {
+    Path::new(OsStr::from_bytes(unsafe { text.bytes() }))
+}
+
+unsafe extern "C" fn log(level: u32, message: CadconvText) {
+    let level = log::Level::iter().nth(level.saturating_sub(1) as usize).unwrap_or(log::Level::Trace);
+    log::log!(target: "cadconv_plugin", level, "{}", String::from_utf8_lossy(unsafe { message.bytes() }));
+}
+
+unsafe extern "C" fn fail(host: Host, error: *const CadconvError) -> c_int {
+    status(unsafe { serve(host, Recoverable, |_| Err(take_error(error))) })
+}
+
+unsafe extern "C" fn last_error(host: Host) -> *const CadconvError {
+    let lend = |session: &Session| {
+        let Lent { loan, last_error, .. } = &mut *lock(&session.lent);
+        Ok(last_error.as_ref().map_or(null(), |error| loan.error(error)))
+    };
+    unsafe { serve(host, Fatal, lend) }.unwrap_or(null())
+}
+
+unsafe extern "C" fn option(host: Host, name: CadconvText, index: usize) -> *const c_char {
+    let name = String::from_utf8_lossy(unsafe { name.bytes() });
+    let find =
+        |session: &Session| Ok(session.options.list(&name).get(index).map_or(null(), |value| value.as_ptr()));
+    unsafe { serve(host, Fatal, find) }.unwrap_or(null())
+}
+
+unsafe extern "C" fn limit(host: Host, key: CadconvText) -> u64 {
+    let limit = Limit::ALL.iter().find(|limit| limit.key().as_bytes() == unsafe { key.bytes() });
+    let find = |session: &Session| Ok(limit.map_or(0, |&limit| session.limits.get(limit)));
+    unsafe { serve(host, Fatal, find) }.unwrap_or(0)
+}
+
+unsafe extern "C" fn open(host: Host, file: CadconvText) -> *const CadconvInput {
+    let lend = |session: &Session| {
+        let (handle, input) = session.open(unsafe { path(file) })?;
+        let (path, bytes) =
+            (CadconvText::of(input.path().as_os_str().as_bytes()), CadconvText::of(input.bytes()));
+        Ok(lock(&session.lent).loan.keep([CadconvInput {
+            size: size_of::<CadconvInput>(),
+            path,
+            bytes,
+            handle,
+        }]))
+    };
+    unsafe { serve(host, Recoverable, lend) }.unwrap_or(null())
+}
+
+unsafe extern "C" fn text(host: Host, input: *const CadconvInput, text: *mut CadconvText) -> c_int {
+    let decode = |session: &Session| unsafe {
+        text.write(CadconvText::of(session.input(take_sized(input)?.handle)?.text()));
+        Ok(())
+    };
+    status(unsafe { serve(host, Recoverable, decode) })
+}
+
+unsafe extern "C" fn consumed(host: Host, input: *const CadconvInput, part: CadconvText) {
+    unsafe { serve(host, Fatal, |session| session.consumed(take_sized(input)?.handle, part.bytes())) };
+}
+
+unsafe extern "C" fn create(host: Host, name: CadconvText, file: *mut usize) -> c_int {
+    status(unsafe {
+        serve(host, Fatal, |session| session.create(path(name)).map(|number| file.write(number)))
+    })
+}
+
+unsafe extern "C" fn write(host: Host, file: usize, bytes: CadconvText) -> c_int {
+    let write =
+        |session: &Session| lock(&session.outputs).write(session.output(file)?, unsafe { bytes.bytes() });
+    status(unsafe { serve(host, Fatal, write) })
+}
+
+unsafe extern "C" fn seek(host: Host, file: usize, offset: u64) -> c_int {
+    status(unsafe {
+        serve(host, Fatal, |session| lock(&session.outputs).seek(session.output(file)?, offset))
+    })
+}
+
+unsafe extern "C" fn add_part(host: Host, part: *const CadconvPart) -> c_int {
+    let add = |session: &Session| {
+        let part = unsafe { take_part(part)? };
+        let mesh = part.mesh().to_mesh();
+        session.import(|importer| importer.add_part(part.properties, mesh))?
+    };
+    kept(unsafe { serve(host, Recoverable, add) })
+}
+
+unsafe extern "C" fn add_object(host: Host, object: *const CadconvObject, treatment: u32) -> c_int {
+    let add = |session: &Session| {
+        let object = unsafe { take_object(object)? };
+        session.import(|importer| importer.add_object(object, Treatment::from_bits(treatment)))?
+    };
+    kept(unsafe { serve(host, Recoverable, add) })
+}
+
+unsafe extern "C" fn set_attribute(host: Host, key: CadconvText, value: CadconvText) {
+    unsafe {
+        serve(host, Fatal, |session| {
+            session.import(|importer| importer.set_attribute(key.bytes(), value.bytes()))
+        })
+    };
+}
+
+unsafe fn lend_name(host: Host, make: impl FnOnce(&Session) -> Result<BString>) -> CadconvText {
+    let lend = |session: &Session| make(session).map(|name| lock(&session.lent).loan.text(&name));
+    unsafe { serve(host, Fatal, lend) }.unwrap_or(CadconvText::of(b""))
+}
+
+unsafe extern "C" fn filter_name(host: Host, name: CadconvText) -> CadconvText {
+    unsafe { lend_name(host, |session| session.import(|importer| importer.filter_name(name.bytes()))) }
+}
+
+unsafe extern "C" fn free_name(host: Host, name: CadconvText, clash: u32) -> CadconvText {
+    let find = |session: &Session| {
+        let rules = [Clash::RaiseDigits, Clash::Underscore, Clash::Dot];
+        let Some(clash) = rules.into_iter().find(|&rule| rule as u32 == clash) else {
+            bail!("unknown clash rule {clash}")
+        };
+        session.import(|importer| importer.free_name(unsafe { name.bytes() }, clash))
+    };
+    unsafe { lend_name(host, find) }
+}
+
+unsafe extern "C" fn reserve_name(host: Host, name: CadconvText) {
+    unsafe { serve(host, Fatal, |session| session.import(|importer| importer.reserve_name(name.bytes()))) };
+}
+
+unsafe extern "C" fn next_part(host: Host, next: *mut *const CadconvPart) -> c_int {
+    let lend = |session: &Session| {
+        unsafe { next.write(null()) };
+        lock(&session.lent).current = None;
+        if let Some(part) = session.export(|stream| stream.next_part())? {
+            let mut loan = Loan::default();
+            // A loan points into the part's heap arrays, which stay where they are when the part moves.
+            unsafe { next.write(loan.part(&part.properties, part.mesh.view())) };
+            lock(&session.lent).current = Some((part, loan));
+        }
+        Ok(())
+    };
+    status(unsafe { serve(host, Fatal, lend) })
+}
+
+unsafe extern "C" fn all_parts(host: Host, all: *mut *const *const CadconvPart, count: *mut usize) -> c_int {
+    let lend = |session: &Session| {
+        let parts: Vec<Part> =
+            session.export(|stream| std::iter::from_fn(|| stream.next_part().transpose()).collect())?;
+        let mut lent = lock(&session.lent);
+        let addresses: Vec<_> =
+            parts.iter().map(|part| lent.loan.part(&part.properties, part.mesh.view())).collect();
+        unsafe {
+            count.write(addresses.len());
+            all.write(lent.loan.keep(addresses));
+        }
+        lent.parts.extend(parts);
+        Ok(())
+    };
+    status(unsafe { serve(host, Fatal, lend) })
+}
+
+unsafe extern "C" fn model(host: Host) -> *const CadconvModel {
+    let lend = |session: &Session| match *lock(&session.task) {
+        Task::WriteObjects(model) => Ok(lock(&session.lent).loan.model(model)),
+        _ => bail!("only a writer that declares `takes = \"objects\"` can ask for the model"),
+    };
+    unsafe { serve(host, Fatal, lend) }.unwrap_or(null())
+}
