@@ -5,6 +5,10 @@ use cadconv_host::Linked;
 #[cfg(feature = "linked-plugins")]
 #[rustfmt::skip]
 pub static PLUGINS: Linked = &[
+    ("obj", &cadconv_obj::PLUGIN),
+    ("ply", &cadconv_ply::PLUGIN),
+    ("proe", &cadconv_proe::PLUGIN),
+    ("stl", &cadconv_stl::PLUGIN),
 ];
 
 #[cfg(not(feature = "linked-plugins"))]
