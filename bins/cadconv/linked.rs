@@ -7,6 +7,7 @@ use cadconv_host::Linked;
 pub static PLUGINS: Linked = &[
     ("obj", &cadconv_obj::PLUGIN),
     ("ply", &cadconv_ply::PLUGIN),
+    ("png", &cadconv_png::PLUGIN),
     ("proe", &cadconv_proe::PLUGIN),
     ("stl", &cadconv_stl::PLUGIN),
 ];

@@ -1,0 +1,67 @@
+//! The colour of a sample: the part's own, lit from beside the eye, and darkened along outlines.
+
+use cadconv_core::{Color, NO_INDEX};
+use glam::{DVec2, DVec3};
+
+use crate::camera::Camera;
+use crate::raster::{Element, Figure, Sample, weights};
+
+const UNCOLORED: Color = Color::rgb(176, 184, 196);
+const UNCOLORED_STROKE: Color = Color::rgb(70, 90, 130);
+/// Each light's direction, in the camera's frame and as long as it is strong.
+const LIGHTS: [DVec3; 2] = [DVec3::new(-0.22, -0.32, 0.42), DVec3::new(0.14, 0.06, 0.18)];
+const AMBIENT: f64 = 0.38;
+const OUTLINE_BRIGHTNESS: f64 = 0.3;
+/// A neighbour that lies this many samples behind a face's plane is past an outline.
+const OUTLINE_GAP: f64 = 6.0;
+
+/// The colour at a place, as fractions; none for the background. `neighbours` are the samples one step away.
+pub fn shade(
+    camera: &Camera,
+    figures: &[Figure],
+    at: DVec2,
+    sample: Sample,
+    neighbours: [(DVec2, f64); 4],
+) -> Option<DVec3> {
+    let (figure, element) = sample.item?;
+    let figure = &figures[figure as usize];
+    let properties = &figure.part.properties;
+    let of_part = properties.color.or(properties.table_color);
+    let of_vertex = |vertex: u32| figure.mesh.vertex_colors.get(vertex as usize)?.get();
+    let fractions = |color: Color| DVec3::from(color.fractions());
+    let face = match element {
+        Element::Stroke([start, _]) => {
+            return Some(fractions(of_vertex(start).or(of_part).unwrap_or(UNCOLORED_STROKE)));
+        }
+        Element::Triangle(face) => face,
+    };
+    let corners @ [a, b, c] = figure.corners(face);
+    let blend = |values: [Option<DVec3>; 3]| {
+        Some(glam::DMat3::from_cols(values[0]?, values[1]?, values[2]?) * weights(corners, at))
+    };
+    let vertices = figure.mesh.triangles()[face as usize];
+    let of_face = figure.mesh.face_colors.get(face as usize).and_then(|color| color.get()).map(fractions);
+    let color = of_face.or_else(|| blend(vertices.map(|vertex| of_vertex(vertex).map(fractions))));
+
+    // Both sides of a face are lit, so that an open or inside-out mesh can be seen too.
+    let facing = |normal: DVec3| normal * normal.z.signum();
+    let flat = facing((b - a).cross(c - a).normalize_or(DVec3::Z));
+    let of_corner = |corner: usize| {
+        let pick =
+            figure.mesh.corner_normals.get(3 * face as usize + corner).copied().unwrap_or(vertices[corner]);
+        figure
+            .mesh
+            .normals
+            .get(pick as usize)
+            .filter(|_| pick != NO_INDEX)
+            .map(|&normal| camera.direction(normal))
+    };
+    let smooth = blend([0, 1, 2].map(of_corner)).and_then(DVec3::try_normalize);
+    let normal = smooth.map_or(flat, |normal| normal * normal.dot(flat).signum());
+    let light = AMBIENT + LIGHTS.iter().map(|light| light.dot(normal).max(0.0)).sum::<f64>();
+
+    let is_past_outline =
+        |(step, depth): &(DVec2, f64)| step.extend(depth - sample.depth).dot(flat) < -OUTLINE_GAP;
+    let outline = if neighbours.iter().any(is_past_outline) { OUTLINE_BRIGHTNESS } else { 1.0 };
+    Some(color.unwrap_or(fractions(of_part.unwrap_or(UNCOLORED))) * light * outline)
+}
