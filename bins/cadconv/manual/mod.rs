@@ -43,7 +43,10 @@ fn command_page(interface: &Interface) -> Page {
 
 /// The page of `cadconv` itself, with its subcommands and the flags of every format.
 fn main_page(registry: &Registry) -> Result<Page> {
-    let interface = command_line::interface(PROGRAM, &[])?;
+    let mut interface = command_line::interface(PROGRAM, &registry.loadable().collect::<Vec<_>>())?;
+    interface
+        .flags
+        .retain(|name, _| host_flags().contains_key(name) || COMMANDS[PROGRAM].flags.contains_key(name));
     let mut page = opening(&interface);
     page.section("Subcommands");
     for name in COMMANDS.keys().filter(|name| *name != PROGRAM) {

@@ -39,9 +39,9 @@ impl Interface {
     /// A command that may read any of `readers` and write any of `writers`. Only its own letters count.
     pub fn general(name: &str, command: &Command, readers: &[&Format], writers: &[&Format]) -> Result<Self> {
         let mut flags = Flags::new();
+        add_command(&mut flags, command)?;
         writers.iter().try_for_each(|format| add_writing(&mut flags, format))?;
         readers.iter().try_for_each(|format| add_reading(&mut flags, format))?;
-        add_command(&mut flags, command)?;
         flags.values_mut().for_each(|flag| flag.letter = None);
         Ok(Self::assemble(name, command.clone(), flags))
     }

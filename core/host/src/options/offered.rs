@@ -86,8 +86,11 @@ pub(super) fn add_writing(flags: &mut Flags, format: &Format) -> Result<()> {
 pub(super) fn add_command(flags: &mut Flags, command: &Command) -> Result<()> {
     add_own(flags, &command.flags)?;
     add_shared(flags, &command.shared)?;
-    let lettered: Vec<_> = command.letters.values().filter(|name| !flags.contains_key(*name)).collect();
-    add_shared(flags, lettered)?;
+    // In a command of any formats a letter is only a spelling, for when the formats bring the flag.
+    if command.from.is_some() {
+        let lettered: Vec<_> = command.letters.values().filter(|name| !flags.contains_key(*name)).collect();
+        add_shared(flags, lettered)?;
+    }
     flags.retain(|name, _| !command.without.contains(name));
     Ok(())
 }
