@@ -2,4 +2,12 @@
 
 mod support;
 
+mod configuration;
+mod everyday;
+mod export;
+mod files;
 mod generated;
+mod in_house;
+mod installing;
+mod loading;
+mod png;

@@ -1,6 +1,7 @@
 //! What the tests share: a scratch folder to run commands in, sample models, and readers of their own.
 #![allow(dead_code, unused_imports, reason = "not every helper has a test that uses it")]
 
+pub mod in_house;
 pub mod mesh;
 pub mod models;
 mod sandbox;

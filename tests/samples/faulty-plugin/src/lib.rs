@@ -1,0 +1,40 @@
+//! A plugin that misbehaves as its `--fault` flag says.
+
+use std::io::Write;
+
+use cadconv_core::{Builder, Converter, Host, Input, Mesh, Output, Parts, Properties, Result, log};
+
+struct Faulty;
+
+cadconv_core::export!("faulty", Faulty);
+
+impl Converter for Faulty {
+    const DECLARATION: &str = r#"
+        read.flags.fault = { type = "text" }
+        write.flags.fault = { type = "text" }
+    "#;
+
+    fn read(host: &Host, input: &Input, model: &mut Builder) -> Result<()> {
+        log::warn!("a warning from the plugin");
+        log::info!("progress from the plugin");
+        assert!(!host.is("fault", "panic"), "the reader gave up");
+        if host.is("fault", "shrink") {
+            std::fs::write(input.path(), "")?;
+            std::hint::black_box(input.bytes().iter().map(|&byte| u64::from(byte)).sum::<u64>());
+        }
+        let last = if host.is("fault", "index") { 7 } else { 2 };
+        let mesh = Mesh::from_triangles(vec![[0., 0., 0.], [1., 0., 0.], [0., 1., 0.]], vec![[0, 1, last]]);
+        model.add_part(&Properties::default(), &mesh).map(drop)
+    }
+
+    fn write(host: &Host, parts: &mut Parts, output: &mut Output) -> Result<()> {
+        parts.next_part()?;
+        output.write_all(&[b'x'; 1 << 20])?;
+        assert!(!host.is("fault", "panic"), "the writer gave up");
+        if host.is("fault", "stall") {
+            println!("stalling");
+            std::thread::sleep(std::time::Duration::from_secs(60));
+        }
+        Ok(())
+    }
+}
