@@ -14,7 +14,7 @@ mod half_spaces;
 mod mend;
 mod part;
 mod scene;
-pub mod shapes;
+mod shapes;
 mod tolerance;
 mod walk;
 

@@ -3,11 +3,11 @@
 use cadconv_core::{BStr, Mesh, Result, bail};
 use cadconv_geometry::{Bounds, edges, measure, weld};
 use cadconv_primitives::{Arb8, Arbn};
-use glam::{DAffine3, DVec3};
+use glam::DVec3;
 
-use super::form::{Form, Job, SAME_POINT, around, check_finite};
+use super::form::{SAME_POINT, around, check_finite};
 use super::meshing::Builder;
-use super::{Plane, Shape, convex_mesh};
+use super::{Plane, Shape, convex_mesh, polyhedron};
 
 /// The corners of the faces of an arb8, in the order that decides the plane of a warped one.
 const FACES: [[usize; 4]; 6] =
@@ -52,7 +52,7 @@ pub fn arb8(name: &BStr, arb: &Arb8) -> Result<Shape> {
             convex_mesh(&planes, bounds)
         });
     }
-    convex(planes, mesh)
+    convex(mesh)
 }
 
 /// For each face the plane through its first three points that are not in line, facing away from the middle.
@@ -105,38 +105,15 @@ pub fn arbn(arbn: &Arbn) -> Result<Shape> {
     let planes: Vec<Plane> = planes.collect::<Result<_>>()?;
     let furthest = planes.iter().map(|plane| plane.offset.abs()).fold(1e-6, f64::max);
     match bounded(&planes, around(DVec3::ZERO, DVec3::splat(1e5 * furthest))) {
-        Some(mesh) => convex(planes, mesh),
+        Some(mesh) => convex(mesh),
         None => bail!("its {} planes leave it unbounded", planes.len()),
     }
 }
 
-fn convex(planes: Vec<Plane>, mesh: Mesh) -> Result<Shape> {
+fn convex(mesh: Mesh) -> Result<Shape> {
     let measures = measure(mesh.view());
     if measures.volume <= 1e-14 * measures.bounds.diagonal() * measures.area {
         return Ok(Shape::Empty);
     }
-    Shape::solid(DAffine3::IDENTITY, Convex { planes, mesh })
-}
-
-struct Convex {
-    planes: Vec<Plane>,
-    mesh: Mesh,
-}
-
-impl Form for Convex {
-    fn bounds(&self, frame: &DAffine3) -> Bounds {
-        Bounds::of(self.mesh.positions.iter().map(|&point| frame.transform_point3(point.into()).to_array()))
-    }
-
-    fn facet(&self, _: &Job) -> Result<Vec<Mesh>> {
-        Ok(vec![self.mesh.clone()])
-    }
-
-    fn planes(&self) -> Option<&[Plane]> {
-        Some(&self.planes)
-    }
-
-    fn is_convex(&self) -> bool {
-        true
-    }
+    polyhedron::as_it_is(mesh, false)
 }

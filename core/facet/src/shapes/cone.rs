@@ -101,8 +101,4 @@ impl Form for Cone {
         let sweep = Sweep { job, gauge: Gauge::new(job.linear, accuracy), quarters: 4.0, sides, columns };
         Ok(vec![sweep.mesh(&[side], false)?])
     }
-
-    fn is_convex(&self) -> bool {
-        !self.is_twisted()
-    }
 }

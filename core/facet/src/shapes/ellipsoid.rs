@@ -44,10 +44,6 @@ impl Form for Sphere {
         }
         Ok(vec![mesh])
     }
-
-    fn is_convex(&self) -> bool {
-        true
-    }
 }
 
 /// Rings about the axis that differs most from the others, close together where the normal turns fast.

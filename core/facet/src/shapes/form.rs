@@ -1,11 +1,11 @@
 //! What every family of solids provides, and the checks that they share.
 
-use cadconv_core::{Limit, Limits, Mesh, Point, Result, bail};
+use cadconv_core::{Limit, Limits, Matrix, Mesh, Point, Result, bail};
 use cadconv_geometry::Bounds;
 use glam::{DAffine3, DMat3, DVec3};
 
+use super::Request;
 use super::meshing::{Accuracy, stretches};
-use super::{Plane, Request};
 use crate::Tolerance;
 
 /// BRL-CAD takes points within this many millimetres for one.
@@ -22,14 +22,6 @@ pub trait Form: Send + Sync {
 
     /// Closed, outward meshes in its own coordinates, fine enough for their image.
     fn facet(&self, job: &Job) -> Result<Vec<Mesh>>;
-
-    fn planes(&self) -> Option<&[Plane]> {
-        None
-    }
-
-    fn is_convex(&self) -> bool {
-        false
-    }
 
     fn is_open(&self) -> bool {
         false
@@ -71,6 +63,10 @@ impl Job {
     /// The limits for a solid that has this size before it is placed.
     pub fn accuracy_before_placing(&self, size: f64) -> Accuracy {
         self.accuracy(size * stretches(self.placement)[0])
+    }
+
+    pub fn most_triangles(&self) -> u64 {
+        self.limits.get(Limit::FacetTriangles)
     }
 
     /// Refuses too many triangles. The count is real, as an absurd tolerance overflows any integer.
@@ -116,6 +112,21 @@ pub fn check_perpendicular(names: &str, a: DVec3, b: DVec3) -> Result<()> {
 pub fn frame_along(origin: Point, axis: DVec3) -> DAffine3 {
     let across = axis.any_orthonormal_vector();
     DAffine3::from_cols(across, axis.cross(across), axis, origin.into())
+}
+
+/// Whether a frame squeezes all of space into a plane.
+pub fn is_flat(frame: &DAffine3) -> bool {
+    let [x, y, z] = [0, 1, 2].map(|axis| frame.matrix3.col(axis).normalize_or_zero());
+    x.cross(y).dot(z).abs() < 1e-12
+}
+
+/// The frame that the matrix of a grid stands for.
+pub fn grid_frame(matrix: &Matrix) -> Result<DAffine3> {
+    let frame = DAffine3::from_mat4(glam::DMat4::from_cols_array(matrix).transpose() / matrix[15]);
+    if !frame.is_finite() || is_flat(&frame) || matrix[12..15] != [0.0; 3] {
+        bail!("its matrix is singular, has a perspective or is not finite");
+    }
+    Ok(frame)
 }
 
 /// The box around the image of a box.

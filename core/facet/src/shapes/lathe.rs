@@ -17,17 +17,12 @@ pub struct Lathe {
     pub profile_size: f64,
     /// Whether the profile ends where it starts. If not, its ends are joined straight to the axis.
     pub is_loop: bool,
-    pub is_convex: bool,
 }
 
 impl Lathe {
     pub fn new(profile: Vec<Curve>, size: f64) -> Self {
         let extent = Curve::bounds(&profile);
-        Self { profile, extent, size, profile_size: size, is_loop: false, is_convex: false }
-    }
-
-    pub fn convex(self) -> Self {
-        Self { is_convex: true, ..self }
+        Self { profile, extent, size, profile_size: size, is_loop: false }
     }
 
     pub fn mesh(&self, job: &Job, accuracy: Accuracy) -> Result<Mesh> {
@@ -64,9 +59,5 @@ impl Form for Lathe {
 
     fn facet(&self, job: &Job) -> Result<Vec<Mesh>> {
         Ok(vec![self.mesh(job, job.accuracy_before_placing(self.size))?])
-    }
-
-    fn is_convex(&self) -> bool {
-        self.is_convex
     }
 }

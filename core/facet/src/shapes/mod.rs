@@ -4,17 +4,27 @@
 //! that its mesh under any placement is the exact image of one made in that frame.
 
 mod arb;
+mod bspline;
 mod cone;
 mod convex;
 mod ellipsoid;
 mod form;
+mod globes;
 mod lathe;
 mod meshing;
+mod metaball;
+mod pipe;
+mod plate;
 mod polyhedron;
+mod prism;
+mod revolve;
+mod sketch;
 mod sources;
+mod terrain;
 #[cfg(test)]
 mod tests;
 mod turned;
+mod voxels;
 
 use cadconv_core::{BStr, Body, ByteSlice, Limits, Mesh, Object, Primitive, Result, bail};
 use cadconv_geometry::Bounds;
@@ -62,7 +72,7 @@ impl Shape {
         }
     }
 
-    fn of_primitive(name: &BStr, primitive: &Primitive, _sources: &Sources) -> Result<Self> {
+    fn of_primitive(name: &BStr, primitive: &Primitive, sources: &Sources) -> Result<Self> {
         let (stored, kind) = (Stored::decode(primitive)?, kind_name(primitive));
         if let Some(layout) = Layout::of(primitive) {
             form::check_finite(&layout.decode(primitive)?)?;
@@ -80,6 +90,19 @@ impl Shape {
             Stored::Ehy(ehy) => turned::ehy(&ehy),
             Stored::Hyp(hyp) => turned::hyp(&hyp),
             Stored::Cline(cline) => turned::cline(&cline),
+            Stored::Rpc(rpc) => prism::rpc(&rpc),
+            Stored::Rhc(rhc) => prism::rhc(&rhc),
+            Stored::Extrude(extrude) => prism::extrude(&extrude, sources),
+            Stored::Revolve(revolve) => revolve::revolve(&revolve, sources),
+            Stored::Pipe(pipe) => pipe::pipe(&pipe),
+            Stored::Superell(superell) => globes::superell(&superell),
+            Stored::Hrt(hrt) => globes::hrt(&hrt),
+            Stored::Metaball(metaball) => metaball::metaball(&metaball),
+            Stored::Bspline(bspline) => bspline::bspline(&bspline),
+            Stored::Ebm(ebm) => voxels::ebm(&ebm, sources),
+            Stored::Vol(vol) => voxels::vol(&vol, sources),
+            Stored::Dsp(dsp) => terrain::dsp(&dsp, sources),
+            Stored::Hf(hf) => terrain::hf(&hf, sources),
             Stored::Ars(ars) => polyhedron::ars(&ars),
             Stored::Bot(bot) => polyhedron::mesh(bot.into_solid()),
             Stored::Nmg(nmg) => polyhedron::nmg(*nmg),
@@ -109,17 +132,6 @@ impl Solid {
     /// A box around the placed solid and any facets of it, found without faceting.
     pub fn bounds(&self, placement: &DAffine3) -> Bounds {
         self.form.bounds(&(*placement * self.frame))
-    }
-
-    /// The planes of the placed solid, if it is convex and all its faces are flat.
-    pub fn planes(&self, placement: &DAffine3) -> Option<Vec<Plane>> {
-        let frame = *placement * self.frame;
-        Some(self.form.planes()?.iter().map(|plane| plane.placed(&frame)).collect())
-    }
-
-    /// Whether it is known to be convex.
-    pub fn is_convex(&self) -> bool {
-        self.form.is_convex()
     }
 
     /// Whether it is a surface, or a mesh that encloses nothing. Its facets are then the stored ones.

@@ -7,24 +7,40 @@ use cadconv_geometry::{
 use cadconv_primitives::{Ars, Nmg};
 use glam::{DAffine3, DVec3};
 
-use super::Shape;
 use super::form::{Form, Job, SAME_POINT, check_finite, placed_box};
+use super::meshing::drop_opposed_pairs;
+use super::{Shape, plate};
 
 pub fn mesh(mut solid: MeshSolid) -> Result<Shape> {
     solid.mesh.view().check()?;
-    triangulate(&mut solid.mesh);
+    let faces = solid.mesh.view().face_count();
+    if solid.mode.is_plate()
+        && (solid.thicknesses.len() != faces || ![0, faces].contains(&solid.behind.len()))
+    {
+        bail!("its plate data do not fit its {faces} faces");
+    }
+    let origins = triangulate(&mut solid.mesh);
     if solid.winding == Winding::Clockwise {
         // Only the faces are turned: stored normals point outward whatever the winding.
         let normals = std::mem::take(&mut solid.mesh.normals);
         reverse(&mut solid.mesh);
         solid.mesh.normals = normals;
     }
+    if solid.mode.is_plate() && solid.thicknesses.iter().any(|&thickness| thickness != 0.0) {
+        origins.carry(&mut solid.thicknesses);
+        origins.carry(&mut solid.behind);
+        return plate::plate(solid);
+    }
     let is_open = solid.mode != Mode::Solid || !close(&mut solid.mesh, solid.winding != Winding::Unknown);
-    if solid.mesh.positions.is_empty() {
+    as_it_is(solid.mesh, is_open)
+}
+
+/// The solid whose facets are these triangles.
+pub fn as_it_is(mesh: Mesh, is_open: bool) -> Result<Shape> {
+    if mesh.positions.is_empty() {
         return Ok(Shape::Empty);
     }
-    let bounds = Bounds::of(&solid.mesh.positions);
-    Shape::solid(DAffine3::IDENTITY, Polyhedron { mesh: solid.mesh, bounds, is_open })
+    Shape::solid(DAffine3::IDENTITY, Polyhedron { bounds: Bounds::of(&mesh.positions), mesh, is_open })
 }
 
 /// Joins triangles into a closed, outward mesh and returns true, or else leaves them as they are.
@@ -102,21 +118,6 @@ pub fn ars(ars: &Ars) -> Result<Shape> {
     let mut solid = MeshSolid::new(skin);
     solid.winding = Winding::CounterClockwise;
     if solid.mesh.corners.is_empty() { Ok(Shape::Empty) } else { mesh(solid) }
-}
-
-/// Drops triangles that lie back to back, as where a curve runs out and returns along a line.
-fn drop_opposed_pairs(mesh: &mut Mesh) {
-    let from_lowest =
-        |[a, b, c]: [u32; 3]| [[a, b, c], [b, c, a], [c, a, b]].into_iter().min().unwrap_or_default();
-    let mut sorted: Vec<[u32; 3]> = mesh.triangles().iter().copied().map(from_lowest).collect();
-    let key = |&[a, b, c]: &[u32; 3]| [a, b.min(c), b.max(c)];
-    sorted.sort_unstable_by_key(key);
-    mesh.corners.clear();
-    for same in sorted.chunk_by(|a, b| key(a) == key(b)) {
-        let ([a, b, c], rising) = (key(&same[0]), same.iter().filter(|[_, b, c]| b < c).count());
-        let survivor = if 2 * rising > same.len() { [a, b, c] } else { [a, c, b] };
-        mesh.corners.extend(survivor.repeat((2 * rising).abs_diff(same.len())));
-    }
 }
 
 struct Polyhedron {

@@ -1,8 +1,10 @@
 //! Where a primitive finds what it refers to: other objects, and data files.
 
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use cadconv_core::{BStr, ByteSlice, Object, Result, bail};
+use cadconv_core::{BStr, Body, ByteSlice, Error, Object, Primitive, Result, bail};
+use cadconv_primitives::{DataSource, kind_name};
 
 /// The database that an object is in.
 #[derive(Clone, Copy)]
@@ -22,5 +24,32 @@ impl Sources<'_> {
             Some(place) => Ok(place),
             None => bail!("there is no file '{}' in the working folder or the database's", BStr::new(file)),
         }
+    }
+
+    pub(super) fn primitive(&self, name: &[u8]) -> Option<&Primitive> {
+        if let Body::Primitive(primitive) = &(self.find)(name)?.body { Some(primitive) } else { None }
+    }
+
+    /// Reads the start of a file.
+    pub(super) fn read(&self, file: &[u8], most_bytes: u64) -> Result<Vec<u8>> {
+        let (path, mut bytes) = (self.locate(file)?, Vec::new());
+        let outcome =
+            std::fs::File::open(&path).and_then(|file| file.take(most_bytes).read_to_end(&mut bytes));
+        outcome.map(|_| bytes).map_err(|error| Error::from(error).about(path.display()))
+    }
+
+    /// The bytes of a grid that has so many samples along each axis, of `width` bytes each.
+    pub(super) fn samples(&self, source: &DataSource, counts: &[u32], width: u64) -> Result<Vec<u8>> {
+        let (name, needed) =
+            (&source.name, counts.iter().fold(width, |size, &n| size.saturating_mul(n.into())));
+        let bytes = match self.primitive(name).filter(|array| kind_name(array) == "binunif") {
+            _ if !source.is_object => self.read(name, needed)?,
+            Some(array) => array.bytes[..needed.min(array.bytes.len() as u64) as usize].to_vec(),
+            None => bail!("there is no binunif named '{name}'"),
+        };
+        if (bytes.len() as u64) < needed {
+            bail!("'{name}' has {} bytes, and its grid needs {needed}", bytes.len());
+        }
+        Ok(bytes)
     }
 }

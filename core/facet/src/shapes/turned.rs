@@ -14,18 +14,21 @@ use super::meshing::Curve;
 /// A ring whose hole is less than this part of its radius has none: the rest is single-precision noise.
 const NO_HOLE: f64 = 1e-6;
 
+/// The centre of a tube's section, and its range of quarter turns: without a hole, from the axis to the axis.
+fn tube_profile(ring: f64, reach: f64) -> (DVec2, [f64; 2]) {
+    let ring = if (ring - reach).abs() < NO_HOLE * ring { reach } else { ring };
+    let end = (-ring / reach).max(-1.0).acos() / FRAC_PI_2;
+    (dvec2(ring, 0.0), [-end, end])
+}
+
 pub fn tor(tor: &Tor) -> Result<Shape> {
-    let (ring, mut tube) = (check_positive("r_a", tor.ring_radius)?, check_positive("r_h", tor.tube_radius)?);
-    if (ring - tube).abs() < NO_HOLE * ring {
-        tube = ring;
-    }
-    // Without a hole, the profile runs from the axis to the axis.
-    let reach = (-ring / tube).max(-1.0).acos() / FRAC_PI_2;
-    let arcs = Curve::arcs(dvec2(ring, 0.0), [DVec2::X * tube, DVec2::Y * tube], [-reach, reach]);
+    let (ring, tube) = (check_positive("r_a", tor.ring_radius)?, check_positive("r_h", tor.tube_radius)?);
+    let (center, range) = tube_profile(ring, tube);
+    let arcs = Curve::arcs(center, [DVec2::X * tube, DVec2::Y * tube], range);
     let quarters = |arc: &Curve| arc.at(0.0)[1].angle_to(arc.at(1.0)[1]) / FRAC_PI_2;
     let profile = arcs.iter().map(|arc| arc.clone().with_own_tolerance(quarters(arc), 2.0, FRAC_PI_2));
     let mut lathe = Lathe::new(profile.collect(), 2.0 * ring.max(tube));
-    (lathe.profile_size, lathe.is_loop) = (2.0 * tube, tube < ring);
+    (lathe.profile_size, lathe.is_loop) = (2.0 * tube, center.x > tube);
     Shape::solid(frame_along(tor.center, direction("H", tor.axis)?.0), lathe)
 }
 
@@ -35,16 +38,16 @@ pub fn eto(eto: &Eto) -> Result<Shape> {
     let tilt = dvec2(tilt.cross(axis).length(), tilt.dot(axis).abs());
     let (a, b) = (tilt * major, tilt.perp() * minor);
     let reach = a.x.hypot(b.x);
-    if reach > 1.001 * ring {
+    // BRL-CAD's own chessmen have tubes that cross the axis a little. What lies beyond it is left out.
+    if reach > 3.0 * ring {
         bail!("its tube crosses its axis: it reaches {reach} from a ring of radius {ring}");
     }
-    // The same ellipse, starting at its innermost point, which may lie on the axis.
+    // The same ellipse, starting at its outermost point.
     let turn = dvec2(a.x, b.x) / reach;
     let semi_axes = [a * turn.x + b * turn.y, b * turn.x - a * turn.y];
-    let has_hole = ring - reach > NO_HOLE * ring;
-    let center = dvec2(if has_hole { ring } else { reach }, 0.0);
-    let mut lathe = Lathe::new(Curve::arcs(center, semi_axes, [-2.0, 2.0]), 2.0 * ring.min(minor));
-    lathe.is_loop = has_hole;
+    let (center, range) = tube_profile(ring, reach);
+    let mut lathe = Lathe::new(Curve::arcs(center, semi_axes, range), 2.0 * ring.min(minor));
+    lathe.is_loop = center.x > reach;
     Shape::solid(frame_along(eto.center, axis), lathe)
 }
 
@@ -67,7 +70,7 @@ pub fn part(part: &Part) -> Result<Shape> {
         [ball(0.0, low, [-1.0, touch]), vec![side], ball(length, high, [touch, 1.0])].concat()
     };
     let frame = frame_along(part.base, height.normalize_or(DVec3::Z));
-    Shape::solid(frame, Lathe::new(profile, low.max(high)).convex())
+    Shape::solid(frame, Lathe::new(profile, low.max(high)))
 }
 
 pub fn epa(epa: &Epa) -> Result<Shape> {
@@ -82,7 +85,7 @@ pub fn ehy(ehy: &Ehy) -> Result<Shape> {
 fn dome(base: Point, height: Point, across: Point, radii: [f64; 2], apex: Option<f64>) -> Result<Shape> {
     let radii = [check_positive("r_1", radii[0])?, check_positive("r_2", radii[1])?];
     let (frame, size) = elliptic_frame(base, height, across, radii)?;
-    Shape::solid(frame, Lathe::new(vec![half_arch(size, apex)], 2.0 * radii[0].min(radii[1])).convex())
+    Shape::solid(frame, Lathe::new(vec![half_arch(size, apex)], 2.0 * radii[0].min(radii[1])))
 }
 
 /// From `(size.x, 0)` to its tip at `(0, size.y)`: a parabola, or a hyperbola whose asymptotes meet `apex` beyond.
@@ -138,6 +141,6 @@ pub fn cline(cline: &Cline) -> Result<Shape> {
     let is_tube = 0.0 < inner && inner < outer;
     let side = |at: usize| Curve::line(corners[at], corners[(at + 1) % 4]);
     let mut lathe = Lathe::new((0..if is_tube { 4 } else { 1 }).map(side).collect(), outer);
-    (lathe.is_loop, lathe.is_convex) = (is_tube, !is_tube);
+    lathe.is_loop = is_tube;
     Shape::solid(frame_along(cline.base, axis), lathe)
 }

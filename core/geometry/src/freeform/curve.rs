@@ -38,6 +38,11 @@ impl Curve {
         self.basis.domain()
     }
 
+    /// The point at a parameter within the domain.
+    pub fn at(&self, parameter: f64) -> Point {
+        self.point(self.basis.segment_at(parameter), parameter).into()
+    }
+
     /// Lines along a range of the parameter, in the direction of the range.
     pub fn lines(&self, range: [f64; 2], fineness: &Fineness) -> Result<Mesh> {
         let pieces = self.pieces(range, fineness)?;

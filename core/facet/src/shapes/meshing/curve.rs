@@ -61,6 +61,15 @@ impl Curve {
         Self { kind: Kind::OwnTolerance { angle: quarters.abs() * FRAC_PI_2, radii, longest_step }, ..self }
     }
 
+    /// The same curve with its ends moved a little, to exactly these points.
+    pub fn pinned(self, ends: [DVec2; 2]) -> Self {
+        let at = move |t: f64| {
+            let [point, tangent] = (self.at)(t);
+            [if t == 0.0 || t == 1.0 { ends[t as usize] } else { point }, tangent]
+        };
+        Self { at: Arc::new(at), kind: self.kind }
+    }
+
     pub fn is_straight(&self) -> bool {
         matches!(self.kind, Kind::Straight)
     }

@@ -21,7 +21,7 @@ const PROBES: [f64; 5] = [1e-7, 0.25, 0.5, 0.75, 1.0 - 1e-7];
 const BORDERS: [f64; 2] = [PROBES[0], PROBES[4]];
 
 /// A normal that turns more radians than this in a unit of parameter is at a crease, which no step would follow.
-const FASTEST_TURN: f64 = 2000.0;
+const FASTEST_TURN: f64 = 10_000.0;
 
 /// Prices the steps of a grid: a cost grows about as the step's length does, and is 1 at the limit.
 #[derive(Clone, Copy)]
@@ -38,16 +38,22 @@ impl Gauge {
 
     /// The cost of a step in `u` on a surface that is straight along `v`, so that one row will do.
     pub fn ruled(&self, patch: &Patch, u: [f64; 2]) -> f64 {
-        cost(self.errors(patch, u, [0.0, 1.0], &BORDERS), self.accuracy, u)
+        // On an oblique side a rim strays further from its chord than the side does from its facet.
+        let sag = |v: f64| {
+            let from_start = |s: f64| {
+                self.linear * (patch(u[0] + s * (u[1] - u[0]), v).position - patch(u[0], v).position)
+            };
+            from_start(0.5).reject_from_normalized(from_start(1.0).normalize_or_zero()).length()
+        };
+        let rims = Accuracy { distance: sag(0.0).max(sag(1.0)), angle: 0.0 };
+        cost(worse(self.errors(patch, u, [0.0, 1.0], &BORDERS), rims), self.accuracy, u)
     }
 
     /// The cost of a step in `u` at some places along `v`, which may use half of the accuracy.
-    pub fn across(&self, patch: &Patch, u: [f64; 2], v: [f64; 2]) -> f64 {
-        const PLACES: u32 = 8;
-        let width = 1e-4 * (v[1] - v[0]);
-        let strip = |place| v[0] + (v[1] - v[0] - width) * f64::from(place) / f64::from(PLACES);
-        let errors =
-            (0..=PLACES).map(|place| self.errors(patch, u, [strip(place), strip(place) + width], &BORDERS));
+    pub fn across(&self, patch: &Patch, u: [f64; 2]) -> f64 {
+        // The very ends are left out: at a tip even a thin strip bends.
+        let strips = [0.01, 0.12, 0.25, 0.37, 0.5, 0.63, 0.75, 0.88, 0.99].map(|v| [v, v + 1e-4]);
+        let errors = strips.into_iter().map(|v| self.errors(patch, u, v, &BORDERS));
         cost(errors.fold(NONE, worse), self.accuracy.share(0.5), u)
     }
 
@@ -90,8 +96,8 @@ impl Gauge {
                 distance.max((self.linear * (sample.position - corners[0]) - on_facet).dot(normal).abs());
             for (facing, is_here) in facings.iter().zip([beyond_diagonal < 0.01, beyond_diagonal > -0.01]) {
                 if let Some(facing) = facing.filter(|_| is_here) {
-                    // A mirror turns the facet over, and not the normal.
-                    chord = chord.max((facing * self.linear.determinant().signum()).distance_squared(normal));
+                    // Which side is outside does not matter here, so a patch need not know.
+                    chord = chord.max(facing.distance_squared(normal * facing.dot(normal).signum()));
                 }
             }
         }

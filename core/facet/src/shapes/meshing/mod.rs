@@ -1,18 +1,25 @@
 //! The machinery that curved solids share: measuring facets against a surface, and spending them evenly.
 
+mod area;
 mod builder;
 mod curve;
 mod divide;
 mod gauge;
+mod implicit;
+mod refine;
 mod sweep;
 
 use std::f64::consts::{FRAC_PI_2, PI};
 
 use glam::{DMat3, DVec2};
 
-pub use self::builder::{Builder, fill_in_normals};
+pub use self::area::{Area, Chord, chords};
+pub use self::builder::{Builder, drop_opposed_pairs, fill_in_normals};
 pub use self::curve::Curve;
+pub use self::divide::divide;
 pub use self::gauge::{Gauge, Sample};
+pub use self::implicit::{Field, Lattice};
+pub use self::refine::refine;
 pub use self::sweep::{Band, Columns, Sweep};
 
 /// The most that a facet may stray from the surface. A limit that is off is infinite.

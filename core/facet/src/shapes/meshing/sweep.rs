@@ -98,7 +98,7 @@ impl<'a> Sweep<'a> {
         allow(least)?;
         let cost_of_band = |band: &Band, u| match band.is_settled {
             true => self.gauge.ruled(&band.patch, u),
-            false => self.gauge.across(&band.patch, u, [0.0, 1.0]),
+            false => self.gauge.across(&band.patch, u),
         };
         let cost = |u| bands.iter().map(|band| cost_of_band(band, u)).fold(0.0, f64::max);
         let cost = |u| if self.columns == Columns::Measured { cost(u) } else { 0.0 };

@@ -124,6 +124,21 @@ fn tori() {
 }
 
 #[test]
+fn an_elliptical_torus_may_cross_its_axis_a_little() {
+    let eto = |ring_radius| Eto {
+        center: ORIGIN,
+        axis: UP,
+        major_axis: [0., 0., 40.],
+        ring_radius,
+        minor_radius: 20.,
+    };
+    let (area, moment) = (400.0 * (2.0 * PI / 3.0 + 0.75f64.sqrt() / 2.0), 2.0 / 3.0 * 300f64.powf(1.5));
+    let equation = |p| (meridian(p) * dvec2(1.0, 0.5)).distance(dvec2(10.0, 0.0)) - 20.0;
+    check_curved(&solid(eto(10.0)), 4.0 * PI * (10.0 * area + moment), equation);
+    assert_eq!(refusal(eto(2.0)), "eto: its tube crosses its axis: it reaches 20 from a ring of radius 2");
+}
+
+#[test]
 fn particles() {
     for (low, high) in [(10.0f64, 10.0), (15.0, 5.0), (0.0, 12.0)] {
         let part = Part { base: ORIGIN, height: [0.0, 0.0, 30.0], base_radius: low, top_radius: high };

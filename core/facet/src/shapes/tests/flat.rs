@@ -72,16 +72,14 @@ fn an_arbn_may_have_planes_to_spare() {
 }
 
 #[test]
-fn planes_follow_their_solid_through_any_placement() {
+fn a_half_space_follows_any_placement() {
     let Ok(Shape::Half(half)) = shape_among(Half { normal: [0.0, 0.0, 2.0], offset: 8.0 }, &[]) else {
         panic!()
     };
     for placement in Random(3).placements() {
-        let planes = solid(Arb8 { points: BOX }).planes(&placement).unwrap();
-        assert!(planes[1].normal.distance(half.placed(&placement).normal) < 1e-12);
-        assert!((planes[1].offset - half.placed(&placement).offset).abs() < 1e-9);
-        let mesh = crate::shapes::convex_mesh(&planes, Bounds { min: [-600.0; 3], max: [600.0; 3] });
-        assert!((measure(mesh.view()).volume / placement.matrix3.determinant().abs() - 24.0).abs() < 1e-7);
+        let height =
+            |point: [f64; 3]| half.placed(&placement).height_of(placement.transform_point3(point.into()));
+        assert!(BOX[4..].iter().all(|&point| height(point).abs() < 1e-9) && height(BOX[0]) < -1.0);
     }
 }
 
@@ -107,6 +105,26 @@ fn loose_triangles_are_joined_and_an_open_bot_is_left_as_stored() {
     let open = solid(bot(&loose, Winding::CounterClockwise));
     assert!(open.is_open() && solid(Bot { mode: Mode::Surface, ..bot(&whole, Winding::Unknown) }).is_open());
     assert_eq!(open.facet(&DAffine3::IDENTITY, &Request::default()), Ok(vec![loose]));
+}
+
+#[test]
+fn plates_in_one_plane_make_one_prism() {
+    let plate = |thickness: f64, face_modes: &str| {
+        let (thicknesses, face_modes) = (vec![thickness; 12].into(), face_modes.into());
+        solid(Bot {
+            mode: Mode::Plate,
+            thicknesses,
+            face_modes,
+            ..bot(&box_mesh(), Winding::CounterClockwise)
+        })
+    };
+    for (face_modes, outside) in [("0000", 0.25), ("0fff", 0.0)] {
+        check_exact(&plate(0.5, face_modes), 0.5 * 52.0);
+        let pieces = pieces(&plate(0.5, face_modes), &DAffine3::IDENTITY, &Request::default());
+        let bounds = Bounds::of(pieces.iter().flat_map(|mesh| &mesh.positions));
+        assert_eq!((pieces.len(), bounds), (6, Bounds::of(BOX).grown(outside)));
+    }
+    assert!(plate(0.0, "00").is_open());
 }
 
 #[test]

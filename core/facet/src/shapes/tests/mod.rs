@@ -2,6 +2,9 @@
 
 mod curved;
 mod flat;
+mod free;
+mod grids;
+mod swept;
 
 use cadconv_core::{Mesh, Object, Primitive, Result};
 use cadconv_geometry::{Bounds, edges, face_normal, measure};
@@ -92,25 +95,31 @@ fn check_exact(solid: &Solid, volume: f64) {
 /// Checks a curved solid some tens of millimetres in size. `equation` is below 0 inside it and above outside.
 #[track_caller]
 fn check_curved(solid: &Solid, volume: f64, equation: impl Fn(DVec3) -> f64) {
-    const DISTANCE: f64 = 0.15;
     const ANGLE: f64 = 0.3;
+    check_distance(solid, volume, &equation);
     for placement in Random(volume as u64).placements() {
         let back = placement.inverse();
-        let equation = |point| equation(back.transform_point3(point));
+        let [mesh] = &pieces(solid, &placement, &request(0.0, 0.0, ANGLE))[..] else {
+            panic!("not one piece")
+        };
+        let worst = worst_angle(mesh, &|point| equation(back.transform_point3(point)));
+        assert!((0.5 * ANGLE..1.03 * ANGLE).contains(&worst), "a facet is {worst} off the normal");
+    }
+}
+
+#[track_caller]
+fn check_distance(solid: &Solid, volume: f64, equation: impl Fn(DVec3) -> f64) {
+    const DISTANCE: f64 = 0.15;
+    for placement in Random(volume as u64).placements() {
+        let back = placement.inverse();
         let [mesh] = &pieces(solid, &placement, &request(DISTANCE, 0.0, 0.0))[..] else {
             panic!("not one piece")
         };
         let (measures, expected) = (measure(mesh.view()), volume * placement.matrix3.determinant().abs());
         let slack = 0.8 * DISTANCE * measures.area;
         assert!((measures.volume - expected).abs() < slack, "volume {}, not {expected}", measures.volume);
-        let worst = worst_distance(mesh, &equation);
+        let worst = worst_distance(mesh, &|point| equation(back.transform_point3(point)));
         assert!((0.3 * DISTANCE..1.03 * DISTANCE).contains(&worst), "a facet is {worst} from the surface");
-
-        let [mesh] = &pieces(solid, &placement, &request(0.0, 0.0, ANGLE))[..] else {
-            panic!("not one piece")
-        };
-        let worst = worst_angle(mesh, &equation);
-        assert!((0.5 * ANGLE..1.03 * ANGLE).contains(&worst), "a facet is {worst} off the normal");
     }
 }
 
@@ -153,7 +162,9 @@ fn worst_angle(mesh: &Mesh, equation: &impl Fn(DVec3) -> f64) -> f64 {
     let (mut worst, mut agreeing, mut seen) = (0.0f64, 0, 0);
     for (face, corners) in some_faces(mesh) {
         let facing = DVec3::from(face_normal(corners.map(Into::into)));
-        for corner in (0..3).filter(|_| facing != DVec3::ZERO) {
+        // No facet can follow the normal right into a cusp.
+        let is_speck = Bounds::of(corners.map(<[f64; 3]>::from)).diagonal() < 0.1;
+        for corner in (0..3).filter(|_| facing != DVec3::ZERO && !is_speck) {
             let picks = if mesh.corner_normals.is_empty() { &mesh.corners } else { &mesh.corner_normals };
             let normal = DVec3::from(mesh.normals[picks[3 * face + corner] as usize]);
             worst = worst.max(normal.angle_between(facing));
