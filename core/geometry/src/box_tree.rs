@@ -37,7 +37,7 @@ impl BoxTree {
     /// Calls `found` with each item of this tree and each of the other whose boxes overlap.
     #[inline]
     pub fn pairs_with(&self, other: &Self, mut found: impl FnMut(usize, usize)) {
-        self.root().pairs_with(other.root(), &mut found);
+        self.root().pairs_with(&other.root(), &mut found);
     }
 
     /// Calls `found` once with each two items whose boxes overlap.
@@ -88,18 +88,26 @@ impl Branch<'_> {
         }
     }
 
-    fn pairs_with(self, other: Self, found: &mut impl FnMut(usize, usize)) {
-        if !self.bounds().overlaps(other.bounds()) {
-            return;
+    #[inline]
+    fn pairs_with(&self, other: &Self, found: &mut impl FnMut(usize, usize)) {
+        if self.bounds().overlaps(other.bounds()) {
+            self.descend_with(other, found);
         }
-        let girth = |branch: Self| branch.bounds().size().iter().sum::<f64>();
-        match (self.halves(), other.halves()) {
-            (Some(halves), None) => halves.into_iter().for_each(|half| half.pairs_with(other, found)),
-            (Some(halves), _) if girth(self) > girth(other) => {
-                halves.into_iter().for_each(|half| half.pairs_with(other, found));
-            }
-            (_, Some(halves)) => halves.into_iter().for_each(|half| self.pairs_with(half, found)),
-            (None, None) => self.items.iter().for_each(|item| meet(item, other.items, found)),
+    }
+
+    /// Halves the larger of two overlapping branches, down to the leaves.
+    fn descend_with(&self, other: &Self, found: &mut impl FnMut(usize, usize)) {
+        let girth = |Bounds { min, max }| (max[0] - min[0]) + (max[1] - min[1]) + (max[2] - min[2]);
+        let is_larger = other.items.len() <= LEAF || girth(self.bounds()) > girth(other.bounds());
+        if let Some([low, high]) = self.halves().filter(|_| is_larger) {
+            low.pairs_with(other, found);
+            high.pairs_with(other, found);
+        } else if let Some([low, high]) = other.halves() {
+            self.pairs_with(&low, found);
+            self.pairs_with(&high, found);
+        } else {
+            let near = self.items.iter().filter(|item| item.0.overlaps(other.bounds()));
+            near.for_each(|item| meet(item, other.items, found));
         }
     }
 
@@ -107,7 +115,7 @@ impl Branch<'_> {
         if let Some([low, high]) = self.halves() {
             low.pairs(found);
             high.pairs(found);
-            low.pairs_with(high, found);
+            low.pairs_with(&high, found);
         } else {
             self.items.iter().enumerate().for_each(|(at, item)| meet(item, &self.items[at + 1..], found));
         }

@@ -1,26 +1,85 @@
-//! Rounding a mesh to single precision without leaving collapsed triangles.
+//! Rounding a mesh to single precision, and repairing what that breaks.
 
 use cadconv_core::Mesh;
+use glam::DVec3;
 
-use crate::weld;
+use crate::separate::{branching_edges, keep_triangles};
+use crate::{Bounds, VertexIndex, edges, separate_edges, split_edges_at_vertices, weld};
 
-/// Rounds every coordinate to the nearest `f32`, and merges the corners of triangles that this collapses.
+/// A repair can make a new fault when its own vertices are rounded, but seldom twice over.
+const ROUNDS: usize = 8;
+
+/// An edge must be this many steps of an `f32` long to have room for a new vertex.
+const ROOM: f64 = 8.0;
+
+/// Rounds every coordinate of a triangle mesh to the nearest `f32`, and keeps the mesh sound.
 ///
-/// A closed mesh stays closed, by position too. A coordinate beyond the range of `f32` is left as it is.
+/// Where that brings vertices together or flattens triangles, they are removed. If the mesh was closed, each
+/// edge then has two faces, also for a reader that knows vertices only by position, as those of STL do.
+/// A mesh that needs no rounding is left as it is, and so is a coordinate beyond the range of `f32`.
 pub fn round_to_single(mesh: &mut Mesh) {
-    let mut moved = false;
+    if !round(mesh) || !mesh.face_sizes.is_empty() || !(has_flat_triangle(mesh) || has_equal_points(mesh)) {
+        return;
+    }
+    for _ in 0..ROUNDS {
+        weld(mesh, 0.0);
+        drop_flat_triangles(mesh);
+        if !collapse_short_branching_edges(mesh) && !separate_edges(mesh) {
+            return;
+        }
+        round(mesh);
+    }
+    weld(mesh, 0.0);
+}
+
+/// Returns whether any coordinate changed.
+fn round(mesh: &mut Mesh) -> bool {
+    let mut is_changed = false;
     for value in mesh.positions.as_flattened_mut() {
         let rounded = f64::from(*value as f32);
         if rounded != *value && rounded.is_finite() {
-            (*value, moved) = (rounded, true);
+            (*value, is_changed) = (rounded, true);
         }
     }
-    let view = mesh.view();
-    let is_collapsed = |&triangle: &[u32; 3]| {
-        let [a, b, c] = view.corners_of(triangle);
-        a == b || b == c || c == a
-    };
-    if moved && view.face_sizes.is_empty() && view.triangles().iter().any(is_collapsed) {
-        weld(mesh, 0.0);
+    is_changed
+}
+
+fn has_equal_points(mesh: &Mesh) -> bool {
+    let mut index = VertexIndex::with_capacity(mesh.positions.len());
+    (0..).zip(&mesh.positions).any(|(vertex, &point)| index.insert(point) != vertex)
+}
+
+fn has_flat_triangle(mesh: &Mesh) -> bool {
+    mesh.triangles().iter().any(|&triangle| is_flat(mesh, triangle))
+}
+
+#[inline]
+fn is_flat(mesh: &Mesh, triangle: [u32; 3]) -> bool {
+    let [a, b, c] = triangle.map(|vertex| DVec3::from(mesh.positions[vertex as usize]));
+    (b - a).cross(c - a) == DVec3::ZERO
+}
+
+/// Drops the triangles whose corners are in a row, and splits their neighbours to close the gaps.
+fn drop_flat_triangles(mesh: &mut Mesh) {
+    if has_flat_triangle(mesh) {
+        let mut repaired = mesh.clone();
+        keep_triangles(&mut repaired, |triangle| !is_flat(mesh, mesh.triangles()[triangle]));
+        split_edges_at_vertices(&mut repaired, 1e-14 * Bounds::of(&mesh.positions).diagonal());
+        if edges(repaired.view()).is_closed() {
+            *mesh = repaired;
+        }
     }
+}
+
+/// Puts both ends at one place, for the next weld to merge. Returns whether there was such an edge.
+fn collapse_short_branching_edges(mesh: &mut Mesh) -> bool {
+    let mut is_changed = false;
+    for (low, sides) in branching_edges(mesh.view()) {
+        let [from, to] = [low, sides[0].high].map(|vertex| DVec3::from(mesh.positions[vertex as usize]));
+        if from.distance(to) < ROOM * f64::from(f32::EPSILON) * from.abs().max_element() {
+            mesh.positions[sides[0].high as usize] = from.into();
+            is_changed = true;
+        }
+    }
+    is_changed
 }

@@ -1,0 +1,103 @@
+//! Giving every edge two faces where solids touch along a line.
+
+use cadconv_core::{Mesh, MeshView};
+use glam::DVec3;
+
+use crate::edges::{Side, for_each_edge};
+use crate::rebuild::{Corner, NewFaces, spans};
+use crate::split_edges::insert_corners;
+
+/// Parts the solids that meet along each edge of a triangle mesh that has four or more faces.
+///
+/// All but one of them get a new vertex on the edge. Nothing moves, yet no edge is shared any longer, even
+/// for a reader that knows vertices only by position. First, triangles that lie back to back are dropped.
+/// Returns whether anything changed.
+pub fn separate_edges(mesh: &mut Mesh) -> bool {
+    let mut branching = branching_edges(mesh.view());
+    if branching.is_empty() {
+        return false;
+    }
+    let mut is_changed = drop_opposed_pairs(mesh, &branching);
+    if is_changed {
+        branching = branching_edges(mesh.view());
+    }
+    let mut splits = Vec::new();
+    for (low, sides) in branching {
+        for (rank, pair) in wedges(mesh.view(), low, sides).enumerate().skip(1) {
+            // Steps of the golden ratio never repeat, and miss the round numbers where other vertices are.
+            let fraction = 0.25 + 0.5 * (rank as f64 * 0.618_034).fract();
+            let vertex = add_vertex(mesh, [low, pair[0].high], fraction);
+            splits.extend(pair.map(|side| Corner { vertex, like: side.corner }));
+            is_changed = true;
+        }
+    }
+    splits.sort_unstable_by_key(|split| split.like);
+    insert_corners(mesh, &splits);
+    is_changed
+}
+
+/// The lower vertex and the sides of each edge with several faces each way, as many one way as the other.
+pub(crate) fn branching_edges(mesh: MeshView) -> Vec<(u32, Vec<Side>)> {
+    let mut found = Vec::new();
+    for_each_edge(mesh, |low, sides| {
+        if sides.len() > 2 && 2 * sides.iter().filter(|side| side.rises).count() == sides.len() {
+            found.push((low, sides.to_vec()));
+        }
+    });
+    found
+}
+
+/// The vertex of a triangle that is not on this side.
+fn tip(mesh: MeshView, side: Side) -> u32 {
+    mesh.triangles()[side.face as usize][(side.corner as usize + 2) % 3]
+}
+
+fn drop_opposed_pairs(mesh: &mut Mesh, branching: &[(u32, Vec<Side>)]) -> bool {
+    let view = mesh.view();
+    let mut is_dropped = vec![false; view.face_count()];
+    for (_, sides) in branching {
+        let mut sides: Vec<Side> =
+            sides.iter().copied().filter(|side| !is_dropped[side.face as usize]).collect();
+        sides.sort_by_key(|&side| (tip(view, side), side.rises));
+        for alike in sides.chunk_by(|&a, &b| tip(view, a) == tip(view, b)) {
+            for (a, b) in alike.iter().zip(alike.iter().rev()).take_while(|(a, b)| !a.rises && b.rises) {
+                (is_dropped[a.face as usize], is_dropped[b.face as usize]) = (true, true);
+            }
+        }
+    }
+    keep_triangles(mesh, |triangle| !is_dropped[triangle]);
+    is_dropped.contains(&true)
+}
+
+/// Drops the triangles whose numbers are not `wanted`.
+pub(crate) fn keep_triangles(mesh: &mut Mesh, wanted: impl Fn(usize) -> bool) {
+    let (view, mut faces) = (mesh.view(), NewFaces::default());
+    for (face, span, _) in spans(view).filter(|span| wanted(span.0)) {
+        faces.push(face, false, &[0, 1, 2].map(|step| Corner::of(view, span.start + step)));
+    }
+    faces.put_into(mesh);
+}
+
+/// The two sides that bound each wedge of solid around an edge.
+fn wedges(mesh: MeshView, low: u32, mut sides: Vec<Side>) -> impl Iterator<Item = [Side; 2]> + use<> {
+    let spoke = |vertex: u32| {
+        DVec3::from(mesh.positions[vertex as usize]) - DVec3::from(mesh.positions[low as usize])
+    };
+    let (across, up) = spoke(sides[0].high).normalize_or(DVec3::Z).any_orthonormal_pair();
+    let angle = |&side: &Side| spoke(tip(mesh, side)).dot(up).atan2(spoke(tip(mesh, side)).dot(across));
+    sides.sort_by(|a, b| angle(a).total_cmp(&angle(b)));
+    // Going counter-clockwise round the edge, solid starts at a falling side and ends at a rising one.
+    let starts_in_solid = sides[0].rises;
+    let (mut rising, falling): (Vec<Side>, Vec<Side>) = sides.into_iter().partition(|side| side.rises);
+    rising.rotate_left(usize::from(starts_in_solid));
+    falling.into_iter().zip(rising).map(Into::into)
+}
+
+/// Adds a vertex on an edge, with the other values of the edge's first end.
+fn add_vertex(mesh: &mut Mesh, ends: [u32; 2], fraction: f64) -> u32 {
+    let ([from, to], like) = (ends.map(|end| DVec3::from(mesh.positions[end as usize])), ends[0] as usize);
+    mesh.vertex_colors.extend(mesh.vertex_colors.get(like).copied());
+    mesh.normals.extend(mesh.normals.get(like).copied().filter(|_| mesh.corner_normals.is_empty()));
+    mesh.texcoords.extend(mesh.texcoords.get(like).copied().filter(|_| mesh.corner_texcoords.is_empty()));
+    mesh.push_vertex((from + (to - from) * fraction).into())
+}
