@@ -39,6 +39,11 @@ pub(crate) struct Formula {
 }
 
 impl Formula {
+    /// The formula that is one operand.
+    pub fn of(operand: usize) -> Self {
+        Self { nodes: vec![Node::Operand(operand)], root: Some(0) }
+    }
+
     pub fn operand(&mut self, operand: usize) -> Term {
         self.push(Node::Operand(operand))
     }
@@ -88,17 +93,22 @@ impl Formula {
     }
 
     /// The formula with whatever `replace` adds, given a node and its operand, in place of each operand.
-    pub fn substitute(&self, mut replace: impl FnMut(&mut Self, usize, usize) -> Term) -> Self {
+    pub fn substitute(&self, replace: impl FnMut(&mut Self, usize, usize) -> Term) -> Self {
         let mut new = Self::default();
-        let mut terms = Vec::with_capacity(self.nodes.len());
-        for (at, &node) in self.nodes.iter().enumerate() {
+        new.root = new.append(self, replace);
+        new
+    }
+
+    /// Adds another formula, with its operands replaced as in [`Formula::substitute`].
+    pub fn append(&mut self, other: &Self, mut replace: impl FnMut(&mut Self, usize, usize) -> Term) -> Term {
+        let mut terms = Vec::with_capacity(other.nodes.len());
+        for (at, &node) in other.nodes.iter().enumerate() {
             terms.push(match node {
-                Node::Operand(operand) => replace(&mut new, at, operand),
-                Node::Join(operator, left, right) => new.join(operator, terms[left], terms[right]),
+                Node::Operand(operand) => replace(self, at, operand),
+                Node::Join(operator, left, right) => self.join(operator, terms[left], terms[right]),
             });
         }
-        new.root = self.root.and_then(|root| terms[root]);
-        new
+        other.root.and_then(|root| terms[root])
     }
 
     /// Drops what cannot change the result, given a box around each operand.

@@ -14,20 +14,28 @@ mod normals;
 mod operands;
 mod predicates;
 mod seams;
+mod stages;
 mod trace;
 mod truth;
 
 use cadconv_core::{Mesh, Result, bail};
-use cadconv_geometry::Bounds;
+use cadconv_geometry::{Bounds, separate_edges};
 
 use self::cells::Cells;
 use self::operands::Operands;
 use self::truth::Truth;
-use crate::formula::Formula;
+use crate::formula::{Formula, Pruned};
 use crate::mend::mend;
 
 /// The nudge, as a fraction of the result's size: far above rounding, and far below any real feature.
 const NUDGE: f64 = 3e-11;
+
+/// Most models were once stored in single precision, so faces meant to meet miss by up to this fraction of
+/// their coordinates. Metres from the origin that exceeds the distance tolerance, which then widens to match.
+const SINGLE_PRECISION: f64 = 1e-6;
+
+/// The distance tolerance widens by this factor at most.
+const WIDEST: f64 = 4.0;
 
 /// Triple products of longer lengths, in millimetres, could overflow.
 const LONGEST: f64 = 1e60;
@@ -37,7 +45,7 @@ const LONGEST: f64 = 1e60;
 /// With `normals`, the operands' normals are carried over.
 pub(crate) fn evaluate(formula: &Formula, meshes: &[Mesh], distance: f64, normals: bool) -> Result<Mesh> {
     let boxes: Vec<Bounds> = meshes.iter().map(|mesh| Bounds::of(&mesh.positions)).collect();
-    let bounds = formula.prune(&boxes).bounds;
+    let Pruned { formula, bounds, scopes } = formula.prune(&boxes);
     if bounds.diagonal() == 0.0 {
         return Ok(Mesh::default());
     }
@@ -47,18 +55,41 @@ pub(crate) fn evaluate(formula: &Formula, meshes: &[Mesh], distance: f64, normal
         bail!("it reaches beyond {LONGEST:e} mm, which is too far to be evaluated");
     }
     let nudge = (NUDGE * bounds.diagonal()).max(4.0 * f64::EPSILON * farthest(bounds)).max(1.0 / LONGEST);
-    let distance = distance.max(32.0 * nudge);
+    let blur = (SINGLE_PRECISION * farthest(bounds)).min(WIDEST * distance).max(distance);
+    let distance = blur.max(32.0 * nudge);
 
-    let boxes: Vec<Bounds> = boxes.iter().map(|bounds| bounds.grown(4.0 * nudge)).collect();
-    let pruned = formula.prune(&boxes);
-    let operands = Operands::new(meshes, &boxes, &pruned.scopes, nudge);
-    let cells = Cells::new(Truth::new(&pruned.formula, meshes.len()));
-    let (positions, sides) = trace::trace(&operands, cells, (distance / 4.0).min(1e4 * nudge))?;
-    let facets = &operands.facets[..operands.live_count];
-    let (mut mesh, sources) =
-        mend(positions, &sides, facets.len(), |facet| facets[facet].plane.corners(), distance)?;
-    if normals {
-        normals::carry(&mut mesh, sources.iter().map(|&source| &facets[source as usize]), meshes);
-    }
+    let pass = Pass { nudge, distance, normals };
+    let mut mesh = if stages::is_crowded(&scopes) {
+        stages::evaluate(&formula, meshes, |formula, meshes| pass.run(formula, meshes))?
+    } else {
+        pass.run(&formula, &Vec::from_iter(meshes))?
+    };
+    separate_edges(&mut mesh);
     Ok(mesh)
+}
+
+/// What the passes of one evaluation share.
+struct Pass {
+    nudge: f64,
+    distance: f64,
+    normals: bool,
+}
+
+impl Pass {
+    fn run(&self, formula: &Formula, meshes: &[&Mesh]) -> Result<Mesh> {
+        let Self { nudge, distance, .. } = *self;
+        let boxes: Vec<Bounds> =
+            meshes.iter().map(|mesh| Bounds::of(&mesh.positions).grown(4.0 * nudge)).collect();
+        let pruned = formula.prune(&boxes);
+        let operands = Operands::new(meshes, &boxes, &pruned.scopes, nudge);
+        let cells = Cells::new(Truth::new(&pruned.formula, meshes.len()));
+        let (positions, sides) = trace::trace(&operands, cells, (distance / 4.0).min(1e4 * nudge))?;
+        let facets = &operands.facets[..operands.live_count];
+        let corners = |facet: usize| facets[facet].plane.corners();
+        let (mut mesh, sources) = mend(positions, &sides, facets.len(), corners, distance)?;
+        if self.normals {
+            normals::carry(&mut mesh, sources.iter().map(|&source| &facets[source as usize]), meshes);
+        }
+        Ok(mesh)
+    }
 }

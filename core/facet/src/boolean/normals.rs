@@ -7,13 +7,13 @@ use glam::DVec3;
 use super::operands::Facet;
 
 /// Gives each corner the normal that the facet it came from has there, turned to the side its triangle faces.
-pub(super) fn carry<'a>(mesh: &mut Mesh, sources: impl Iterator<Item = &'a Facet>, operands: &[Mesh]) {
+pub(super) fn carry<'a>(mesh: &mut Mesh, sources: impl Iterator<Item = &'a Facet>, operands: &[&Mesh]) {
     let mut normals = VertexIndex::new();
     let view = mesh.view();
     let picks = sources.enumerate().map(|(corner, facet)| {
         let facing = DVec3::from(face_normal(view.corners_of(view.triangles()[corner / 3])));
         let point = DVec3::from(view.positions[view.corners[corner] as usize]);
-        let normal = blend(facet, &operands[facet.operand as usize], point).unwrap_or(facing);
+        let normal = blend(facet, operands[facet.operand as usize], point).unwrap_or(facing);
         normals.insert((normal * facet.plane.normal.dot(facing).signum()).normalize_or(DVec3::Z).into())
     });
     mesh.corner_normals = picks.collect();

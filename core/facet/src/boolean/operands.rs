@@ -38,7 +38,7 @@ pub(super) struct Operands {
 
 impl Operands {
     /// Takes each operand's mesh, box and scope. The boxes must allow for a nudge of up to `nudge` along each axis.
-    pub fn new(meshes: &[Mesh], boxes: &[Bounds], scopes: &[Bounds], nudge: f64) -> Self {
+    pub fn new(meshes: &[&Mesh], boxes: &[Bounds], scopes: &[Bounds], nudge: f64) -> Self {
         let nudges: Vec<_> = (0..meshes.len() as u64).map(|operand| scatter(operand) * nudge).collect();
         let (mut positions, mut firsts) = (Vec::new(), Vec::new());
         for mesh in meshes {

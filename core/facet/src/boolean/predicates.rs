@@ -11,8 +11,8 @@ use glam::DVec3;
 /// Bounds the rounding of a triple product, as a fraction of the sum of its terms' sizes.
 const ROUNDING: f64 = 8.0 * f64::EPSILON;
 
-/// A fraction with a larger error than this is worked out exactly.
-const COARSE: f64 = 1e-10;
+/// A fraction with a larger error than this would leave too many later answers open.
+const COARSE: f64 = 1e-5;
 
 /// A vertex. It lies at the exact sum of its position and its operand's nudge.
 #[derive(Clone, Copy)]
@@ -22,17 +22,21 @@ pub(super) struct Spot {
 }
 
 /// A number that is within `error` of `value`.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(super) struct Estimate {
-    pub value: f64,
+    value: f64,
     error: f64,
 }
 
 impl Estimate {
-    #[inline]
-    fn compare(self, other: Self, exactly: impl FnOnce() -> Ordering) -> Ordering {
-        let gap = self.value - other.value;
-        if gap.abs() > self.error + other.error { gap.total_cmp(&0.0) } else { exactly() }
+    /// How it compares with 0, if that is certain.
+    #[inline(always)]
+    fn sign(self) -> Option<Ordering> {
+        (self.value.abs() > self.error).then_some(if self.value > 0.0 {
+            Ordering::Greater
+        } else {
+            Ordering::Less
+        })
     }
 }
 
@@ -56,7 +60,7 @@ impl Plane {
     #[inline]
     fn new(origin: Spot, spans: [[DVec3; 2]; 2]) -> Self {
         use glam::Vec3Swizzles;
-        let [u, v] = spans.map(|[from, to]| to - from);
+        let (u, v) = (spans[0][1] - spans[0][0], spans[1][1] - spans[1][0]);
         let slack = ((u.yzx() * v.zxy()).abs() + (u.zxy() * v.yzx()).abs()) * ROUNDING;
         Self { origin, spans, normal: u.cross(v), slack }
     }
@@ -68,22 +72,48 @@ impl Plane {
     }
 
     /// Which side a point is on: `Greater` in front. `Equal` only if the plane is no plane.
-    #[inline]
+    #[inline(always)]
     pub fn side(&self, point: &impl Place) -> Ordering {
-        point.height(self).compare(Estimate::default(), || point.exact_height(self).cmp(&Exact::ZERO))
+        point.height(self).sign().unwrap_or_else(|| self.exact_side(point))
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn exact_side(&self, point: &impl Place) -> Ordering {
+        point.exact_height(self).cmp(&Exact::ZERO)
+    }
+
+    /// The sides that the corners of another triangle are on.
+    #[inline(always)]
+    pub fn sides_of(&self, triangle: &Self) -> [Ordering; 3] {
+        let ([a, b, c], nudge) = (triangle.corners(), triangle.origin.nudge);
+        let side = |position| Spot { position, nudge }.height(self).sign();
+        match (side(a), side(b), side(c)) {
+            (Some(a), Some(b), Some(c)) => [a, b, c],
+            _ => self.exact_sides_of(triangle),
+        }
+    }
+
+    // Kept apart so that the common case builds no `Spot` in memory.
+    #[cold]
+    #[inline(never)]
+    fn exact_sides_of(&self, triangle: &Self) -> [Ordering; 3] {
+        triangle.corners().map(|position| self.side(&Spot { position, ..triangle.origin }))
     }
 
     /// Whether the line through an edge that crosses this triangle's plane passes within the triangle.
-    #[inline]
-    pub fn is_pierced_by(&self, [from, to]: [Spot; 2]) -> bool {
-        let [a, b, c] = self.corners();
-        let passes = |start: DVec3, end: DVec3| {
-            let plane = Self::new(from, [[from.position, to.position], [start, end]]);
-            plane.side(&Spot { position: start, nudge: self.origin.nudge })
-        };
-        let first = passes(a, b);
-        first == passes(b, c) && first == passes(c, a)
+    pub fn is_pierced_by(&self, edge: [Spot; 2]) -> bool {
+        let [a, b, c] = self.corners().map(|position| Spot { position, ..self.origin });
+        let first = turn(edge, [a, b]);
+        first == turn(edge, [b, c]) && first == turn(edge, [c, a])
     }
+}
+
+/// Which way the line of one edge passes that of another.
+#[inline(always)]
+pub(super) fn turn([a, b]: [Spot; 2], [c, d]: [Spot; 2]) -> Ordering {
+    let plane = || Plane::new(a, [[a.position, b.position], [c.position, d.position]]);
+    c.height(&plane()).sign().unwrap_or_else(|| plane().exact_side(&{ c }))
 }
 
 /// A point whose height above a plane, times the length of the plane's normal, can be worked out.
@@ -93,7 +123,7 @@ pub(super) trait Place: Copy {
 }
 
 impl Place for Spot {
-    #[inline]
+    #[inline(always)]
     fn height(&self, plane: &Plane) -> Estimate {
         let (step, nudge) = (self.position - plane.origin.position, self.nudge - plane.origin.nudge);
         Estimate { value: plane.normal.dot(step + nudge), error: plane.slack.dot(step.abs() + nudge.abs()) }
@@ -116,28 +146,37 @@ impl Place for Spot {
 pub(super) struct Cut<'a, P> {
     pub ends: [P; 2],
     pub plane: &'a Plane,
-    /// How far along it is, from 0 to 1.
-    pub fraction: Estimate,
+    fraction: Estimate,
 }
 
 impl<'a, P: Place> Cut<'a, P> {
     #[inline]
     pub fn new(ends: [P; 2], plane: &'a Plane) -> Self {
-        let [from, to] = ends.each_ref().map(|end| end.height(plane));
+        let (from, to) = (ends[0].height(plane), ends[1].height(plane));
         let rise = from.value.abs() + to.value.abs();
         let fraction =
             Estimate { value: from.value.abs() / rise, error: from.error.max(to.error) / rise + ROUNDING };
-        let mut cut = Self { ends, plane, fraction };
-        if cut.fraction.error > COARSE || rise == 0.0 {
-            cut.fraction = Estimate { value: cut.exact_fraction().to_f64_fast(), error: ROUNDING };
-        }
-        cut
+        let cut = Self { ends, plane, fraction };
+        if fraction.error <= COARSE { cut } else { cut.refined() }
+    }
+
+    /// How far along it is, from 0 to 1, to within `error` if floating point allows.
+    #[inline]
+    pub fn fraction(&self, error: f64) -> f64 {
+        if self.fraction.error <= error { self.fraction.value } else { self.refined().fraction.value }
+    }
+
+    #[cold]
+    fn refined(self) -> Self {
+        Self { fraction: Estimate { value: self.exact_fraction().to_f64_fast(), error: ROUNDING }, ..self }
     }
 
     /// Which of two cuts of the same line comes first.
     #[inline]
     pub fn order(&self, other: &Self) -> Ordering {
-        self.fraction.compare(other.fraction, || self.exact_fraction().cmp(&other.exact_fraction()))
+        let (a, b) = (self.fraction, other.fraction);
+        let gap = Estimate { value: a.value - b.value, error: a.error + b.error };
+        gap.sign().unwrap_or_else(|| self.exact_fraction().cmp(&other.exact_fraction()))
     }
 
     #[cold]
@@ -148,9 +187,9 @@ impl<'a, P: Place> Cut<'a, P> {
 }
 
 impl<P: Place> Place for Cut<'_, P> {
-    #[inline]
+    #[inline(always)]
     fn height(&self, plane: &Plane) -> Estimate {
-        let [from, to] = self.ends.each_ref().map(|end| end.height(plane));
+        let (from, to) = (self.ends[0].height(plane), self.ends[1].height(plane));
         let rise = to.value - from.value;
         let error = 2.0 * (from.error.max(to.error) + self.fraction.error * rise.abs());
         Estimate { value: from.value + self.fraction.value * rise, error }

@@ -16,6 +16,9 @@ use crate::mend::Side;
 /// A weight beyond this comes only from operands that overlap themselves many times.
 const HEAVIEST: u32 = 64;
 
+/// The error allowed in the place of a new vertex, as a fraction of the edge that it is on.
+const PRECISION: f64 = 1e-9;
+
 /// The sides of the result's faces, each tagged with the facet that it lies on, and their vertices.
 pub(super) fn trace(operands: &Operands, cells: Cells, settle: f64) -> Result<(Vec<DVec3>, Vec<Side>)> {
     let seams = Seams::find(operands);
@@ -144,7 +147,7 @@ impl<'a> Tracer<'a> {
         let on_facets =
             (0..).zip(&seams.seams).flat_map(|(number, seam)| seam.facets.map(|facet| (facet, number)));
         let by_facet = Groups::new(facets.len(), on_facets);
-        let cuts = |seam: &Seam| seam.ends.map(|end| seams.piercings[end as usize].cut);
+        let end_of = |seam: &Seam, end: usize| &seams.piercings[seam.ends[end] as usize].cut;
         let first_piercing = self.operands.positions.len() as u32;
         let mut stops = Vec::new();
         for seam in seams.seams.iter().filter(|seam| seam.facets[1] < live) {
@@ -153,21 +156,17 @@ impl<'a> Tracer<'a> {
             if by_facet.get(guest).len() < by_facet.get(host).len() {
                 (host, guest) = (guest, host);
             }
-            let (ends, guest) = (cuts(seam), &facets[guest as usize]);
+            let (ends, guest) = ([end_of(seam, 0), end_of(seam, 1)], &facets[guest as usize]);
             for other in by_facet.get(host).iter().map(|&other| &seams.seams[other as usize]) {
                 let third = other.facets[0] ^ other.facets[1] ^ host;
                 let (plane, operand) = (&facets[third as usize].plane, facets[third as usize].operand);
                 if operand != guest.operand
-                    && let [from, to] = ends.each_ref().map(|end| plane.side(end))
-                    && from != to
-                    && let [start, end] = cuts(other).each_ref().map(|end| guest.plane.side(end))
-                    && start != end
+                    && let side = plane.side(ends[0])
+                    && side != plane.side(ends[1])
+                    && guest.plane.side(end_of(other, 0)) != guest.plane.side(end_of(other, 1))
                 {
-                    stops.push((
-                        Cut::new(ends, plane),
-                        third,
-                        if from == Ordering::Greater { 1 } else { -1 },
-                    ));
+                    let change = if side == Ordering::Greater { 1 } else { -1 };
+                    stops.push((Cut::new([*ends[0], *ends[1]], plane), third, change));
                 }
             }
             stops.sort_by(|a, b| a.0.order(&b.0));
@@ -180,7 +179,7 @@ impl<'a> Tracer<'a> {
                 cell = self.cells.step(cell, facets[third as usize].operand, change);
                 let next_weight = self.cells.seam_weight(cell, pair);
                 if weight != 0 || next_weight != 0 {
-                    let junction = self.junction(seam, third, cut.fraction.value);
+                    let junction = self.junction(seam, third, cut.fraction(PRECISION));
                     self.keep_seam(seam, [start, junction], weight);
                     (start, weight) = (junction, next_weight);
                 }
@@ -217,7 +216,7 @@ impl<'a> Tracer<'a> {
         let (vertices, piercings) = (&self.operands.positions, &self.seams.piercings);
         let pierced = |number: u32| {
             let cut = &piercings[number as usize].cut;
-            without_nudges(cut.ends.map(|end| end.position), cut.plane, cut.fraction.value, settle)
+            without_nudges(cut.ends.map(|end| end.position), cut.plane, cut.fraction(PRECISION), settle)
         };
         let mut numbers = vec![NO_INDEX; vertices.len() + piercings.len() + self.junctions.len()];
         self.sides.iter().for_each(|side| (numbers[side.from as usize], numbers[side.to as usize]) = (0, 0));

@@ -1,0 +1,110 @@
+//! Breaks a crowded formula into stages.
+//!
+//! One pass meets every two and every three operands that overlap, even deep inside others. Where hundreds
+//! overlap at one place, it is far quicker to combine a few at a time, and so be rid of their insides early.
+
+use cadconv_core::{Mesh, Result};
+use cadconv_geometry::Bounds;
+use rustc_hash::FxHashMap;
+
+use crate::formula::{Formula, Node, Operator};
+
+/// A formula is crowded if the box of its typical operand overlaps more others than this.
+const CROWD: usize = 40;
+
+/// The operands of a stage, at least.
+const STAGE: usize = 8;
+
+/// Judges by a sample of the operands' scopes.
+pub(super) fn is_crowded(scopes: &[Bounds]) -> bool {
+    let scopes: Vec<Bounds> = scopes.iter().copied().filter(|scope| !scope.is_empty()).collect();
+    let sample = scopes.iter().step_by(scopes.len() / 32 + 1);
+    let overlaps = |scope: &Bounds| scopes.iter().filter(|other| other.overlaps(*scope)).count();
+    sample.clone().map(overlaps).sum::<usize>() > CROWD * sample.count()
+}
+
+/// Evaluates a formula by calling `pass` on small formulas, whose results become operands of later ones.
+pub(super) fn evaluate(
+    formula: &Formula,
+    meshes: &[Mesh],
+    pass: impl Fn(&Formula, &[&Mesh]) -> Result<Mesh>,
+) -> Result<Mesh> {
+    let mut stages = Stages { meshes, results: Vec::new(), pass };
+    let mut chains: Vec<Chain> = Vec::with_capacity(formula.nodes.len());
+    for &node in &formula.nodes {
+        let chain = match node {
+            Node::Operand(operand) => Chain { operator: None, terms: vec![Formula::of(operand)] },
+            Node::Join(operator, left, right) => {
+                let mut chain = std::mem::take(&mut chains[left]);
+                if chain.operator != Some(operator) {
+                    chain = Chain { operator: Some(operator), terms: vec![stages.close(chain)?] };
+                }
+                chain.terms.push(stages.close(std::mem::take(&mut chains[right]))?);
+                chain
+            }
+        };
+        chains.push(chain);
+    }
+    let last = stages.close(formula.root.map(|root| chains.swap_remove(root)).unwrap_or_default())?;
+    stages.run(&last)
+}
+
+/// Terms that one operator joins from left to right.
+#[derive(Default)]
+struct Chain {
+    operator: Option<Operator>,
+    terms: Vec<Formula>,
+}
+
+struct Stages<'a, F> {
+    meshes: &'a [Mesh],
+    /// Numbered on from the meshes. Each is used once.
+    results: Vec<Mesh>,
+    pass: F,
+}
+
+impl<F: Fn(&Formula, &[&Mesh]) -> Result<Mesh>> Stages<'_, F> {
+    /// Joins the terms as a balanced tree, so that no solid goes through more than a few stages.
+    fn close(&mut self, Chain { operator, mut terms }: Chain) -> Result<Formula> {
+        let Some(operator) = operator else { return Ok(terms.pop().unwrap_or_default()) };
+        let mut rest = terms.split_off(1);
+        let among_rest = if operator == Operator::Subtract { Operator::Union } else { operator };
+        while rest.len() > 1 {
+            let mut level = std::mem::take(&mut rest).into_iter();
+            while let Some(left) = level.next() {
+                rest.push(match level.next() {
+                    Some(right) => self.join(among_rest, left, &right)?,
+                    None => left,
+                });
+            }
+        }
+        self.join(operator, terms.remove(0), &rest[0])
+    }
+
+    fn join(&mut self, operator: Operator, mut left: Formula, right: &Formula) -> Result<Formula> {
+        let right = left.append(right, |formula, _, operand| formula.operand(operand));
+        left.root = left.join(operator, left.root, right);
+        if left.operands().count() < STAGE {
+            return Ok(left);
+        }
+        let result = self.run(&left)?;
+        self.results.push(result);
+        Ok(Formula::of(self.meshes.len() + self.results.len() - 1))
+    }
+
+    fn run(&mut self, formula: &Formula) -> Result<Mesh> {
+        let (mut used, mut numbers) = (Vec::new(), FxHashMap::default());
+        let formula = formula.substitute(|formula, _, operand| {
+            formula.operand(*numbers.entry(operand).or_insert_with(|| {
+                used.push(operand);
+                used.len() - 1
+            }))
+        });
+        let first = self.meshes.len();
+        let meshes: Vec<&Mesh> =
+            used.iter().map(|&at| self.meshes.get(at).unwrap_or_else(|| &self.results[at - first])).collect();
+        let result = (self.pass)(&formula, &meshes);
+        used.iter().filter(|&&at| at >= first).for_each(|&at| self.results[at - first] = Mesh::default());
+        result
+    }
+}

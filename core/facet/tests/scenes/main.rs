@@ -1,0 +1,7 @@
+//! Whole models through the public interface, against values from arithmetic.
+
+mod build;
+mod films;
+mod parts;
+mod random;
+mod walk;
