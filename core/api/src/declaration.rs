@@ -132,6 +132,12 @@ pub struct Command {
     pub operands: Option<Vec<String>>,
     /// The flag behind each letter. Other flags get their usual letters where those are free.
     pub letters: IndexMap<char, String>,
+    /// Letters that stand for another flag when a number follows them.
+    pub letters_before_numbers: IndexMap<char, String>,
+    /// The defaults of a second form, which has `-i` and `-o` in place of all operands.
+    pub without_operands: Values,
+    /// What differs when `gcv` reads or writes as this command does.
+    pub gcv: Gcv,
     /// Further flags of the host that it offers, by name or group.
     pub shared: Vec<String>,
     /// Flags that only this command has.
@@ -150,6 +156,17 @@ pub struct Command {
     pub sections: IndexMap<String, String>,
     /// Examples for its help and man page.
     pub examples: Vec<Example>,
+}
+
+/// How `gcv` departs from a format's classic command.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Gcv {
+    /// Its spellings of options and values, and the command's own for each.
+    pub words: IndexMap<String, String>,
+    /// Its defaults.
+    pub defaults: Values,
 }
 
 /// One example of a command.

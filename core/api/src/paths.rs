@@ -19,3 +19,8 @@ pub fn stem(path: &Path) -> &[u8] {
     let name = name(path);
     &name[..name.iter().rposition(|&byte| byte == b'.').filter(|&dot| dot > 0).unwrap_or(name.len())]
 }
+
+/// The [`name`] up to its first dot; none if that leaves nothing.
+pub fn first_word(path: &Path) -> Option<&[u8]> {
+    name(path).split(|&byte| byte == b'.').next().filter(|word| !word.is_empty())
+}

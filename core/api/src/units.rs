@@ -72,3 +72,8 @@ pub fn millimetres(text: &str) -> Result<f64> {
 pub fn short_name(millimetres: f64) -> Option<&'static str> {
     UNITS.iter().find(|(length, _)| (millimetres / length - 1.0).abs() < 1e-9).map(|(_, names)| names[0])
 }
+
+/// A unit as a file's header names it: its short name, or else its length, such as `2.5mm`.
+pub fn label(millimetres: f64) -> String {
+    short_name(millimetres).map_or_else(|| format!("{millimetres}mm"), str::to_owned)
+}

@@ -32,7 +32,7 @@ pub use outline::triangulate_outline;
 pub use rebuild::Origins;
 pub use separate::separate_edges;
 pub use single::round_to_single;
-pub use slivers::drop_slivers;
+pub use slivers::{drop_flat_faces, drop_slivers};
 pub use split_edges::split_edges_at_vertices;
 pub use transform::{compose, reverse, transform, transform_point};
 pub use triangulate::triangulate;

@@ -10,13 +10,29 @@ use crate::weld::drop_unused_vertices;
 ///
 /// Vertices that only such faces use go too.
 pub fn drop_slivers(mesh: &mut Mesh, tolerance: f64) -> Origins {
-    let view = mesh.view();
-    let position = |vertex: u32| DVec3::from(view.positions[vertex as usize]);
-    let is_long = |from, to| position(from).distance_squared(position(to)) > tolerance * tolerance;
-    let stands = |face: &[u32]| {
+    retain_faces(mesh, |face, position| {
+        let is_long = |from, to| position(from).distance_squared(position(to)) > tolerance * tolerance;
         let sides = face.iter().zip(face.iter().skip(1).chain(face.first()));
         sides.filter(|&(&from, &to)| is_long(from, to)).count() >= 3
-    };
+    })
+}
+
+/// Drops each face whose corners all lie within `tolerance` of one line, likewise.
+pub fn drop_flat_faces(mesh: &mut Mesh, tolerance: f64) -> Origins {
+    retain_faces(mesh, |face, position| {
+        let corners = || face.iter().map(|&vertex| position(vertex));
+        let farthest = |from: DVec3| {
+            corners().max_by(|a, b| a.distance_squared(from).total_cmp(&b.distance_squared(from)))
+        };
+        let Some(start) = corners().next().and_then(farthest) else { return false };
+        let along = farthest(start).map_or(DVec3::ZERO, |end| (end - start).normalize_or_zero());
+        corners().any(|corner| (corner - start).cross(along).length() > tolerance)
+    })
+}
+
+fn retain_faces(mesh: &mut Mesh, stands: impl Fn(&[u32], &dyn Fn(u32) -> DVec3) -> bool) -> Origins {
+    let view = mesh.view();
+    let stands = |face: &[u32]| stands(face, &|vertex| DVec3::from(view.positions[vertex as usize]));
     if view.faces().all(stands) {
         return Origins::default();
     }

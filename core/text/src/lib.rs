@@ -11,8 +11,9 @@ mod parallel;
 mod precision;
 mod print;
 mod scanner;
+pub mod scene;
 
-pub use names::{one_line, quote, to_utf8};
+pub use names::{one_line, quote, to_utf8, xml_text};
 pub use numbers::{parse_integer, parse_number};
 pub use parallel::{chunks, in_order, print_rows};
 pub use precision::{Digits, fits_single};

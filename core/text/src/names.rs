@@ -35,3 +35,19 @@ pub fn quote(word: &[u8]) -> String {
     }
     quoted + "'"
 }
+
+/// A name as the content or attribute value of XML. What XML cannot hold at all becomes `_`.
+pub fn xml_text(name: &[u8]) -> String {
+    to_utf8(name).chars().fold(String::new(), |mut text, character| {
+        match character {
+            '<' => text.push_str("&lt;"),
+            '>' => text.push_str("&gt;"),
+            '&' => text.push_str("&amp;"),
+            '"' => text.push_str("&quot;"),
+            '\t' | '\n' | '\r' => text.push_str(&format!("&#{};", character as u32)),
+            '\0'..' ' | '\u{fffe}' | '\u{ffff}' => text.push('_'),
+            _ => text.push(character),
+        }
+        text
+    })
+}

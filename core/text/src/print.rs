@@ -22,6 +22,9 @@ pub trait Print {
     /// Appends a finite number.
     fn number(&mut self, number: f64, digits: Digits) -> &mut Self;
 
+    /// Appends what `print` appends, after as many blanks as it lacks of `width`.
+    fn right_aligned(&mut self, width: usize, print: impl FnOnce(&mut Self) -> &mut Self) -> &mut Self;
+
     /// Appends finite numbers, each after a blank.
     #[inline]
     fn numbers(&mut self, numbers: &[f64], digits: Digits) -> &mut Self {
@@ -33,6 +36,13 @@ pub trait Print {
 }
 
 impl Print for Vec<u8> {
+    fn right_aligned(&mut self, width: usize, print: impl FnOnce(&mut Self) -> &mut Self) -> &mut Self {
+        let start = self.len();
+        let blanks = (start + width).saturating_sub(print(self).len());
+        self.splice(start..start, std::iter::repeat_n(b' ', blanks));
+        self
+    }
+
     #[inline]
     fn put(&mut self, text: impl AsRef<[u8]>) -> &mut Self {
         self.extend_from_slice(text.as_ref());

@@ -171,7 +171,12 @@ impl<'a> Scanner<'a> {
     #[inline(never)]
     fn odd_word<T>(&mut self, parse: fn(&[u8]) -> Option<T>, what: &str) -> Result<T> {
         // A comma that stands alone only separates.
-        let Some(word) = self.find(|&word| word != b",") else { bail!("{what} is missing") };
+        let Some(word) = self.find(|&word| word != b",") else {
+            bail!(
+                "{what} is missing{}",
+                if self.offset() == self.text.len() { ": the text is truncated" } else { "" }
+            )
+        };
         parse(word).ok_or_else(|| Error::new(format_args!("{} is not {what}", quote(word))))
     }
 

@@ -8,6 +8,7 @@ mod combination;
 mod mesh;
 mod object;
 mod part;
+mod shader;
 
 pub use attributes::{Attributes, Key};
 pub use color::{Color, ColorRange};
@@ -15,3 +16,4 @@ pub use combination::{Combination, IDENTITY, Matrix, Member, Token};
 pub use mesh::{Mesh, MeshView, NO_INDEX, Point};
 pub use object::{Body, MeshSolid, Mode, Model, Object, Primitive, Storage, Winding};
 pub use part::Properties;
+pub use shader::Shader;

@@ -1,9 +1,10 @@
 //! What a reader fills.
 
+use std::collections::{BTreeMap, HashSet};
 use std::ops::BitOr;
 
 use crate::abi::*;
-use crate::{BString, Mesh, Model, Object, Properties, Result};
+use crate::{BString, Combination, Member, Mesh, Model, Object, Properties, Result};
 
 /// The model under construction, which the host holds.
 ///
@@ -22,10 +23,12 @@ impl Treatment {
     pub const SCALE: Self = Self(CADCONV_SCALE);
     /// Merge a mesh's vertices within `--weld-tolerance`, and drop the faces that collapse.
     pub const WELD: Self = Self(CADCONV_WELD);
-    /// Split a mesh's edges at the vertices that lie on them.
+    /// Drop a mesh's faces that are no wider than the tolerance, and split its edges at the vertices on them.
     pub const SPLIT_EDGES: Self = Self(CADCONV_SPLIT_EDGES);
     /// Make a mesh's faces agree and face out of the solid.
     pub const TURN_OUTWARD: Self = Self(CADCONV_TURN_OUTWARD);
+    /// Weld, split edges and turn outward: all that it takes to make a solid of loose faces.
+    pub const MEND: Self = Self(CADCONV_WELD | CADCONV_SPLIT_EDGES | CADCONV_TURN_OUTWARD);
     /// Give a region the next ident and the material, or the next air code, as the flags say, and LOS 100.
     pub const NUMBER: Self = Self(CADCONV_NUMBER);
 
@@ -83,6 +86,20 @@ impl Builder<'_> {
     /// Adds an object after a treatment. A mesh with nothing left is not added, and the result is false.
     pub fn add_treated(&mut self, object: &Object, treatment: Treatment) -> Result<bool> {
         self.0.add_object(object, treatment.0)
+    }
+
+    /// Adds the groups that some paths run through. Each path ends at an object that has been added, and
+    /// each group has its members in the order in which the paths first name them.
+    pub fn add_groups(&mut self, paths: impl IntoIterator<Item = Vec<BString>>) -> Result<()> {
+        let (mut groups, mut links) = (BTreeMap::<BString, Vec<Member>>::new(), HashSet::new());
+        for path in paths {
+            for link in path.windows(2).filter(|link| links.insert(link.to_vec())) {
+                groups.entry(link[0].clone()).or_default().push(Member::new(link[1].clone()));
+            }
+        }
+        groups
+            .into_iter()
+            .try_for_each(|(name, members)| self.add(&Object::new(name, Combination::union(members))))
     }
 
     /// Sets the database's title.

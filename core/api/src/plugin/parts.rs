@@ -1,7 +1,7 @@
 //! What a writer is given.
 
 use crate::abi::RemoteParts;
-use crate::{BString, MeshView, Model, Properties, Result};
+use crate::{BString, MeshView, Model, Properties, Result, bail};
 
 /// One placed region, or one mesh from a reader: triangles in world coordinates and output units.
 #[derive(Clone, Debug)]
@@ -31,6 +31,24 @@ impl<'a> Parts<'a> {
     /// All the remaining parts at once, for a format that needs a count or another order.
     pub fn all(&mut self) -> Result<Vec<Part<'a>>> {
         self.0.all()
+    }
+
+    /// All the remaining parts in ascending order of ident, for a format that knows parts only by that.
+    ///
+    /// Those with no ident above 0 are left out with a warning; it is an error if none is left.
+    pub fn all_by_ident(&mut self) -> Result<Vec<Part<'a>>> {
+        let (mut parts, others): (Vec<_>, Vec<_>) =
+            self.all()?.into_iter().partition(|part| part.properties.ident() > 0);
+        for Part { properties, .. } in others {
+            let reason =
+                if properties.is_region() { "its ident is not above 0" } else { "it is in no region" };
+            log::warn!("leaving out {}: {reason}", properties.path);
+        }
+        if parts.is_empty() {
+            bail!("nothing to write: no part has an ident above 0");
+        }
+        parts.sort_by_cached_key(|part| part.properties.ident());
+        Ok(parts)
     }
 
     /// The objects themselves, meshes in stored form, for a writer that declares `takes = "objects"`.

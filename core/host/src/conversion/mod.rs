@@ -65,6 +65,11 @@ impl<'a> Conversion<'a> {
         }
     }
 
+    /// The format that a file would be read in, by its extension or content.
+    pub fn reader_of(registry: &'a Registry, path: &Path) -> Result<&'a Format> {
+        read::detect(registry, path).map(|(format, _)| format)
+    }
+
     /// The number of threads that the flags and the configuration allow.
     pub fn threads(self) -> Result<usize> {
         thread_budget(self.registry, self.interface, self.arguments)

@@ -10,7 +10,7 @@ use crate::files::{self, Input, Outputs, STANDARD_STREAM};
 use crate::import::{Content, Importer};
 use crate::options::Options;
 use crate::session::{self, Context, Task};
-use crate::{Format, console};
+use crate::{Format, Registry, console};
 
 pub(crate) struct Reading<'a> {
     pub format: &'a Format,
@@ -29,18 +29,9 @@ impl<'a> Reading<'a> {
         let limits = registry.config().limits();
         let usual = interface.has("input").then_some(Path::new(STANDARD_STREAM));
         let path = arguments.path("input").or(usual);
-        let mut opened = None;
-        let format = match conversion.stated_format("from", interface.command.from.as_deref())? {
-            Some(format) => format,
-            None => {
-                let path = path.unwrap_or(STANDARD_STREAM.as_ref());
-                if registry.by_extension(path).len() != 1 {
-                    opened = Some(Arc::new(Input::open(path, &limits)?));
-                }
-                let recognizes =
-                    |format: &Format| opened.as_ref().is_some_and(|input| recognizes(format, input, limits));
-                registry.reader_for(files::shown(path), recognizes)?
-            }
+        let (format, opened) = match conversion.stated_format("from", interface.command.from.as_deref())? {
+            Some(format) => (format, None),
+            None => detect(registry, path.unwrap_or(STANDARD_STREAM.as_ref()))?,
         };
         let options = Options::resolve(registry, interface, arguments, format, writer)?;
         let path = options.path("input").or(path).map(Path::to_owned);
@@ -94,6 +85,15 @@ impl<'a> Reading<'a> {
             |path| read_database(&Input::open(path, &self.limits)?).map_err(|error| error.in_file(path));
         existing.filter(|path| path.metadata().is_ok_and(|metadata| metadata.len() > 0)).map(read).transpose()
     }
+}
+
+/// The format of a file, and the file if it had to be opened to tell.
+pub(super) fn detect<'a>(registry: &'a Registry, path: &Path) -> Result<(&'a Format, Option<Arc<Input>>)> {
+    let limits = registry.config().limits();
+    let is_in_doubt = registry.by_extension(path).len() != 1;
+    let opened = is_in_doubt.then(|| Input::open(path, &limits).map(Arc::new)).transpose()?;
+    let recognizes = |format: &Format| opened.as_ref().is_some_and(|input| recognizes(format, input, limits));
+    Ok((registry.reader_for(files::shown(path), recognizes)?, opened))
 }
 
 fn read_database(input: &Input) -> Result<Model> {

@@ -4,6 +4,7 @@ mod holdings;
 mod ordered;
 mod part_files;
 pub(crate) mod selection;
+mod stored;
 mod stream;
 
 use std::collections::HashMap;
@@ -47,6 +48,9 @@ impl Export<'_> {
         content: &mut Content,
         consume: impl FnOnce(&mut Stream) -> Result<R>,
     ) -> Result<R> {
+        if self.options.is_set("stored-meshes") {
+            stored::keep_only_meshes(&mut content.model).map_err(|error| error.in_file(self.input))?;
+        }
         let scene = Scene::new(&content.model, self.settings());
         let parts = std::mem::take(&mut content.parts);
         let sources =

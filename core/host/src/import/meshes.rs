@@ -1,7 +1,7 @@
 //! What is done to a mesh on its way in: checking, scaling, welding and repair.
 
 use cadconv_core::{Mesh, MeshSolid, Result, Treatment, Winding, bail};
-use cadconv_geometry::{split_edges_at_vertices, turn_outward, weld};
+use cadconv_geometry::{Origins, drop_flat_faces, edges, split_edges_at_vertices, turn_outward, weld};
 
 use crate::options::Options;
 
@@ -25,26 +25,35 @@ pub(super) fn check(solid: &MeshSolid) -> Result<()> {
     Ok(())
 }
 
-/// Returns false if nothing is left.
-pub(super) fn treat(solid: &mut MeshSolid, treatment: Treatment, options: &Options) -> Result<bool> {
+/// Returns whether anything is left, and how many faces were dropped for having no area.
+pub(super) fn treat(solid: &mut MeshSolid, treatment: Treatment, options: &Options) -> Result<(bool, usize)> {
     let had_faces = !solid.mesh.corners.is_empty();
     let factor = options.number("input-units").unwrap_or(1.0);
     if treatment.has(Treatment::SCALE) && factor != 1.0 {
         scale(&mut solid.mesh, |value| value * factor)?;
     }
     let tolerance = options.number("weld-tolerance").unwrap_or(0.0);
-    let steps = [
-        (Treatment::WELD, weld as fn(&mut Mesh, f64) -> _),
-        (Treatment::SPLIT_EDGES, split_edges_at_vertices),
-    ];
-    for (_, step) in steps.into_iter().filter(|&(wanted, _)| treatment.has(wanted)) {
-        let origins = step(&mut solid.mesh, tolerance);
-        origins.carry(&mut solid.thicknesses);
-        origins.carry(&mut solid.behind);
+    let mut dropped = 0;
+    if treatment.has(Treatment::WELD) {
+        dropped += apply(solid, weld, tolerance);
+    }
+    // A closed mesh has no crack to mend, and may need its thinnest faces to stay closed.
+    if treatment.has(Treatment::SPLIT_EDGES) && !edges(solid.mesh.view()).open.is_empty() {
+        dropped += apply(solid, drop_flat_faces, tolerance);
+        apply(solid, split_edges_at_vertices, tolerance);
     }
     if treatment.has(Treatment::TURN_OUTWARD) {
         turn_outward(&mut solid.mesh);
         solid.winding = Winding::CounterClockwise;
     }
-    Ok(!(solid.mesh.positions.is_empty() || had_faces && solid.mesh.view().is_point_cloud()))
+    Ok((!(solid.mesh.positions.is_empty() || had_faces && solid.mesh.view().is_point_cloud()), dropped))
+}
+
+/// Runs a step that renumbers the faces, and returns how many fewer there are.
+fn apply(solid: &mut MeshSolid, step: fn(&mut Mesh, f64) -> Origins, tolerance: f64) -> usize {
+    let before = solid.mesh.view().face_count();
+    let origins = step(&mut solid.mesh, tolerance);
+    origins.carry(&mut solid.thicknesses);
+    origins.carry(&mut solid.behind);
+    before.saturating_sub(solid.mesh.view().face_count())
 }

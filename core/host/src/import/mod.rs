@@ -35,6 +35,7 @@ pub(crate) struct Importer<'a> {
     index: HashMap<BString, usize>,
     is_extending: bool,
     has_added: bool,
+    dropped_faces: usize,
     names: Names,
     idents: Idents,
     /// What a database keeps of a mesh; none if the model is not bound for one.
@@ -58,6 +59,7 @@ impl<'a> Importer<'a> {
             content: Content { model, parts: Vec::new() },
             is_extending,
             has_added: false,
+            dropped_faces: 0,
             names,
             idents: Idents::new(options),
             database: options
@@ -113,12 +115,14 @@ impl<'a> Importer<'a> {
         Ok(true)
     }
 
-    fn treat(&self, solid: &mut MeshSolid, treatment: Treatment) -> Result<bool> {
+    fn treat(&mut self, solid: &mut MeshSolid, treatment: Treatment) -> Result<bool> {
         meshes::check(solid)?;
         if let Some(database) = &self.database {
             database.drop_the_rest(&mut solid.mesh);
         }
-        meshes::treat(solid, treatment, self.options)
+        let (is_kept, dropped) = meshes::treat(solid, treatment, self.options)?;
+        self.dropped_faces += dropped;
+        Ok(is_kept)
     }
 
     /// Returns false if nothing is left of the mesh.
@@ -173,6 +177,12 @@ impl<'a> Importer<'a> {
 
     /// Groups the parts, and refuses an input that gave nothing.
     pub fn finish(mut self, may_be_empty: bool) -> Result<Content> {
+        if self.dropped_faces > 0 {
+            log::warn!(
+                "dropping {} faces that have no area within the welding tolerance",
+                self.dropped_faces
+            );
+        }
         if !self.has_added && !may_be_empty {
             bail!("nothing to convert: it is empty, or has no triangles");
         }

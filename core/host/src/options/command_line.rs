@@ -33,7 +33,7 @@ impl Interface {
     /// Parses the words after the command's name. Values are checked later, by the formats that get them.
     pub fn parse(&self, words: &[OsString]) -> Parsed {
         let mut command = self.clap(false).no_binary_name(true);
-        let matches = match command.try_get_matches_from_mut(words) {
+        let matches = match command.try_get_matches_from_mut(self.respell_before_numbers(words)) {
             Ok(matches) => matches,
             Err(error) => {
                 let message = error.render().to_string();
@@ -66,6 +66,24 @@ impl Interface {
             values.for_each(|value| arguments.push_operand(&operand.name, value));
         }
         Parsed::Run(arguments)
+    }
+
+    /// Where a letter has had two meanings, a number after it picks the one that takes a value.
+    fn respell_before_numbers(&self, words: &[OsString]) -> Vec<OsString> {
+        let is_number = |word: &str| word.parse::<f64>().is_ok_and(f64::is_finite);
+        let letter_of = |name: &String| self.flags.get(name)?.letter;
+        let is_switch =
+            |letter| self.flags.values().any(|flag| flag.letter == Some(letter) && flag.value.is_none());
+        let respell = |at: usize| {
+            let letters = words[at].to_str()?.strip_prefix('-')?;
+            self.command.letters_before_numbers.iter().find_map(|(&letter, name)| {
+                let (before, after) =
+                    letters.split_once(letter).filter(|(before, _)| before.chars().all(is_switch))?;
+                let value = if after.is_empty() { words.get(at + 1)?.to_str()? } else { after };
+                is_number(value).then_some(format!("-{before}{}{after}", letter_of(name)?).into())
+            })
+        };
+        (0..words.len()).map(|at| respell(at).unwrap_or_else(|| words[at].clone())).collect()
     }
 
     /// The clap command for a shell's completions, which knows the words of each choice.

@@ -1,10 +1,10 @@
 //! A command's whole interface, put together from its declaration and its formats'.
 
-use cadconv_core::Result;
 use cadconv_core::declaration::{Command, Flags, Kind};
+use cadconv_core::{Result, bail};
 
 use super::offered::{add_command, add_reading, add_shared, add_writing};
-use super::{check_defaults, host_flags};
+use super::{Arguments, check_defaults, host_flags};
 use crate::{Format, Registry};
 
 /// One operand of a command.
@@ -112,6 +112,16 @@ impl Interface {
     /// Whether it has a flag or an operand of this name.
     pub(crate) fn has(&self, name: &str) -> bool {
         self.flags.contains_key(name) || self.operands.iter().any(|operand| operand.name == name)
+    }
+
+    /// Whether the command has a form without operands, and the arguments are of it. A mixture is an error.
+    pub(crate) fn is_in_second_form(&self, arguments: &Arguments) -> Result<bool> {
+        let operands = arguments.0.iter().filter(|given| given.is_operand).count();
+        let has_two_forms = !self.command.without_operands.is_empty();
+        if has_two_forms && operands > 0 && operands < self.operands.len() {
+            bail!("give all operands, or none and name the files with -i and -o; see --help");
+        }
+        Ok(has_two_forms && operands == 0)
     }
 
     /// A flag as a message names it: `-I/--constant-ident`.

@@ -53,6 +53,14 @@ impl Options {
             options.set_default(&flags, name, value)?;
         }
 
+        if interface.is_in_second_form(arguments)? {
+            interface
+                .command
+                .without_operands
+                .iter()
+                .try_for_each(|(name, value)| options.set_default(&flags, name, value))?;
+        }
+
         interface.check_site_defaults(registry)?;
         let config = registry.config();
         let mut site = vec![&config.defaults];
