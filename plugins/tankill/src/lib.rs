@@ -1,0 +1,23 @@
+//! TANKILL: triangle strips under component codes.
+
+mod read;
+mod strips;
+mod write;
+
+use cadconv_core::{Builder, Converter, Host, Input, Output, Parts, Result};
+
+struct Tankill;
+
+impl Converter for Tankill {
+    const DECLARATION: &'static str = include_str!("../declaration.toml");
+
+    fn read(host: &Host, input: &Input, model: &mut Builder) -> Result<()> {
+        read::read(host, input, model)
+    }
+
+    fn write(host: &Host, parts: &mut Parts, output: &mut Output) -> Result<()> {
+        write::write(host, parts, output)
+    }
+}
+
+cadconv_core::export!("tankill", Tankill);
