@@ -1,0 +1,109 @@
+//! Writing each part as a shape or a light.
+
+use std::collections::{HashMap, HashSet};
+use std::io::Write;
+
+use cadconv_core::{Host, Output, Part, Parts, Result};
+use cadconv_geometry::edges;
+use cadconv_text::scene::{self, COORDINATE, Fields, Look, SharedMaterial};
+use cadconv_text::{Print, print_rows, xml_text};
+
+/// What the scene has defined so far. In X3D a name may be defined only once.
+#[derive(Default)]
+struct Defined {
+    /// Each name, and the last number that made a new name of it.
+    names: HashMap<String, usize>,
+    materials: HashSet<SharedMaterial>,
+}
+
+pub fn write(host: &Host, parts: &mut Parts, output: &mut Output) -> Result<()> {
+    writeln!(
+        output,
+        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<X3D profile=\"Immersive\" version=\"3.3\">\n<head>"
+    )?;
+    writeln!(
+        output,
+        "<meta name=\"filename\" content=\"{}\"/>",
+        xml_text(host.text("output").unwrap_or_default())
+    )?;
+    writeln!(output, "</head>\n<Scene>")?;
+    let mut defined = Defined::default();
+    while let Some(part) = parts.next_part()? {
+        write_part(host, &part, &mut defined, output)?;
+    }
+    Ok(output.write_all(b"</Scene>\n</X3D>\n")?)
+}
+
+fn write_part(host: &Host, part: &Part, defined: &mut Defined, output: &mut Output) -> Result<()> {
+    let (mesh, name) = (part.mesh(), defined.new_name(part));
+    let mut material = Vec::new();
+    match Look::of(part) {
+        Look::Light(fields) => {
+            return Ok(output.write_all(element(
+                &mut Vec::new(),
+                &format!("PointLight DEF=\"{name}\""),
+                &fields,
+            ))?);
+        }
+        Look::Own(fields) => element(&mut material, "Material", &fields),
+        Look::Shared(shared) if defined.materials.insert(shared) => {
+            element(&mut material, &format!("Material DEF=\"{}\"", shared.name()), &shared.fields())
+        }
+        Look::Shared(shared) => {
+            element(&mut material, &format!("Material USE=\"{}\"", shared.name()), &Fields::new())
+        }
+    };
+    output.write_all(
+        format!("<Shape DEF=\"{name}\">\n<Appearance>\n").into_bytes().put(material).put("</Appearance>\n"),
+    )?;
+    let (colors, is_closed) = (scene::colors(part), edges(mesh).is_closed());
+    write!(
+        output,
+        "<IndexedFaceSet normalPerVertex=\"false\" convex=\"false\" creaseAngle=\"0.5\" solid=\"{is_closed}\""
+    )?;
+    if let Some((_, is_per_vertex)) = colors {
+        write!(output, " colorPerVertex=\"{is_per_vertex}\"")?;
+    }
+    output.write_all(b" coordIndex=\"\n")?;
+    print_rows(output, host.threads(), mesh.face_count(), |text, face| {
+        scene::print_triangle(text, mesh.triangles()[face])
+    })?;
+    output.write_all(b"\">\n<Coordinate point=\"\n")?;
+    print_rows(output, host.threads(), mesh.positions.len(), |text, vertex| {
+        text.numbers(&mesh.positions[vertex], COORDINATE).put("\n");
+    })?;
+    if let Some((colors, _)) = colors {
+        output.write_all(b"\"/>\n<Color color=\"\n")?;
+        print_rows(output, host.threads(), colors.len(), |text, at| scene::print_color(text, &colors[at]))?;
+    }
+    Ok(output.write_all(b"\"/>\n</IndexedFaceSet>\n</Shape>\n")?)
+}
+
+fn element<'a>(text: &'a mut Vec<u8>, start: &str, fields: &Fields) -> &'a mut Vec<u8> {
+    text.put("<").put(start);
+    fields
+        .iter()
+        .fold(text, |text, (name, value)| text.put(" ").put(name).put("=\"").put(value).put("\""))
+        .put("/>\n")
+}
+
+impl Defined {
+    /// The part's name as XML, with `_2`, `_3` and so on if it has been used.
+    fn new_name(&mut self, part: &Part) -> String {
+        let replace = |character| match character {
+            '.' => Some("_"),
+            '+' | '-' => None,
+            _ => scene::name_part(character),
+        };
+        let wanted = xml_text(scene::node_name(part, replace).as_bytes());
+        let mut name = wanted.clone();
+        while self.names.contains_key(&name) {
+            name = format!(
+                "{wanted}_{}",
+                self.names.entry(wanted.clone()).and_modify(|last| *last += 1).or_default()
+            );
+        }
+        self.names.insert(name.clone(), 1);
+        name
+    }
+}
