@@ -1,0 +1,114 @@
+//! Writing a layer for each path, and its triangles as `3DFACE`s or polyface meshes.
+
+use std::collections::{HashMap, HashSet};
+use std::io::Write;
+
+use cadconv_core::{Host, MeshView, Output, Part, Parts, Point, Result};
+use cadconv_text::{Digits, Print, one_line, print_rows};
+
+use crate::colors::{WHITE, nearest};
+
+/// A polyface mesh counts and numbers in 16 bits.
+const MOST_IN_POLYFACE: usize = i16::MAX as usize;
+const FORBIDDEN_IN_LAYER: &[u8] = b"<>/\\\":;?*|,=`";
+
+/// Appends a group: its code on one line, and its value on the next.
+trait Groups: Print {
+    fn group(&mut self, code: u16, value: impl AsRef<[u8]>) -> &mut Self {
+        self.integer(code).put("\n").put(value).put("\n")
+    }
+
+    fn whole(&mut self, code: u16, value: usize) -> &mut Self {
+        self.integer(code).put("\n").integer(value).put("\n")
+    }
+
+    fn point(&mut self, corner: u16, point: Point) -> &mut Self {
+        let axes = [10, 20, 30].into_iter().zip(point);
+        axes.fold(self, |text, (code, value)| {
+            text.integer(code + corner).put("\n").number(value, Digits::Exact).put("\n")
+        })
+    }
+}
+
+impl Groups for Vec<u8> {}
+
+pub fn write(host: &Host, parts: &mut Parts, output: &mut Output) -> Result<()> {
+    let parts = parts.all()?;
+    let layer = |part: &Part| layer_name(&part.properties.path, host.is_set("valid-layers"));
+    let color = |part: &Part| usize::from(part.properties.color.map_or(WHITE, nearest));
+    let mut text = Vec::new();
+    let comment = host.list("objects").pop().or(host.text("input")).unwrap_or_default();
+    text.group(0, "SECTION").group(2, "HEADER").group(999, one_line(comment)).group(0, "ENDSEC");
+    text.group(0, "SECTION").group(2, "TABLES").group(0, "TABLE").group(2, "LAYER");
+    let mut listed = HashSet::new();
+    for part in parts.iter().filter(|part| listed.insert(layer(part))) {
+        text.group(0, "LAYER")
+            .group(2, layer(part))
+            .whole(70, 0)
+            .whole(62, color(part))
+            .group(6, "CONTINUOUS");
+    }
+    output.write_all(text.group(0, "ENDTAB").group(0, "ENDSEC").group(0, "SECTION").group(2, "ENTITIES"))?;
+
+    for part in &parts {
+        let (mesh, layer, color) = (part.mesh(), layer(part), color(part));
+        if host.is_set("polyface") {
+            write_polyfaces(mesh, &layer, color, output)?;
+            continue;
+        }
+        print_rows(output, host.threads(), mesh.face_count(), |text, face| {
+            let [a, b, c] = mesh.corners_of(mesh.triangles()[face]);
+            text.group(0, "3DFACE")
+                .group(8, &layer)
+                .whole(62, color)
+                .point(0, a)
+                .point(1, b)
+                .point(2, c)
+                .point(3, c);
+        })?;
+    }
+    Ok(output.write_all(Vec::new().group(0, "ENDSEC").group(0, "EOF"))?)
+}
+
+fn layer_name(path: &[u8], must_be_valid: bool) -> Vec<u8> {
+    let path = one_line(path);
+    let valid = |&byte: &u8| if FORBIDDEN_IN_LAYER.contains(&byte) { b'_' } else { byte };
+    if must_be_valid { path.iter().map(valid).collect() } else { [b"/", &path[..]].concat() }
+}
+
+/// One polyface mesh, or as many as the 16 bits call for.
+fn write_polyfaces(mesh: MeshView, layer: &[u8], color: usize, output: &mut Output) -> Result<()> {
+    let mut triangles = mesh.triangles().iter().peekable();
+    while triangles.peek().is_some() {
+        let (mut numbers, mut vertices, mut faces, mut face_count) =
+            (HashMap::new(), Vec::new(), Vec::new(), 0);
+        while let Some(triangle) =
+            triangles.next_if(|_| face_count < MOST_IN_POLYFACE && numbers.len() + 3 <= MOST_IN_POLYFACE)
+        {
+            faces.group(0, "VERTEX").group(8, layer).point(0, [0.0; 3]).whole(70, 128);
+            for (code, &vertex) in (71..).zip(triangle) {
+                let next = numbers.len() + 1;
+                let number = *numbers.entry(vertex).or_insert_with(|| {
+                    vertices
+                        .group(0, "VERTEX")
+                        .group(8, layer)
+                        .point(0, mesh.positions[vertex as usize])
+                        .whole(70, 192);
+                    next
+                });
+                faces.whole(code, number);
+            }
+            face_count += 1;
+        }
+        let mut text = Vec::new();
+        text.group(0, "POLYLINE")
+            .group(8, layer)
+            .whole(62, color)
+            .whole(66, 1)
+            .point(0, [0.0; 3])
+            .whole(70, 64);
+        text.whole(71, numbers.len()).whole(72, face_count).put(vertices).put(faces);
+        output.write_all(text.group(0, "SEQEND").group(8, layer))?;
+    }
+    Ok(())
+}
