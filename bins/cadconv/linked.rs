@@ -5,11 +5,20 @@ use cadconv_host::Linked;
 #[cfg(feature = "linked-plugins")]
 #[rustfmt::skip]
 pub static PLUGINS: Linked = &[
+    ("acad", &cadconv_acad::PLUGIN),
+    ("cy", &cadconv_cy::PLUGIN),
+    ("dxf", &cadconv_dxf::PLUGIN),
+    ("enf", &cadconv_enf::PLUGIN),
+    ("euclid", &cadconv_euclid::PLUGIN),
     ("obj", &cadconv_obj::PLUGIN),
     ("ply", &cadconv_ply::PLUGIN),
     ("png", &cadconv_png::PLUGIN),
     ("proe", &cadconv_proe::PLUGIN),
     ("stl", &cadconv_stl::PLUGIN),
+    ("tankill", &cadconv_tankill::PLUGIN),
+    ("viewpoint", &cadconv_viewpoint::PLUGIN),
+    ("vrml", &cadconv_vrml::PLUGIN),
+    ("x3d", &cadconv_x3d::PLUGIN),
 ];
 
 #[cfg(not(feature = "linked-plugins"))]

@@ -5,6 +5,7 @@ mod check;
 mod command_line;
 mod completions;
 mod convert;
+mod gcv;
 mod info;
 mod linked;
 mod manual;
@@ -39,6 +40,9 @@ fn main() -> ExitCode {
 fn run(name: &str, words: &[OsString]) -> Result<ExitCode> {
     let registry = Registry::new(Config::load(&config_files(words))?, linked::PLUGINS);
     if let Some(interface) = Interface::classic(&registry, name).transpose()? {
+        if name == gcv::NAME {
+            return gcv::run(&registry, &interface, words);
+        }
         return arguments(&interface, words, |arguments| {
             Conversion::new(&registry, &interface, &arguments).run()
         });

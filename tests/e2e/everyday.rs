@@ -144,7 +144,7 @@ fn every_command_has_help_a_version_and_a_usage() {
             sandbox.ok(&format!("{command} --version")).stdout,
             format!("{command} {}\n", env!("CARGO_PKG_VERSION"))
         );
-        sandbox.refuses(&format!("{command} --no-such-flag"), &["--no-such-flag"]);
+        sandbox.refuses(&format!("{command} --no-such-flag a.g b.g"), &["--no-such-flag"]);
     }
     sandbox.refuses("g-stl '-?'", &["Usage: g-stl", "-r, --relative"]);
     assert_has(&sandbox.ok("cadconv -h").stdout, &["--out-dir", "--azimuth"]);

@@ -3,10 +3,15 @@
 mod support;
 
 mod configuration;
+mod cy;
+mod dxf;
+mod enf;
 mod everyday;
 mod export;
 mod files;
+mod gcv;
 mod generated;
+mod ident_formats;
 mod in_house;
 mod installing;
 mod loading;
@@ -15,4 +20,6 @@ mod obj_freeform;
 mod ply;
 mod png;
 mod proe;
+mod scenes;
 mod stl;
+mod viewpoint;

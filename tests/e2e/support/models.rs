@@ -87,3 +87,15 @@ pub fn table() -> Model {
 
 /// The volume of [`table`].
 pub const TABLE_VOLUME: f64 = 64_000.0;
+
+/// The names of a combination's members, in order.
+#[track_caller]
+pub fn members(model: &Model, name: &str) -> Vec<String> {
+    object(model, name)
+        .as_combination()
+        .unwrap()
+        .members
+        .iter()
+        .map(|member| member.name.to_string())
+        .collect()
+}
