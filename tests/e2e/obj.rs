@@ -103,6 +103,8 @@ fn doubles_keep_their_digits() {
         .ok("cadconv in.obj via.ply; cadconv via.ply out.obj");
     assert_has(&sandbox.text("out.obj"), &[vertices]);
     assert!(!sandbox.exists("out.mtl"));
+    sandbox.write("far.obj", "v 5412345.0625 0 0\nv 5412346 0 0\nv 5412346 1 0\nf 1 2 3\n");
+    assert_has(&sandbox.ok("cadconv far.obj out.stl").stderr, &["32-bit numbers distort it"]);
 }
 
 #[test]

@@ -58,7 +58,8 @@ fn a_binary_file_has_names_of_its_own() {
 fn odd_files_read_like_the_clean_one() {
     let (sandbox, clean) = (Sandbox::new(), block("facet vertex").to_stl());
     let bytes = binary(b"", 12, &block(""), |_| 7);
-    let files: [(Vec<u8>, &str); 12] = [
+    let files: [(Vec<u8>, &str); 13] = [
+        (clean.replace("solid ", "solid").into(), ""),
         (clean.to_uppercase().into(), ""),
         (clean.replace('.', ",").replace('\n', "\r").into(), ""),
         (clean.replace("end", "end ").replace(" 0.5 ", " 5D-1, ").into(), ""),

@@ -51,6 +51,18 @@ impl VertexIndex {
         self.positions.len() as u32 - 1
     }
 
+    /// The number of each of these points, which is several times faster for a set that outgrows the cache.
+    pub fn insert_all(&mut self, points: &[Point]) -> Vec<u32> {
+        let mut numbers = Vec::with_capacity(points.len());
+        for batch in points.chunks(64) {
+            // With no branch to wait on, the slots of a whole batch are fetched from memory at once.
+            let slot = |point: &Point| self.slots[self.home(hash(point.map(f64::to_bits)) >> 32)];
+            std::hint::black_box(batch.iter().map(slot).fold(0, |all, slot| all | slot));
+            numbers.extend(batch.iter().map(|&point| self.insert(point)));
+        }
+        numbers
+    }
+
     /// The distinct points so far, by number.
     pub fn positions(&self) -> &[Point] {
         &self.positions

@@ -60,7 +60,7 @@ fn read_facet(scanner: &mut Scanner, corners: &mut Vec<Point>) -> Result<()> {
     pass_normal(scanner);
     scanner.keyword("loop");
     while scanner.keyword("vertex") {
-        corners.push(scanner.finites()?);
+        corners.push(scanner.point()?);
     }
     let has_endloop = ends(scanner, "endloop");
     if !ends(scanner, "endfacet") {

@@ -14,7 +14,7 @@ mod scanner;
 pub mod scene;
 
 pub use names::{one_line, quote, to_utf8, xml_text};
-pub use numbers::{parse_integer, parse_number};
+pub use numbers::{leading_integer, parse_integer, parse_number};
 pub use parallel::{chunks, in_order, print_rows};
 pub use precision::{Digits, fits_single};
 pub use print::Print;

@@ -46,11 +46,15 @@ const POWERS_OF_TEN: [f64; 64] = {
 #[inline]
 pub fn fits_single(number: f64) -> bool {
     let error = (f64::from(number as f32) - number).abs();
+    if error == 0.0 {
+        return true;
+    }
+    // The last decimal that the error spares is one of two that its exponent gives, as 1233 / 4096 is log 2.
+    let surely_spared = (((1021 - (error.to_bits() >> 52) as i64) * 1233) >> 12).clamp(0, 62) as usize;
     // A little over half a digit is allowed, because seven digits then always fit.
-    let sound_places = POWERS_OF_TEN.partition_point(|power| power * error <= 0.6);
-    error == 0.0
-        || sound_places.checked_sub(1).is_some_and(|decimals| {
-            let scaled = (number * POWERS_OF_TEN[decimals]).abs();
-            (scaled - (scaled + 0.5) as u64 as f64).abs() <= scaled * 8.0 * f64::EPSILON
-        })
+    let last_spared = POWERS_OF_TEN[surely_spared..][..2].iter().rfind(|&power| power * error <= 0.6);
+    last_spared.is_some_and(|power| {
+        let scaled = (number * power).abs();
+        (scaled - (scaled + 0.5) as i64 as f64).abs() <= scaled * 8.0 * f64::EPSILON
+    })
 }

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use cadconv_core::{Error, Result, bail};
+use cadconv_core::{Error, Point, Result, bail};
 
-use crate::numbers::{leading_number, parse_integer, parse_number};
+use crate::numbers::{parse_integer, parse_number, short_number};
 use crate::quote;
 
 /// Whether a byte parts words: a blank, a tab, a line end or a form feed.
@@ -87,6 +87,11 @@ impl<'a> Scanner<'a> {
         self.has_word().then(|| self.take_while(|byte| !is_space(byte)))
     }
 
+    /// All the words that are left.
+    pub fn words(mut self) -> impl Iterator<Item = &'a [u8]> {
+        std::iter::from_fn(move || self.word())
+    }
+
     /// The next word, unless the line ends first.
     #[inline]
     pub fn word_on_line(&mut self) -> Option<&'a [u8]> {
@@ -123,26 +128,38 @@ impl<'a> Scanner<'a> {
     }
 
     /// The next word as [`parse_number`] reads it. It may be NaN or infinite.
-    #[inline]
+    #[inline(always)]
     pub fn number(&mut self) -> Result<f64> {
         self.has_word();
-        match leading_number(self.rest) {
-            Some((number, length)) if self.rest.get(length).is_none_or(|&byte| is_space(byte)) => {
+        match short_number(self.rest) {
+            Some((number, length)) if self.is_word_end(length) => {
                 self.take(length);
                 Ok(number)
             }
-            _ => self.odd_word(parse_number, "a number"),
+            _ => {
+                // A copy is lent, so that the scanner itself can stay in registers.
+                let mut copy = *self;
+                let number = copy.long_number();
+                *self = copy;
+                number
+            }
         }
     }
 
     /// The next word as a number that is neither NaN nor infinite.
-    #[inline]
+    #[inline(always)]
     pub fn finite(&mut self) -> Result<f64> {
         let number = self.number()?;
         if number.is_finite() { Ok(number) } else { Err(self.not_finite()) }
     }
 
-    /// The next few words as finite numbers, such as a point.
+    /// The next three words as finite numbers.
+    #[inline(always)]
+    pub fn point(&mut self) -> Result<Point> {
+        Ok([self.finite()?, self.finite()?, self.finite()?])
+    }
+
+    /// The next few words as finite numbers.
     #[inline]
     pub fn finites<const N: usize>(&mut self) -> Result<[f64; N]> {
         let mut numbers = [0.0; N];
@@ -169,29 +186,33 @@ impl<'a> Scanner<'a> {
     }
 
     #[inline(never)]
+    fn long_number(&mut self) -> Result<f64> {
+        match fast_float2::parse_partial(self.rest) {
+            Ok((number, length)) if self.is_word_end(length) => {
+                self.take(length);
+                Ok(number)
+            }
+            _ => self.odd_word(parse_number, "a number"),
+        }
+    }
+
+    #[inline(always)]
+    fn is_word_end(&self, length: usize) -> bool {
+        self.rest.get(length).is_none_or(|&byte| is_space(byte))
+    }
+
+    #[inline(never)]
     fn odd_word<T>(&mut self, parse: fn(&[u8]) -> Option<T>, what: &str) -> Result<T> {
         // A comma that stands alone only separates.
-        let Some(word) = self.find(|&word| word != b",") else {
-            bail!(
-                "{what} is missing{}",
-                if self.offset() == self.text.len() { ": the text is truncated" } else { "" }
-            )
+        let Some(word) = std::iter::from_fn(|| self.word()).find(|&word| word != b",") else {
+            bail!("{what} is missing: the line or the file is truncated")
         };
         parse(word).ok_or_else(|| Error::new(format_args!("{} is not {what}", quote(word))))
     }
 
     #[cold]
-    fn not_finite(&self) -> Error {
+    fn not_finite(self) -> Error {
         let word = self.text[..self.offset()].rsplit(|&byte| is_space(byte)).next().unwrap_or_default();
         Error::new(format_args!("{} is not finite", quote(word)))
-    }
-
-    fn find(&mut self, wanted: impl FnMut(&&'a [u8]) -> bool) -> Option<&'a [u8]> {
-        std::iter::from_fn(|| self.word()).find(wanted)
-    }
-
-    /// All the words that are left.
-    pub fn words(mut self) -> impl Iterator<Item = &'a [u8]> {
-        std::iter::from_fn(move || self.word())
     }
 }

@@ -111,3 +111,21 @@ fn any_number_of_threads_gives_the_same_text() {
         assert!(joined == text);
     }
 }
+
+#[test]
+fn short_numbers_at_the_edges_of_exactness() {
+    let digits =
+        ["0", "-0", "1", "9.5", "-.5", "5.", "999999999999999", "9007199254740993", "0.000000000000001"];
+    for text in
+        digits.iter().flat_map(|digits| (-30..=30).map(move |exponent| format!("{digits}e{exponent:+03}")))
+    {
+        for text in [text.clone(), text + "1"] {
+            assert_eq!(
+                Scanner::new(text.as_bytes()).number().map(f64::to_bits),
+                Ok(text.parse::<f64>().unwrap().to_bits()),
+                "{text}"
+            );
+        }
+    }
+    assert_eq!(leading_integer(b"-000000000000000000000012/3"), Some((-12, 25)));
+}

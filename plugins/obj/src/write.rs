@@ -36,7 +36,10 @@ pub fn write(host: &Host, parts: &mut Parts, output: &mut Output) -> Result<()> 
     let mut materials = Materials::new(host, dialect);
     output.write_all(&header(host, dialect, &mut materials)?)?;
     let mut firsts = Firsts { vertex: 1, texcoord: 1, normal: 1 };
+    // The vertices of a point cloud, which need `p` statements unless the file holds nothing else.
+    let mut cloud = 0..0;
     while let Some(part) = parts.next_part()? {
+        write_points(host, cloud.len(), |point| cloud.start + point, output)?;
         let mut mesh = part.mesh();
         if dialect != Dialect::Cadconv && !host.is_set("vertex-normals") {
             (mesh.normals, mesh.corner_normals) = (&[], &[]);
@@ -59,14 +62,28 @@ pub fn write(host: &Host, parts: &mut Parts, output: &mut Output) -> Result<()> 
             let [from, to] = mesh.lines[line].map(number);
             text.put("l ").integer(from).put(" ").integer(to).put("\n");
         })?;
-        print_rows(output, host.threads(), mesh.points.len(), |text, point| {
-            text.put("p ").integer(number(mesh.points[point])).put("\n");
-        })?;
+        write_points(host, mesh.points.len(), |point| number(mesh.points[point]), output)?;
+        cloud =
+            if mesh.is_point_cloud() { firsts.vertex..firsts.vertex + mesh.positions.len() } else { 0..0 };
         firsts.vertex += mesh.positions.len();
         firsts.texcoord += mesh.texcoords.len();
         firsts.normal += mesh.normals.len();
     }
+    if cloud.start > 1 {
+        write_points(host, cloud.len(), |point| cloud.start + point, output)?;
+    }
     materials.finish(host)
+}
+
+fn write_points(
+    host: &Host,
+    count: usize,
+    number: impl Fn(usize) -> usize + Sync,
+    output: &mut Output,
+) -> Result<()> {
+    print_rows(output, host.threads(), count, |text, point| {
+        text.put("p ").integer(number(point)).put("\n");
+    })
 }
 
 fn header(host: &Host, dialect: Dialect, materials: &mut Materials) -> Result<Vec<u8>> {

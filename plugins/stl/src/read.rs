@@ -5,7 +5,7 @@ mod text;
 
 use cadconv_core::{Builder, Host, Input, Mesh, Point, Result, bail};
 use cadconv_geometry::VertexIndex;
-use cadconv_text::{Scanner, is_space};
+use cadconv_text::is_space;
 
 pub fn recognize(input: &Input) -> bool {
     binary::has_exact_size(input.bytes())
@@ -31,7 +31,12 @@ fn is_plain(text: &[u8]) -> bool {
 }
 
 fn starts_as_stl(text: &[u8]) -> bool {
-    ["solid", "facet"].iter().any(|keyword| Scanner::new(text).keyword(keyword))
+    ["solid", "facet"].iter().any(|keyword| after_keyword(text.trim_ascii_start(), keyword).is_some())
+}
+
+fn after_keyword<'a>(text: &'a [u8], keyword: &str) -> Option<&'a [u8]> {
+    let (start, rest) = text.split_at_checked(keyword.len())?;
+    start.eq_ignore_ascii_case(keyword.as_bytes()).then_some(rest)
 }
 
 /// Facets whose equal corners share a vertex.
@@ -44,6 +49,13 @@ struct Facets {
 }
 
 impl Facets {
+    /// With room for so many facets, in an index so sparse that a search seldom takes a second step.
+    fn with_room(facets: usize) -> Self {
+        let mut mesh = Mesh::default();
+        mesh.corners.reserve(3 * facets);
+        Self { vertices: VertexIndex::with_capacity(2 * facets), mesh }
+    }
+
     #[inline]
     fn push(&mut self, corners: &[Point]) {
         match *corners {
@@ -63,8 +75,7 @@ impl Facets {
             *self = later;
             return;
         }
-        let numbers: Vec<u32> =
-            later.vertices.positions().iter().map(|&point| self.vertices.insert(point)).collect();
+        let numbers = self.vertices.insert_all(later.vertices.positions());
         if !self.mesh.face_sizes.is_empty() || !later.mesh.face_sizes.is_empty() {
             self.mesh.face_sizes.resize(self.mesh.view().face_count(), 3);
             self.mesh.face_sizes.extend(later.mesh.view().faces().map(|face| face.len() as u32));

@@ -2,8 +2,9 @@
 
 use std::io::{Seek, SeekFrom, Write};
 
+use cadconv_core::log::warn;
 use cadconv_core::{ByteSlice, Color, Host, MeshView, Output, Part, Parts, Result, bail, units};
-use cadconv_geometry::face_normal;
+use cadconv_geometry::{Bounds, face_normal};
 use cadconv_text::{Digits, Print, one_line, print_rows, quote};
 
 use crate::{COLOR_BIT, FACET_BYTES, HEADER_BYTES, MAGICS_MARK};
@@ -59,12 +60,14 @@ fn write_binary(
     output: &mut Output,
 ) -> Result<()> {
     output.write_all(header(host, colors)?.put([0; 4]))?;
-    let mut count = 0;
+    let (mut count, mut has_warned) = (0, false);
     while let Some(part) = parts.next_part()? {
         let mesh = part.mesh();
-        if !mesh.positions.as_flattened().iter().fold(true, |fits, &value| fits & (value as f32).is_finite())
-        {
-            bail!("{} is too large for the 32-bit numbers of binary STL", quote(&part.properties.path));
+        if rounding_shows(&part)? && !std::mem::replace(&mut has_warned, true) {
+            warn!(
+                "{} lies so far out that 32-bit numbers distort it; --ascii keeps every digit",
+                quote(&part.properties.path)
+            );
         }
         print_rows(output, host.threads(), mesh.face_count(), |bytes, face| {
             let [a, b, c] = mesh.corners_of(mesh.triangles()[face]);
@@ -83,6 +86,19 @@ fn write_binary(
     let Ok(count) = u32::try_from(count) else { bail!("{count} triangles are too many for binary STL") };
     output.seek(SeekFrom::Start(HEADER_BYTES as u64))?;
     Ok(output.write_all(&count.to_le_bytes())?)
+}
+
+/// Whether 32 bits move some vertex by a thousandth of the part's size. It is an error if they cannot hold one.
+fn rounding_shows(part: &Part) -> Result<bool> {
+    let (positions, rounded) = (part.mesh().positions, |value: f64| f64::from(value as f32));
+    let bounds = Bounds::of(positions);
+    let furthest = bounds.min.into_iter().chain(bounds.max).map(f64::abs).fold(0.0, f64::max);
+    if !rounded(furthest).is_finite() {
+        bail!("{} is too large for the 32-bit numbers of binary STL", quote(&part.properties.path));
+    }
+    let visible = bounds.diagonal() / 1000.0;
+    Ok(furthest * f64::from(f32::EPSILON) > visible
+        && positions.as_flattened().iter().any(|&value| (rounded(value) - value).abs() > visible))
 }
 
 fn header(host: &Host, colors: Option<Convention>) -> Result<Vec<u8>> {

@@ -196,7 +196,7 @@ impl Span {
     }
 
     /// So many equal parts.
-    pub fn split(self, parts: usize) -> impl DoubleEndedIterator<Item = Self> {
+    pub fn split(self, parts: usize) -> impl Iterator<Item = Self> {
         (0..parts).map(move |part| self.between(self.at(part, parts), self.at(part + 1, parts)))
     }
 }

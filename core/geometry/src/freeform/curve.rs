@@ -6,9 +6,6 @@ use glam::{DVec3, DVec4};
 use super::basis::{Basis, Span};
 use super::fineness::{Bend, Fineness, size_of};
 
-/// How often a stretch is split again. Only a cusp needs more than two or three rounds.
-pub(super) const MOST_ROUNDS: usize = 12;
-
 /// A curve in space or, with z = 0, in the parameters of a surface.
 #[derive(Clone, Debug)]
 pub struct Curve {
@@ -47,17 +44,12 @@ impl Curve {
     pub fn lines(&self, range: [f64; 2], fineness: &Fineness) -> Result<Mesh> {
         let pieces = self.pieces(range, fineness)?;
         let allowance = fineness.for_size(size_of(pieces.iter().flat_map(|&span| self.samples(span))))?;
-        let (mut mesh, mut pending) =
-            (Mesh::default(), Vec::from_iter(pieces.into_iter().rev().map(|span| (span, 0))));
-        while let Some((span, round)) = pending.pop() {
-            let samples: Vec<DVec3> = self.samples(span).collect();
-            let parts = allowance.parts(Bend::of(&samples, &allowance));
-            if parts > 1 && round < MOST_ROUNDS {
-                allowance.check(mesh.lines.len() + pending.len() + parts)?;
-                pending.extend(span.split(parts).rev().map(|part| (part, round + 1)));
-                continue;
-            }
-            let (start, end) = (samples[0], samples[samples.len() - 1]);
+        let spans = allowance.refine(pieces, |span| {
+            allowance.parts(Bend::of(&Vec::from_iter(self.samples(span)), &allowance))
+        })?;
+        let mut mesh = Mesh::default();
+        for span in &spans {
+            let [start, end] = self.ends(*span);
             let is_near = |vertex: Option<&Point>, point: DVec3| {
                 vertex.is_some_and(|&at| point.distance(at.into()) <= allowance.noise)
             };
@@ -65,7 +57,8 @@ impl Curve {
                 mesh.positions.push(start.into());
             }
             let from = mesh.positions.len() as u32 - 1;
-            let closes = pending.is_empty() && from > 1 && is_near(mesh.positions.first(), end);
+            let closes =
+                mesh.lines.len() + 1 == spans.len() && from > 1 && is_near(mesh.positions.first(), end);
             let to = if closes { 0 } else { mesh.push_vertex(end.into()) };
             mesh.lines.push([from, to]);
         }
@@ -96,6 +89,10 @@ impl Curve {
     pub(super) fn samples(&self, span: Span) -> impl Iterator<Item = DVec3> {
         let steps = self.basis.samples();
         (0..=steps).map(move |step| self.point(span.segment, span.at(step, steps)))
+    }
+
+    pub(super) fn ends(&self, span: Span) -> [DVec3; 2] {
+        [span.from, span.to].map(|parameter| self.point(span.segment, parameter))
     }
 
     pub(super) fn point(&self, segment: usize, parameter: f64) -> DVec3 {

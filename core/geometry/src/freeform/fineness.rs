@@ -3,8 +3,13 @@
 use cadconv_core::{Limit, Limits, Result, bail};
 use glam::DVec3;
 
+use super::basis::Span;
+
 /// Lengths below this fraction of a shape's size are noise.
 pub(super) const NOISE: f64 = 1e-6;
+
+/// How often a stretch is split again. Only a cusp needs more than two or three rounds.
+pub(super) const MOST_ROUNDS: usize = 12;
 
 /// Limits on the lines or facets of one curve or surface. 0 turns one off; all that are on hold.
 #[derive(Clone, Copy, Debug, Default)]
@@ -65,6 +70,26 @@ impl Allowance {
     /// Into how many parts a stretch must go. Sag falls with the square of that number.
     pub fn parts(&self, bend: Bend) -> usize {
         parts((bend.sag / self.sag).sqrt().max(bend.turn / self.turn).max(bend.length / self.length))
+    }
+
+    /// Splits spans until `parts` asks no more of any. Each round is counted first, so too many are refused at once.
+    pub fn refine(&self, spans: Vec<Span>, parts: impl Fn(Span) -> usize) -> Result<Vec<Span>> {
+        let mut spans: Vec<(Span, usize)> = spans.into_iter().map(|span| (span, parts(span))).collect();
+        for _ in 0..MOST_ROUNDS {
+            let count = spans.iter().fold(0, |count, (_, parts)| parts.saturating_add(count));
+            if count == spans.len() {
+                break;
+            }
+            self.check(count)?;
+            let look_again =
+                |(span, count): (Span, usize)| span.split(count).map(move |part| (part, count > 1));
+            spans = spans
+                .into_iter()
+                .flat_map(look_again)
+                .map(|(part, is_new)| (part, if is_new { parts(part) } else { 1 }))
+                .collect();
+        }
+        Ok(spans.into_iter().map(|(span, _)| span).collect())
     }
 
     pub fn check(&self, count: usize) -> Result<()> {

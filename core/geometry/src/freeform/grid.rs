@@ -4,8 +4,7 @@ use cadconv_core::{Limit, Result};
 use glam::DVec3;
 
 use super::basis::{Blend, Span};
-use super::curve::MOST_ROUNDS;
-use super::fineness::{Allowance, Bend, Fineness, angle, parts};
+use super::fineness::{Allowance, Bend, Fineness, MOST_ROUNDS, angle, parts};
 use super::surface::Surface;
 
 /// The columns along u and the rows along v. Every break between segments is one of its lines.

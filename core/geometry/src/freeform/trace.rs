@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use cadconv_core::Result;
+use cadconv_core::{Result, bail};
 use glam::{DVec2, DVec3};
 
 use super::basis::{Basis, Span};
-use super::curve::{Curve, MOST_ROUNDS};
+use super::curve::Curve;
 use super::fineness::{Allowance, Bend, Fineness, NOISE};
 use super::grid::Grid;
 use super::surface::Surface;
@@ -140,44 +140,53 @@ impl Tracer<'_> {
     }
 
     fn path(&mut self, path: &Path, ring: Option<usize>) -> Result<()> {
-        let (curve, [low, high]) = (&path.curve, self.outline.corners());
-        let mut pending =
-            Vec::from_iter(curve.pieces(path.range, self.curves)?.into_iter().rev().map(|span| (span, 0)));
-        while let Some((span, round)) = pending.pop() {
-            self.in_space.check(self.outline.steps.len() + pending.len())?;
-            let samples: Vec<DVec2> = curve.samples(span).map(DVec3::truncate).collect();
-            if !samples.iter().all(|sample| sample.is_finite()) {
-                cadconv_core::bail!("some points of a curve on it are not finite");
-            }
-            let ends = [samples[0], samples[samples.len() - 1]];
-            if let Some(middle) = self.outline.line_between(ends).and_then(|line| crossing(curve, span, line))
-            {
-                pending.extend([
-                    (span.between(middle, span.to), round),
-                    (span.between(span.from, middle), round),
-                ]);
-                continue;
-            }
-            // Its samples in space are as dense as the surface needs, for a path that is straight may bend there.
-            let in_space = |step| {
-                self.surface.point(curve.point(span.segment, span.at(step, 8)).truncate().clamp(low, high))
-            };
-            let bend = Bend::of(&Vec::from_iter((0..=8).map(in_space)), &self.in_space);
-            let in_square =
-                Vec::from_iter(samples.iter().map(|&sample| ((sample - low) / (high - low)).extend(0.0)));
-            let parts = self
-                .in_space
-                .parts(bend)
-                .max(self.in_parameters.parts(Bend::of(&in_square, &self.in_parameters)));
-            if parts > 1 && round < MOST_ROUNDS {
-                self.in_space.check(self.outline.steps.len() + parts)?;
-                pending.extend(span.split(parts).rev().map(|part| (part, round + 1)));
-            } else {
-                let ends = ends.map(|end| self.outline.snap(end));
-                self.outline.steps.push(Step { curve: curve.clone(), span, ends, ring, sag: bend.sag });
-            }
+        let curve = &path.curve;
+        let pieces = self.cut_at_the_grid(curve, curve.pieces(path.range, self.curves)?)?;
+        let refined = self.in_space.refine(pieces, |span| {
+            self.in_space
+                .parts(self.bend_in_space(curve, span))
+                .max(self.in_parameters.parts(self.bend_in_parameters(curve, span)))
+        })?;
+        // A piece may have bulged over a line that its ends did not straddle.
+        for span in self.cut_at_the_grid(curve, refined)? {
+            let ends = curve.ends(span).map(|end| self.outline.snap(end.truncate()));
+            let sag = self.bend_in_space(curve, span).sag;
+            self.outline.steps.push(Step { curve: curve.clone(), span, ends, ring, sag });
         }
         Ok(())
+    }
+
+    fn cut_at_the_grid(&self, curve: &Curve, mut pending: Vec<Span>) -> Result<Vec<Span>> {
+        let mut spans = Vec::new();
+        pending.reverse();
+        while let Some(span) = pending.pop() {
+            self.in_space.check(self.outline.steps.len() + spans.len())?;
+            let ends = curve.ends(span).map(DVec3::truncate);
+            if !ends.iter().all(|end| end.is_finite()) {
+                bail!("some points of a curve on it are not finite");
+            }
+            match self.outline.line_between(ends).and_then(|line| crossing(curve, span, line)) {
+                Some(middle) => {
+                    pending.extend([span.between(middle, span.to), span.between(span.from, middle)])
+                }
+                None => spans.push(span),
+            }
+        }
+        Ok(spans)
+    }
+
+    /// It has more samples than the curve needs, because even a straight path bends with the surface.
+    fn bend_in_space(&self, curve: &Curve, span: Span) -> Bend {
+        let [low, high] = self.outline.corners();
+        let parameters = |step| curve.point(span.segment, span.at(step, 8)).truncate().clamp(low, high);
+        Bend::of(&std::array::from_fn::<_, 9, _>(|step| self.surface.point(parameters(step))), &self.in_space)
+    }
+
+    fn bend_in_parameters(&self, curve: &Curve, span: Span) -> Bend {
+        let [low, high] = self.outline.corners();
+        let in_square =
+            curve.samples(span).map(|sample| ((sample.truncate() - low) / (high - low)).extend(0.0));
+        Bend::of(&Vec::from_iter(in_square), &self.in_parameters)
     }
 }
 

@@ -1,7 +1,7 @@
 //! References to vertices, such as the corners of a face.
 
 use cadconv_core::{Error, NO_INDEX, Result};
-use cadconv_text::{Scanner, is_space, quote};
+use cadconv_text::{Scanner, is_space, leading_integer, quote};
 
 use super::outline::Counts;
 
@@ -25,21 +25,25 @@ impl Numbering {
     /// Reads a word such as `7`, `7/2`, `7//3` or `-1/-1/-1`.
     #[inline(always)]
     pub fn next_corner(&self, words: &mut Scanner) -> Result<Option<Corner>> {
-        while words.has_word() && words.keyword(",") {}
+        while words.has_word() && words.rest()[0] == b',' && words.keyword(",") {}
         if words.rest().is_empty() {
             return Ok(None);
         }
         let mut rest = words.rest();
-        let vertex = leading_integer(&mut rest);
-        let mut detail = || {
-            rest = rest.strip_prefix(b"/")?;
-            leading_integer(&mut rest)
-        };
-        let (texcoord, normal) = (detail(), detail());
+        let vertex = take_integer(&mut rest);
+        let (mut texcoord, mut normal) = (None, None);
+        if let [b'/', after @ ..] = rest {
+            rest = after;
+            texcoord = take_integer(&mut rest);
+            if let [b'/', after @ ..] = rest {
+                rest = after;
+                normal = take_integer(&mut rest);
+            }
+        }
         let rest = rest.strip_prefix(b",").unwrap_or(rest);
-        let is_whole = rest.first().is_none_or(|&byte| is_space(byte));
-        let Some(index) = vertex.filter(|_| is_whole).and_then(|number| self.resolve(0, number)) else {
-            return Err(self.bad_corner(words, vertex.filter(|_| is_whole)));
+        let vertex = vertex.filter(|_| rest.first().is_none_or(|&byte| is_space(byte)));
+        let Some(index) = vertex.and_then(|number| self.resolve(0, number)) else {
+            return Err(self.bad_corner(*words, vertex));
         };
         words.take(words.rest().len() - rest.len());
         let resolve =
@@ -60,7 +64,7 @@ impl Numbering {
     }
 
     #[cold]
-    fn bad_corner(&self, words: &mut Scanner, vertex: Option<i64>) -> Error {
+    fn bad_corner(&self, mut words: Scanner, vertex: Option<i64>) -> Error {
         let word = quote(words.word().unwrap_or_default());
         Error::new(match vertex {
             None => format!("{word} is not a vertex index"),
@@ -73,19 +77,9 @@ impl Numbering {
     }
 }
 
-/// Reads the integer that a text starts with. One too large for any index is cut down to another such.
 #[inline(always)]
-fn leading_integer(text: &mut &[u8]) -> Option<i64> {
-    let (sign, digits) = match *text {
-        [b'-', digits @ ..] => (-1, digits),
-        [b'+', digits @ ..] | digits => (1, digits),
-    };
-    let (mut size, mut rest) = (0, digits);
-    while let [digit @ b'0'..=b'9', after @ ..] = rest {
-        (size, rest) = ((size * 10 + i64::from(digit - b'0')).min(1 << 40), after);
-    }
-    (rest.len() < digits.len()).then(|| {
-        *text = rest;
-        sign * size
-    })
+fn take_integer(text: &mut &[u8]) -> Option<i64> {
+    let (integer, length) = leading_integer(text)?;
+    *text = &text[length..];
+    Some(integer)
 }

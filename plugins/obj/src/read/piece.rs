@@ -81,7 +81,7 @@ impl<'a> Piece<'a> {
         let mut words = Scanner::new(statement.arguments());
         match statement.kind() {
             Kind::Vertex => {
-                self.add_vertex(&mut words)?;
+                self.add_vertex(words)?;
                 numbering.so_far[0] += 1;
             }
             Kind::Texcoord => {
@@ -105,10 +105,13 @@ impl<'a> Piece<'a> {
         Ok(())
     }
 
-    #[inline]
-    fn add_vertex(&mut self, words: &mut Scanner) -> Result<()> {
-        let vertex = self.mesh.push_vertex(words.finites()?) as usize;
-        match up_to::<3>(words, 0.0)? {
+    #[inline(never)]
+    fn add_vertex(&mut self, mut words: Scanner) -> Result<()> {
+        let vertex = self.mesh.push_vertex(words.point()?) as usize;
+        if !words.has_word() {
+            return Ok(());
+        }
+        match up_to::<3>(&mut words, 0.0)? {
             ([weight, ..], 1) => put(&mut self.weights, vertex, weight, 1.0),
             (color, 3) if color.iter().all(|channel| channel.is_finite()) => {
                 self.has_color_above_one |= color.iter().any(|&channel| channel > 1.0);
@@ -121,7 +124,7 @@ impl<'a> Piece<'a> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(never)]
     fn add_face(&mut self, statement: &Statement, mut words: Scanner, numbering: &Numbering) -> Result<()> {
         let mesh = &mut self.mesh;
         let (first, mut is_dangling) = (mesh.corners.len(), false);
@@ -135,7 +138,9 @@ impl<'a> Piece<'a> {
         if size >= 3 {
             put(&mut mesh.face_sizes, self.faces, size as u32, 3);
             self.faces += 1;
-            self.dangling.extend(is_dangling.then_some(statement.offset));
+            if is_dangling {
+                self.dangling.push(statement.offset);
+            }
         } else if statement.is_unended {
             bail!("the last face has {size} corners");
         } else {

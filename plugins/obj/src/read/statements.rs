@@ -11,6 +11,7 @@ const NAMING: [&[u8]; 5] = [b"g", b"o", b"usemtl", b"newmtl", b"mtllib"];
 pub struct Statement<'a> {
     text: Cow<'a, [u8]>,
     keyword_length: usize,
+    may_have_comment: bool,
     /// Where it starts in its file.
     pub offset: usize,
     /// Whether the file ends before the statement's line does.
@@ -54,7 +55,7 @@ impl Statement<'_> {
     #[inline]
     pub fn arguments(&self) -> &[u8] {
         let rest = &self.text[self.keyword_length..];
-        match memchr::memchr(b'#', rest) {
+        match self.may_have_comment.then(|| memchr::memchr(b'#', rest)).flatten() {
             Some(comment) if !is_naming(self.keyword()) => rest[..comment].trim_ascii(),
             _ => rest.trim_ascii(),
         }
@@ -64,6 +65,8 @@ impl Statement<'_> {
 /// The statements in a range of whole lines.
 #[inline]
 pub fn statements(text: &[u8], range: Range<usize>) -> impl Iterator<Item = Statement<'_>> {
+    // One search tells for most of a large file that no line of it needs another.
+    let may_have_comment = memchr::memchr(b'#', &text[range.clone()]).is_some();
     let mut scanner = Scanner::within(text, range);
     std::iter::from_fn(move || {
         loop {
@@ -76,7 +79,13 @@ pub fn statements(text: &[u8], range: Range<usize>) -> impl Iterator<Item = Stat
             let keyword_length = keyword_of(&joined).len();
             if keyword_length > 0 {
                 let is_unended = text[scanner.offset() - 1] != b'\n';
-                return Some(Statement { text: joined, keyword_length, offset, is_unended });
+                return Some(Statement {
+                    text: joined,
+                    keyword_length,
+                    may_have_comment,
+                    offset,
+                    is_unended,
+                });
             }
         }
     })

@@ -1,6 +1,6 @@
 //! What the standard elements and properties mean: vertices, faces, strips and edges, with their extras.
 
-use cadconv_core::log::warn;
+use cadconv_core::log::{info, warn};
 use cadconv_core::{Color, Error, Input, Mesh, NO_INDEX, Result, bail};
 use cadconv_geometry::drop_unsound_details;
 use cadconv_text::quote;
@@ -45,6 +45,14 @@ pub fn read_elements(
     let mut reader = Reader { vertices: vertex.count, is_point_cloud, ..Reader::default() };
     let mut left_out = Vec::new();
     for element in elements() {
+        let names =
+            Vec::from_iter(element.properties.iter().map(|property| property.name.as_str())).join(" ");
+        info!(
+            "element {} has {} rows of: {}",
+            element.name.escape_debug(),
+            element.count,
+            names.escape_debug()
+        );
         let mut plan = Plan::new(element);
         match element.name.as_str() {
             "vertex" if element.line != vertex.line => Err(Error::new("there is a second vertex element")),

@@ -1,6 +1,5 @@
 //! The header: the encoding, and the elements with their properties.
 
-use cadconv_core::log::info;
 use cadconv_core::{ByteSlice, Error, Position, Result, bail};
 use cadconv_text::{Scanner, line_at, parse_integer, quote, to_utf8};
 
@@ -123,13 +122,6 @@ impl Header {
         // The last number of a text needs no blank after it.
         let mut room = file.len() - self.length + usize::from(is_text);
         for element in &self.elements {
-            let names: Vec<&str> = element.properties.iter().map(|property| property.name.as_str()).collect();
-            info!(
-                "element {} has {} rows of: {}",
-                element.name.escape_debug(),
-                element.count,
-                names.join(" ").escape_debug()
-            );
             let least = |property: &Property| {
                 if is_text { 2 } else { property.length.unwrap_or(property.scalar).bytes() }
             };

@@ -11,7 +11,7 @@ use super::Facets;
 use crate::{COLOR_BIT, FACET_BYTES, HEADER_BYTES, MAGICS_MARK};
 
 const FIRST_FACET: usize = HEADER_BYTES + 4;
-const BATCH_FACETS: usize = 16384;
+const BATCH_FACETS: usize = 8192;
 
 type Record = [u8; FACET_BYTES];
 
@@ -23,7 +23,7 @@ pub fn read(host: &Host, input: &Input, model: &mut Builder) -> Result<()> {
     let records = records(input)?;
     let part_color = magics_color(&input.bytes()[..HEADER_BYTES]);
     let read_batch = |(batch, records): (usize, &[Record])| {
-        let mut facets = Facets::default();
+        let mut facets = Facets::with_room(records.len());
         for (index, record) in records.iter().enumerate() {
             let numbers: &[[[u8; 4]; 3]] = record.as_chunks().0.as_chunks().0;
             let corners =

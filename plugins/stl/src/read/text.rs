@@ -5,7 +5,9 @@ use cadconv_core::{Builder, Color, Error, Host, Input, Properties, Result};
 use cadconv_text::facets::{Record, is_between_facets, next_record, region_color};
 use cadconv_text::{Scanner, chunks, in_order, quote, to_utf8};
 
-use super::Facets;
+use super::{Facets, after_keyword};
+
+const USUAL_FACET_BYTES: usize = 200;
 
 /// What a chunk holds, apart from the solid that it lies in.
 enum Piece<'a> {
@@ -70,14 +72,22 @@ fn parse<'a>(scanner: &mut Scanner<'a>) -> Result<Vec<Piece<'a>>> {
         match (record, pieces.last_mut()) {
             (Record::Facet, Some(Piece::Facets(facets))) => facets.push(&corners),
             (Record::Facet, _) => {
-                let mut facets = Box::<Facets>::default();
+                // A chunk that starts with a facet lies within a large solid.
+                let room =
+                    if pieces.is_empty() { scanner.rest().len().min(1 << 20) / USUAL_FACET_BYTES } else { 0 };
+                let mut facets = Box::new(Facets::with_room(room));
                 facets.push(&corners);
                 pieces.push(Piece::Facets(facets));
             }
             (Record::Solid, _) => pieces.push(Piece::Solid(scanner.rest_of_line())),
             (Record::Color(color), _) => pieces.push(Piece::Color(color)),
             (Record::EndSolid, _) => pieces.push(Piece::EndSolid),
-            (Record::Other(word), _) => pieces.push(Piece::Stray(word, *scanner)),
+            // Some programs glue the name to its keyword.
+            (Record::Other(word), _) => pieces.push(match after_keyword(word, "solid") {
+                Some(name) => Piece::Solid(name),
+                None if after_keyword(word, "endsolid").is_some() => Piece::EndSolid,
+                None => Piece::Stray(word, *scanner),
+            }),
         }
         if matches!(record, Record::Color(_) | Record::EndSolid | Record::Other(_)) {
             scanner.line();
