@@ -97,3 +97,12 @@ fn faults_name_their_statement() {
         sandbox.write("in.obj", content).refuses("cadconv in.obj out.stl", phrases);
     }
 }
+
+#[test]
+fn a_face_with_no_area_costs_only_a_warning() {
+    let sliver = "vp 0.1 0.1\nvp 0.1 0.7\ncstype bezier\ndeg 1\ncurv2 1 2 1\nparm u 0 0.3 1\nend\n";
+    let sandbox = Sandbox::new();
+    sandbox.write("in.obj", [sliver, &square("trim 0 1 1\n"), &square("")].concat());
+    assert_has(&sandbox.ok("cadconv in.obj out.stl").stderr, &["in.obj: line 14: surf: left out"]);
+    assert_eq!(sandbox.mesh("out.stl").area(), 36.0);
+}

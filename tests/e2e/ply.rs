@@ -65,7 +65,8 @@ fn odd_files_read_like_the_clean_one() {
 #[test]
 fn bad_files_are_refused() {
     let (sandbox, clean) = (Sandbox::new(), text(&[VERTICES, FACES], &[CORNER_ROWS, FACE_ROWS]));
-    let files: [(Vec<u8>, &[&str]); 10] = [
+    let files: [(Vec<u8>, &[&str]); 11] = [
+        (clean.replace(" float z", "\u{a0}float z").into(), &["line 6", r"'property\u{a0}float'"]),
         (clean.replace("3 1 2 3", "3 1 2 04").into(), &["line 16", "'04' is out of range"]),
         (clean.replace("3 1 2 3", "3 1 2 -1").into(), &["line 16", "'-1'"]),
         (clean.replace("10", "ten").into(), &["line 11", "'ten' is not a number"]),

@@ -146,3 +146,27 @@ fn too_fine_a_request_is_refused_at_once() {
     let error = tube.facet(&within(1e-18), &within(1.0)).err().unwrap();
     assert!(error.cause().contains("over the limit"), "{error}");
 }
+
+#[test]
+fn a_region_and_its_complement_make_the_whole_however_tangled_their_loop() {
+    let mut state = 1u64;
+    let mut coordinate = || {
+        state = state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
+        // Thirds make corners meet and sides overlap, but for rounding.
+        ((state >> 33) % 28) as f64 / 3.0 - 4.5
+    };
+    for round in 0..150 {
+        let mut corners = Vec::from_iter((0..7).map(|_| [coordinate(), coordinate(), 0.0]));
+        corners.push(corners[0]);
+        let basis = Basis::bezier(1, &Vec::from_iter((0..8).map(f64::from))).unwrap();
+        let curve = Arc::new(Curve::new(basis, &corners, None, Vec::new()).unwrap());
+        let path = |range| vec![Path { curve: curve.clone(), range }];
+        let mut surface = square(0.0, true);
+        surface.regions = vec![Region { outer: vec![], holes: vec![path([7.0, 0.0])] }];
+        surface.special_curves = path([0.3, 6.1]);
+        let outside = measure(facets(&surface, within(0.01)).view()).area;
+        surface.regions = vec![Region { outer: path([0.0, 7.0]), holes: vec![] }];
+        let inside = measure(facets(&surface, within(0.01)).view()).area;
+        assert!((inside + outside - 64.0).abs() < 1e-3, "round {round}: {inside} and {outside}");
+    }
+}

@@ -22,14 +22,16 @@ pub fn one_line(name: &[u8]) -> Vec<u8> {
     name.iter().map(|&byte| if byte.is_ascii_control() { b'_' } else { byte }).collect()
 }
 
-/// A word in quotes, for a message: control characters are escaped, and a very long word is cut.
+/// A word in quotes, for a message: characters that cannot be seen are escaped, and a very long word is cut.
 pub fn quote(word: &[u8]) -> String {
     const LONGEST: usize = 120;
     let mut quoted = String::from("'");
     for (index, character) in to_utf8(word).chars().take(LONGEST + 1).enumerate() {
         match character {
             _ if index == LONGEST => quoted.push_str("..."),
-            _ if character.is_control() => quoted.extend(character.escape_default()),
+            _ if character.is_control() || character.is_whitespace() && character != ' ' => {
+                quoted.extend(character.escape_default())
+            }
             _ => quoted.push(character),
         }
     }

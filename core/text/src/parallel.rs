@@ -87,6 +87,9 @@ pub fn print_rows(
         }
         buffer
     };
+    if count <= BATCH_ROWS {
+        return Ok(output.write_all(&print_batch((0, Vec::with_capacity(64 * count))))?);
+    }
     // Written buffers are used again, as fresh memory costs about as much as the printing.
     let (written, spare) = mpsc::channel();
     let batches = (0..count).step_by(BATCH_ROWS).map(|first| (first, spare.try_recv().unwrap_or_default()));

@@ -1,10 +1,9 @@
 //! Covering the regions of a surface with triangles in its parameters, along both its grid and its paths.
 
-use cadconv_core::{Error, Result};
+use cadconv_core::Result;
 use glam::DVec2;
-use spade::handles::FixedVertexHandle;
-use spade::{ConstrainedDelaunayTriangulation, HasPosition, Point2, Triangulation, mitigate_underflow};
 
+use super::plane::Plane;
 use super::surface::Surface;
 use super::trace::{Outline, Step};
 use crate::{Bounds, BoxTree};
@@ -13,27 +12,6 @@ use crate::{Bounds, BoxTree};
 pub(super) struct Cover {
     pub points: Vec<DVec2>,
     pub triangles: Vec<[u32; 3]>,
-}
-
-/// A point in the parameters, and where it lies once the grid is stretched to about its shape in space.
-struct Site {
-    parameters: DVec2,
-    place: Point2<f64>,
-}
-
-impl HasPosition for Site {
-    type Scalar = f64;
-
-    fn position(&self) -> Point2<f64> {
-        self.place
-    }
-}
-
-/// A triangulation that is being given its edges.
-struct Plane {
-    sites: ConstrainedDelaunayTriangulation<Site>,
-    origin: DVec2,
-    stretch: DVec2,
 }
 
 pub(super) fn cover(surface: &Surface, outline: &Outline) -> Result<Cover> {
@@ -63,11 +41,9 @@ pub(super) fn cover(surface: &Surface, outline: &Outline) -> Result<Cover> {
         .chain(special_points)
         .try_for_each(|ends| plane.add_edge(ends))?;
 
-    let points: Vec<DVec2> = plane.sites.vertices().map(|vertex| vertex.data().parameters).collect();
+    let Cover { points, mut triangles } = plane.into_cover();
     let side_tree =
         BoxTree::new(sides.iter().map(|(_, ends)| Bounds::of(ends.map(|end| [end.x, end.y, 0.0]))));
-    let mut triangles: Vec<[u32; 3]> =
-        plane.sites.inner_faces().map(|face| face.vertices().map(|corner| corner.index() as u32)).collect();
     let mut crossed = Vec::new();
     triangles.retain(|triangle| {
         let middle = triangle.iter().map(|&point| points[point as usize]).sum::<DVec2>() / 3.0;
@@ -115,60 +91,4 @@ fn is_in_a_region(crossed: &mut [usize], outline: &Outline) -> bool {
         }
     }
     false
-}
-
-impl Plane {
-    fn new(surface: &Surface, outline: &Outline, points: &[DVec2]) -> Result<Self> {
-        let [low, high] = outline.corners();
-        let length = |axis: usize| {
-            let mut at = low.midpoint(high);
-            let along: Vec<_> = outline.lines[axis]
-                .iter()
-                .map(|&line| {
-                    at[axis] = line;
-                    surface.point(at)
-                })
-                .collect();
-            along.windows(2).map(|step| step[0].distance(step[1])).sum::<f64>()
-        };
-        let aspect =
-            Some(length(0) / length(1)).filter(|aspect| aspect.is_normal()).unwrap_or(1.0).clamp(1e-3, 1e3);
-        let mut plane = Self {
-            sites: Triangulation::new(),
-            origin: low,
-            stretch: DVec2::new(aspect, 1.0) / (high - low),
-        };
-        plane.sites = Triangulation::bulk_load(points.iter().map(|&point| plane.site(point)).collect())
-            .map_err(unplaced)?;
-        Ok(plane)
-    }
-
-    fn site(&self, parameters: DVec2) -> Site {
-        Site {
-            parameters,
-            place: mitigate_underflow(((parameters - self.origin) * self.stretch).to_array().into()),
-        }
-    }
-
-    fn add_point(&mut self, parameters: DVec2) -> Result<FixedVertexHandle> {
-        self.sites.insert(self.site(parameters)).map_err(unplaced)
-    }
-
-    /// Makes a segment out of edges, splitting any earlier one that it crosses.
-    fn add_edge(&mut self, [from, to]: [DVec2; 2]) -> Result<()> {
-        let (from, to, origin, stretch) =
-            (self.add_point(from)?, self.add_point(to)?, self.origin, self.stretch);
-        if from != to {
-            let at_crossing = |place: Point2<f64>| Site {
-                parameters: origin + DVec2::new(place.x, place.y) / stretch,
-                place,
-            };
-            self.sites.add_constraint_and_split(from, to, at_crossing);
-        }
-        Ok(())
-    }
-}
-
-fn unplaced(error: spade::InsertionError) -> Error {
-    Error::new(format_args!("its parameters cannot be triangulated ({error})"))
 }

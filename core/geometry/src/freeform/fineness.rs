@@ -8,6 +8,8 @@ use super::basis::Span;
 /// Lengths below this fraction of a shape's size are noise.
 pub(super) const NOISE: f64 = 1e-6;
 
+/// What is smaller than this fraction of its own coordinates has a shape made of rounding errors.
+pub(super) const LEAST_SIZE: f64 = 1e-8;
 /// How often a stretch is split again. Only a cusp needs more than two or three rounds.
 pub(super) const MOST_ROUNDS: usize = 12;
 
@@ -135,11 +137,16 @@ pub(super) fn nearest_on_segment(point: DVec3, start: DVec3, end: DVec3) -> (f64
     (along, point.distance(start + along * chord))
 }
 
-/// The diagonal of the box round some points; NaN unless all are finite.
+/// The diagonal of the box round some points, but no less than rounding allows; NaN unless all are finite.
 pub(super) fn size_of(points: impl Iterator<Item = DVec3>) -> f64 {
     let mut is_finite = true;
     let bounds = crate::Bounds::of(
         points.inspect(|point| is_finite &= point.is_finite()).map(|point| point.to_array()),
     );
-    if is_finite { bounds.diagonal() } else { f64::NAN }
+    let furthest = DVec3::from(bounds.min).abs().max(DVec3::from(bounds.max).abs()).max_element();
+    if is_finite {
+        bounds.diagonal().max(if bounds.is_empty() { 0.0 } else { LEAST_SIZE * furthest })
+    } else {
+        f64::NAN
+    }
 }

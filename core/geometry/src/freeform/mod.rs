@@ -10,6 +10,7 @@ mod curve;
 mod fineness;
 mod grid;
 mod join;
+mod plane;
 mod surface;
 mod trace;
 

@@ -8,7 +8,7 @@ use glam::{DVec2, DVec3, DVec4};
 use super::basis::{Basis, Blend};
 use super::cover::{Cover, cover};
 use super::curve::{project, weighted};
-use super::fineness::{Fineness, size_of};
+use super::fineness::{Fineness, LEAST_SIZE, size_of};
 use super::grid::Grid;
 use super::trace::{Outline, Path, Region, Step};
 use crate::{drop_unsound_details, weld};
@@ -67,9 +67,11 @@ impl Surface {
         })
     }
 
-    /// Facets it. Its border and special curves are held to `curves` as well.
+    /// Facets it. Its border and special curves are held to `curves` as well. What has no area gives no triangle.
     pub fn facet(&self, fineness: &Fineness, curves: &Fineness) -> Result<Patch<'_>> {
-        let window = self.window(curves)?;
+        let Some(window) = self.window(curves)? else {
+            return Ok(Patch { mesh: Mesh::default(), surface: self, border: Vec::new() });
+        };
         let mut grid = Grid::new(self, window, fineness)?;
         let size = size_of(grid.samples(self));
         let allowance = fineness.for_size(size)?;
@@ -84,8 +86,8 @@ impl Surface {
         Ok(Patch { mesh, surface: self, border: outline.steps })
     }
 
-    /// The part of the range that is defined, and that the regions reach into.
-    fn window(&self, curves: &Fineness) -> Result<[[f64; 2]; 2]> {
+    /// The part of the range that is defined, and that the regions reach into, unless it has no area.
+    fn window(&self, curves: &Fineness) -> Result<Option<[[f64; 2]; 2]>> {
         let (mut low, mut high) = (DVec2::INFINITY, DVec2::NEG_INFINITY);
         for path in self.regions.iter().flat_map(|region| &region.outer) {
             for piece in path.curve.pieces(path.range, curves)? {
@@ -107,10 +109,8 @@ impl Surface {
                 [from, to]
             }
         });
-        if !window.iter().all(|[from, to]| from < to) {
-            bail!("nothing lies within its range, its knots and its trimming loops at once");
-        }
-        Ok(window)
+        let has_width = |&[from, to]: &[f64; 2]| to - from > LEAST_SIZE * from.abs().max(to.abs());
+        Ok(window.iter().all(has_width).then_some(window))
     }
 
     /// Takes triangles from the parameters into space. Each is worked out on its own segments, so a crease stays sharp.

@@ -108,6 +108,12 @@ impl Header {
                     }
                     None => Err(Error::new("a property comes before any element")),
                 },
+                // To skip a mangled declaration would shift every value after it.
+                word if !word.starts_with(b"comment")
+                    && (word.contains_str("property") || word.contains_str("element")) =>
+                {
+                    Err(Error::new(format_args!("expected property or element, found {}", quote(words[0]))))
+                }
                 _ => Ok(()),
             }
             .map_err(|error| error.at_line(line))?;

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use cadconv_core::log::warn;
 use cadconv_core::{Error, Host, Limit, Mesh, Point, Result, bail};
 use cadconv_geometry::freeform::{Curve, Fineness, Patch, Path, Region, Surface, join};
 use cadconv_text::in_order;
@@ -26,17 +27,18 @@ struct Tables<'a> {
     plane_curves: Vec<Arc<Curve>>,
 }
 
-impl Freeform<'_> {
+impl<'a> Freeform<'a> {
     /// Facets everything. `mesh` has the file's vertices; `weights` may leave off the last that are 1.
-    pub fn facet(&self, host: &Host, mesh: &Mesh, weights: &[f64]) -> Result<Vec<Shape>> {
+    pub fn facet(&'a self, host: &Host, mesh: &Mesh, weights: &[f64]) -> Result<Vec<Shape>> {
         let mut tables =
             Tables { mesh, weights, parameter_vertices: &self.parameter_vertices, plane_curves: Vec::new() };
         for element in &self.plane_curves {
             tables.plane_curves.push(Arc::new(tables.curve(element).map_err(|error| element.blame(error))?));
         }
         let tolerance = tolerance(host);
-        let (mut shapes, mut surfaces, mut made) = (Vec::new(), Vec::new(), 0);
-        let mut count = |element: &Element, mesh: &Mesh| {
+        let (mut shapes, mut surfaces, mut made, mut empty) = (Vec::new(), Vec::new(), 0, Vec::new());
+        let mut count = |element: &'a Element, mesh: &Mesh| {
+            empty.extend(mesh.positions.is_empty().then_some(element));
             made += (mesh.triangles().len() + mesh.lines.len()) as u64;
             tolerance.limits.check(Limit::Triangles, made).map_err(|error| element.blame_fineness(error))
         };
@@ -50,9 +52,6 @@ impl Freeform<'_> {
             let curve = tables.curve(element).map_err(|error| element.blame(error))?;
             let lines = curve.lines(element.range[0], &element.settings.for_curves.tighten(tolerance));
             let mesh = lines.map_err(|error| element.blame_fineness(error))?;
-            if mesh.lines.is_empty() {
-                return Err(element.blame(Error::new("nothing of its range lies within its parm values")));
-            }
             count(element, &mesh)?;
             shapes.push(Shape { mesh, labels: vec![(element.labels, 0)] });
         }
@@ -81,6 +80,13 @@ impl Freeform<'_> {
             }
             Ok::<_, Error>(())
         })?;
+        if let Some(first) = empty.first() {
+            let cause = format!(
+                "left out, as nothing lies within its range, knots and loops ({} in all)",
+                empty.len()
+            );
+            warn!("{}", first.blame(Error::new(cause)));
+        }
         for (distance, labels, patches) in groups.into_values() {
             let (mesh, owners) = join(&patches, distance);
             let labels =
