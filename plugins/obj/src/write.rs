@@ -87,8 +87,7 @@ fn write_points(
 }
 
 fn header(host: &Host, dialect: Dialect, materials: &mut Materials) -> Result<Vec<u8>> {
-    let millimetres: f64 = host.required("units")?;
-    let unit = units::short_name(millimetres).map_or_else(|| format!("{millimetres}mm"), str::to_owned);
+    let unit = units::label(host.required("units")?);
     let mut header =
         format!("# {} generated Wavefront OBJ file (Units {unit})\n", dialect.author()).into_bytes();
     if matches!(dialect, Dialect::GObj | Dialect::Gcv) {

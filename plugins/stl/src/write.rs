@@ -103,12 +103,8 @@ fn rounding_shows(part: &Part) -> Result<bool> {
 
 fn header(host: &Host, colors: Option<Convention>) -> Result<Vec<u8>> {
     let origin = if host.command() == "cadconv" { "cadconv" } else { "BRL-CAD" };
-    let millimetres: f64 = host.required("units")?;
-    let unit = match units::short_name(millimetres) {
-        Some("in") => "inches".to_owned(),
-        Some(name) => name.to_owned(),
-        None => format!("{millimetres}mm"),
-    };
+    let label = units::label(host.required("units")?);
+    let unit = if label == "in" { "inches" } else { &label };
     let mut header = format!("{origin} generated STL FILE (Units={unit})").into_bytes();
     if let Some(path) = host.text("part") {
         header.put(" /").put(path.replace(MAGICS_MARK, "COLOR_"));
