@@ -25,6 +25,7 @@ mod lists;
 mod markers;
 mod nmg;
 mod parameters;
+mod poly;
 mod shape;
 mod sketch;
 
@@ -36,5 +37,6 @@ pub use layout::{Field, Layout};
 pub use lists::{Arbn, Ars, Metaball, MetaballPoint, Pipe, PipePoint};
 pub use markers::{Datum, Joint};
 pub use nmg::Nmg;
+pub use poly::{Poly, PolyFace};
 pub use shape::{Shape, kind_name};
 pub use sketch::{Extrude, Revolve, Segment, Sketch};

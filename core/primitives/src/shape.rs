@@ -73,6 +73,7 @@ kinds! {
         Arb8(Arb8) = 4 "arb8",
         Ars(Ars) = 5 "ars",
         Half(Half) = 6 "half",
+        Poly(Poly) = 8 "poly",
         Bspline(Bspline) = 9 "bspline",
         Nmg(Box<Nmg>) = 11 "nmg",
         Ebm(Ebm) = 12 "ebm",
@@ -106,7 +107,6 @@ kinds! {
         Sph(Ell) = 10 "sph",
     }
     opaque {
-        8 "poly",
         37 "brep",
         39 "constraint",
         41 "pnts",

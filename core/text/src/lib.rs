@@ -12,6 +12,7 @@ mod precision;
 mod print;
 mod scanner;
 pub mod scene;
+mod scientific;
 
 pub use names::{one_line, quote, to_utf8, xml_text};
 pub use numbers::{leading_integer, parse_integer, parse_number};
@@ -19,3 +20,4 @@ pub use parallel::{chunks, in_order, print_rows};
 pub use precision::{Digits, fits_single};
 pub use print::Print;
 pub use scanner::{Scanner, is_space, line_at};
+pub use scientific::scientific;

@@ -17,20 +17,13 @@ pub fn write(model: &Model, out: &mut impl Write) -> Result<()> {
     out.write_all(&HEADER)?;
     let mut attributes = model.attributes.clone();
     attributes.set(Model::TITLE, model.title());
-    attributes.set(Model::UNITS, scientific(model.editing_unit()));
+    attributes.set(Model::UNITS, cadconv_text::scientific(model.editing_unit(), 25));
     let global = Frame { name: GLOBAL_NAME, hidden: true, attributes: &attributes };
     global.write(ATTRIBUTES_ONLY, 0, |_| Ok(()), out)?;
     for object in &model.objects {
         write_object(object, out)?;
     }
     Ok(out.flush()?)
-}
-
-/// As C's `%.25e` prints it.
-fn scientific(number: f64) -> String {
-    let text = format!("{number:.25e}");
-    let (digits, exponent) = text.split_once('e').unwrap_or((&text, "0"));
-    format!("{digits}e{:+03}", exponent.parse::<i32>().unwrap_or(0))
 }
 
 fn write_object(object: &Object, out: &mut dyn Write) -> Result<()> {

@@ -105,12 +105,13 @@ impl Shape {
             Stored::Hf(hf) => terrain::hf(&hf, sources),
             Stored::Ars(ars) => polyhedron::ars(&ars),
             Stored::Bot(bot) => polyhedron::mesh(bot.into_solid()),
+            Stored::Poly(poly) => polyhedron::mesh(poly.to_bot().into_solid()),
             Stored::Nmg(nmg) => polyhedron::nmg(*nmg),
             Stored::Submodel(submodel) => Ok(Self::Submodel(submodel)),
             _ if kind == "unknown" => {
                 bail!("objects of type {}.{} cannot be faceted", primitive.major, primitive.minor)
             }
-            _ if ["brep", "poly"].contains(&kind) => bail!("a {kind} can be copied, but not faceted"),
+            _ if kind == "brep" => bail!("a brep can be copied, but not faceted"),
             _ => Ok(Self::NotSolid),
         };
         shape.map_err(|error| error.about(kind))

@@ -8,7 +8,7 @@ mod write;
 
 use cadconv_core::{Mesh, Primitive, Result};
 
-use crate::bytes::{Codec, Reader};
+use crate::bytes::{Codec, Put, Reader};
 
 /// What some flat faces enclose. Decoding leaves out wires and lone vertices, which have no volume.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -20,9 +20,13 @@ pub struct Nmg {
 }
 
 impl Nmg {
-    /// The bytes that the records take whose 26 counts are given.
-    pub fn records_len(counts: &[u32; 26], records: &[u8]) -> Result<usize> {
-        read::Records::index(counts, records).map(|records| records.len())
+    /// The stored form of some records as a version 4 database has them: counted by kind, and padded at the end.
+    pub fn from_records(version: u32, counts: &[u32; 26], records: &[u8]) -> Result<Primitive> {
+        let mut bytes = Vec::new();
+        bytes.put(version);
+        bytes.put(*counts);
+        bytes.extend_from_slice(&records[..read::Records::index(counts, records)?.len()]);
+        Ok(Primitive { bytes, ..Self::default().into() })
     }
 }
 
