@@ -102,7 +102,9 @@ pub fn arguments(
     words: &[OsString],
     work: impl FnOnce(Arguments) -> Result<()>,
 ) -> Result<ExitCode> {
-    act(interface.parse(words), work)
+    // A filter that is given nothing, and has a person for its input, should say how it is used.
+    let is_idle = words.is_empty() && std::io::IsTerminal::is_terminal(&std::io::stdin());
+    act(if is_idle { interface.parse(&["-h".into()]) } else { interface.parse(words) }, work)
 }
 
 fn act(parsed: Parsed, work: impl FnOnce(Arguments) -> Result<()>) -> Result<ExitCode> {

@@ -2,6 +2,8 @@
 
 mod support;
 
+mod asc;
+mod asc_round_trip;
 mod configuration;
 mod cy;
 mod dxf;
@@ -22,4 +24,5 @@ mod png;
 mod proe;
 mod scenes;
 mod stl;
+mod version4;
 mod viewpoint;

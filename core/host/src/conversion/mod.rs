@@ -1,6 +1,7 @@
 //! The one pipeline, from a parsed command line to committed files.
 
 mod read;
+mod upgrade;
 mod write;
 
 use std::fs::File;
@@ -36,6 +37,9 @@ impl<'a> Conversion<'a> {
 
     /// Converts. After an error no output has been made or changed, unless `--keep-going` was given.
     pub fn run(self) -> Result<()> {
+        if self.interface.name == "dbupgrade" {
+            return upgrade::run(self);
+        }
         let writer = self.writer()?;
         let takes = writer.writer()?.takes;
         let mut reading = Reading::prepare(self, Some(writer))?;

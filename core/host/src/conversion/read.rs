@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use cadconv_core::declaration::Takes;
 use cadconv_core::{Limits, Model, Result, Treatment, paths};
 
 use super::Conversion;
@@ -20,6 +21,8 @@ pub(crate) struct Reading<'a> {
     path: Option<PathBuf>,
     /// The input, if it had to be opened to tell its format.
     opened: Option<Arc<Input>>,
+    /// Whether a plugin will be given the objects, which then keep the kinds of version 4.
+    wants_stored_kinds: bool,
 }
 
 impl<'a> Reading<'a> {
@@ -35,7 +38,10 @@ impl<'a> Reading<'a> {
         };
         let options = Options::resolve(registry, interface, arguments, format, writer)?;
         let path = options.path("input").or(path).map(Path::to_owned);
-        Ok(Self { format, options, limits, path, opened })
+        let takes_objects =
+            |writer: &Format| writer.writer().is_ok_and(|writer| writer.takes == Takes::Objects);
+        let wants_stored_kinds = writer.is_some_and(|writer| !writer.is_database() && takes_objects(writer));
+        Ok(Self { format, options, limits, path, opened, wants_stored_kinds })
     }
 
     /// The input's name in messages; empty if there is no input.
@@ -48,13 +54,17 @@ impl<'a> Reading<'a> {
         let base = self.database_to_extend()?;
         let is_copy = self.format.is_database() && base.is_none();
         let stem = self.path.as_deref().map_or(&[][..], paths::stem);
-        let mut importer = Importer::new(&self.options, self.format.name(), stem, base)?;
         let input = match (self.opened.take(), &self.path) {
             (Some(input), _) => input,
             (None, Some(path)) => Arc::new(Input::open(path, &self.limits)?),
             (None, None) => Arc::new(Input::none()),
         };
         outputs.protect(input.id())?;
+        let is_old = self.wants_stored_kinds && is_copy && cadconv_database::v4::is_database(input.bytes());
+        if is_old {
+            self.options.set("database-version", "4");
+        }
+        let mut importer = Importer::new(&self.options, self.format.name(), stem, base)?;
         log::info!("reading {} as {}", input.shown().display(), self.format.name());
         let content = console::about(input.shown(), || {
             if !self.format.is_database() {
@@ -63,7 +73,7 @@ impl<'a> Reading<'a> {
                 session::call(self.format, context, Task::Read(&mut importer))?;
                 return importer.finish(self.format.reader()?.may_be_empty);
             }
-            let model = read_database(&input)?;
+            let model = read_database(&input, is_old)?;
             if is_copy {
                 return Ok(Content { model, parts: Vec::new() });
             }
@@ -81,8 +91,9 @@ impl<'a> Reading<'a> {
     fn database_to_extend(&self) -> Result<Option<Model>> {
         let existing =
             self.options.path("output").filter(|path| self.options.is_set("extend") && path.is_file());
-        let read =
-            |path| read_database(&Input::open(path, &self.limits)?).map_err(|error| error.in_file(path));
+        let read = |path| {
+            read_database(&Input::open(path, &self.limits)?, false).map_err(|error| error.in_file(path))
+        };
         existing.filter(|path| path.metadata().is_ok_and(|metadata| metadata.len() > 0)).map(read).transpose()
     }
 }
@@ -96,8 +107,9 @@ pub(super) fn detect<'a>(registry: &'a Registry, path: &Path) -> Result<(&'a For
     Ok((registry.reader_for(files::shown(path), recognizes)?, opened))
 }
 
-fn read_database(input: &Input) -> Result<Model> {
-    let model = cadconv_database::read(input.bytes());
+fn read_database(input: &Input, as_stored: bool) -> Result<Model> {
+    let read = if as_stored { cadconv_database::read_as_stored } else { cadconv_database::read };
+    let model = read(input.bytes());
     input.check_whole().and(model)
 }
 
