@@ -5,6 +5,7 @@
 //! every core and give the same result on any number of them. Text is bytes throughout: it need not be UTF-8.
 
 pub mod facets;
+mod formula;
 mod names;
 mod numbers;
 mod parallel;
@@ -14,6 +15,7 @@ mod scanner;
 pub mod scene;
 mod scientific;
 
+pub use formula::{Formula, Textures};
 pub use names::{one_line, quote, to_utf8, xml_text};
 pub use numbers::{leading_integer, parse_integer, parse_number};
 pub use parallel::{chunks, in_order, print_rows};
