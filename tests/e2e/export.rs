@@ -83,6 +83,15 @@ fn a_region_that_fails_stops_the_run_unless_told_to_keep_going() {
 }
 
 #[test]
+fn text_stl_keeps_the_digits_that_32_bits_would_lose() {
+    let sandbox = with([cuboid("far", [7e7; 3], [7e7 + 3.25; 3]), cuboid("third", [0.; 3], [1.0 / 3.0; 3])]);
+    sandbox.ok("g-stl -o far.stl in.g far; g-stl --digits 12 -o third.stl in.g third");
+    assert_eq!(sandbox.mesh("far.stl").bounds(), [[7e7; 3], [7e7 + 3.25; 3]]);
+    assert_eq!(sandbox.mesh("third.stl").bounds()[1], [0.333333333333; 3]);
+    assert_has(&sandbox.ok("g-stl -b -o far.stl in.g far").stderr, &["'far'", "32-bit"]);
+}
+
+#[test]
 fn too_fine_a_tolerance_is_refused_by_name() {
     with([ball("ball", [0.; 3], 1e6)]).refuses("g-stl -a 0.001 in.g ball", &["ball", "facet-triangles"]);
 }

@@ -626,7 +626,8 @@ typedef struct CadconvHost {
      */
     int (*all_parts)(const struct CadconvHost *host, const struct CadconvPart *const **parts, size_t *count);
     /**
-     * Writers that declare `takes = "objects"`: the database itself, meshes in stored form. Null if that fails.
+     * Writers that declare `takes = "objects"`: the database itself, meshes in stored form.
+     * Readers: what it holds so far. Null if that fails.
      */
     const struct CadconvModel *(*model)(const struct CadconvHost *host);
 } CadconvHost;

@@ -194,7 +194,7 @@ pub struct Flag {
     pub kind: Kind,
     /// The placeholder for its value in help, such as `MM`.
     pub value: Option<String>,
-    /// The words that a choice takes.
+    /// The words that a choice takes, or the only units that a unit may be.
     pub choices: Vec<String>,
     /// Its value unless given.
     pub default: Option<Value>,
@@ -210,6 +210,8 @@ pub struct Flag {
     pub conflicts: Vec<String>,
     /// What the writer holds in addition while this flag is on and not `none`.
     pub holds: Vec<Extra>,
+    /// The writer's `single-precision` while this flag is on; among several such flags, true wins.
+    pub single_precision: Option<bool>,
 }
 
 /// What a flag takes.
@@ -230,6 +232,8 @@ pub enum Kind {
     Number,
     /// A unit of length, a quantity, or millimetres per unit.
     Unit,
+    /// Three rising ranges, `X0..X1,Y0..Y1,Z0..Z1`.
+    Box,
     /// A hexadecimal mask.
     Hex,
     /// One of `choices`, in any case.

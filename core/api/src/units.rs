@@ -1,6 +1,6 @@
-//! Units of length, by the names that BRL-CAD and CAD files give them.
+//! Lengths as users type them: units by the names that BRL-CAD and CAD files give them, and boxes.
 
-use crate::{Error, Result};
+use crate::{Error, Point, Result};
 
 /// Millimetres in an inch.
 pub const INCH: f64 = 25.4;
@@ -76,4 +76,17 @@ pub fn short_name(millimetres: f64) -> Option<&'static str> {
 /// A unit as a file's header names it: its short name, or else its length, such as `2.5mm`.
 pub fn label(millimetres: f64) -> String {
     short_name(millimetres).map_or_else(|| format!("{millimetres}mm"), str::to_owned)
+}
+
+/// The least and the greatest corner of a box that is given as `X0..X1,Y0..Y1,Z0..Z1`.
+pub fn parse_box(text: &str) -> Result<[Point; 2]> {
+    let range = |range: &str| {
+        let (low, high) = range.split_once("..")?;
+        Some([low.trim().parse::<f64>().ok()?, high.trim().parse().ok()?])
+            .filter(|[low, high]| low < high && (high - low).is_finite())
+    };
+    match text.split(',').map(range).collect::<Option<Vec<_>>>().as_deref() {
+        Some(&[x, y, z]) => Ok([0, 1].map(|end| [x[end], y[end], z[end]])),
+        _ => Err(Error::new(format_args!("'{text}' is not three rising ranges, as in 0..10,0..10,-5..5"))),
+    }
 }

@@ -81,9 +81,14 @@ impl<'a> Scene<'a> {
     /// A part that is a single mesh of the model is only placed and triangulated, and keeps all else.
     /// The error starts with the part's path.
     pub fn evaluate(&self, placement: &Placement) -> Result<Option<Mesh>> {
+        self.evaluate_to(placement, self.request.tolerance)
+    }
+
+    /// Like [`Scene::evaluate`], to a tolerance of this part's own.
+    pub fn evaluate_to(&self, placement: &Placement, tolerance: Tolerance) -> Result<Option<Mesh>> {
         let evaluate = || {
             let (formula, leaves) = expand(&self.catalog, placement)?;
-            part::evaluate(&self.catalog, &formula, &leaves, &self.request)
+            part::evaluate(&self.catalog, &formula, &leaves, &Request { tolerance, ..self.request })
         };
         let panicked = |_| Err(Error::new("its evaluation failed, which is a fault in cadconv"));
         let path = || self.properties(placement).path;

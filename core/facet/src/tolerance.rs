@@ -11,10 +11,12 @@ pub struct Tolerance {
     pub normal: f64,
     /// Surfaces closer than this many millimetres count as one.
     pub distance: f64,
+    /// How many times as long as wide a cell of the grid on a swept surface may be.
+    pub aspect: f64,
 }
 
 impl Default for Tolerance {
     fn default() -> Self {
-        Self { absolute: 0.0, relative: 0.01, normal: 0.0, distance: 0.0005 }
+        Self { absolute: 0.0, relative: 0.01, normal: 0.0, distance: 0.0005, aspect: 0.0 }
     }
 }

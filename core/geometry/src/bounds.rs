@@ -67,6 +67,12 @@ impl Bounds {
         })
     }
 
+    /// Whether 32-bit numbers can place a point in it to a thousandth of its diagonal.
+    pub fn suits_single(self) -> bool {
+        let furthest = self.min.into_iter().chain(self.max).map(f64::abs).fold(0.0, f64::max);
+        furthest * f64::from(f32::EPSILON) <= self.diagonal() / 1000.0
+    }
+
     /// Whether all of `other` lies in this box.
     #[inline]
     pub fn contains(self, other: Self) -> bool {

@@ -1,5 +1,6 @@
 //! STL, the triangle soup of stereolithography, as text or binary.
 
+mod append;
 mod read;
 mod write;
 

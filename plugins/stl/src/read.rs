@@ -1,6 +1,6 @@
 //! Telling the two encodings apart, and joining facets into meshes.
 
-mod binary;
+pub mod binary;
 mod text;
 
 use cadconv_core::{Builder, Host, Input, Mesh, Point, Result, bail};
@@ -14,13 +14,21 @@ pub fn recognize(input: &Input) -> bool {
 
 pub fn read(host: &Host, input: &Input, model: &mut Builder) -> Result<()> {
     model.set_title("Conversion from Stereolithography format");
+    match if host.is_set("binary-input") { None } else { text_of(input)? } {
+        Some(text) => text::read(host, input, text, model),
+        None => binary::read(host, input, model),
+    }
+}
+
+/// The text of a text file; none for a binary one.
+pub fn text_of<'a>(input: &Input<'a>) -> Result<Option<&'a [u8]>> {
     // The size decides first, because many binary headers start with `solid` too.
-    if host.is_set("binary-input") || binary::has_exact_size(input.bytes()) {
-        return binary::read(host, input, model);
+    if binary::has_exact_size(input.bytes()) {
+        return Ok(None);
     }
     match input.text()? {
-        text if !is_plain(text) => binary::read(host, input, model),
-        text if starts_as_stl(text) => text::read(host, input, text, model),
+        text if !is_plain(text) => Ok(None),
+        text if starts_as_stl(text) => Ok(Some(text)),
         text if text.trim_ascii().is_empty() => bail!("the file is empty"),
         _ => bail!("not an STL file: it is text, but does not start with `solid` or `facet`"),
     }

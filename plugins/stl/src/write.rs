@@ -1,12 +1,14 @@
 //! Writing parts as the solids of a text file, or as the one list of facets of a binary file.
 
 use std::io::{Seek, SeekFrom, Write};
+use std::path::Path;
 
 use cadconv_core::log::warn;
-use cadconv_core::{ByteSlice, Color, Host, MeshView, Output, Part, Parts, Result, bail, units};
+use cadconv_core::{ByteSlice, Color, Host, MeshView, Output, Part, Parts, Point, Result, bail, units};
 use cadconv_geometry::{Bounds, face_normal};
 use cadconv_text::{Digits, Print, one_line, print_rows, quote};
 
+use crate::append::append;
 use crate::{COLOR_BIT, FACET_BYTES, HEADER_BYTES, MAGICS_MARK};
 
 /// What Magics shows a facet in that has no colour of its own.
@@ -14,7 +16,7 @@ const MAGICS_DEFAULT: [u8; 4] = [200, 200, 200, 255];
 
 /// Whose rule puts a colour into a facet's attribute word.
 #[derive(Clone, Copy, PartialEq)]
-enum Convention {
+pub enum Convention {
     Viscam,
     Magics,
 }
@@ -25,6 +27,14 @@ pub fn write(host: &Host, parts: &mut Parts, output: &mut Output) -> Result<()> 
         conventions.into_iter().find_map(|(name, convention)| host.is("color", name).then_some(convention));
     if colors.is_some() && host.is_set("ascii") {
         bail!("--color needs a binary file, and cannot be used with --ascii");
+    }
+    let has_content = |path: &&Path| path.metadata().is_ok_and(|old| old.len() > 0);
+    if host.is_set("append") && !host.is_set("output") {
+        bail!("--append needs an output file");
+    }
+    if let Some(path) = host.path("output").filter(|_| host.is_set("append")) {
+        let old = Some(path).filter(has_content).map(|path| host.open(path)).transpose()?;
+        return append(host, old.as_ref(), colors, parts, output);
     }
     if colors.is_some() || host.is_set("binary") {
         write_binary(host, parts, colors, output)
@@ -37,20 +47,37 @@ fn write_text(host: &Host, parts: &mut Parts, output: &mut Output) -> Result<()>
     let significant = host.number("digits").map(Digits::Significant);
     while let Some(part) = parts.next_part()? {
         let (mesh, name) = (part.mesh(), one_line(&part.properties.path));
-        let digits = significant.unwrap_or_else(|| Digits::shortest_for(mesh.positions.as_flattened()));
+        let digits = Digits::shortest_for(mesh.positions.as_flattened());
         output.write_all(Vec::new().put("solid ").put(&name).put("\n"))?;
         print_rows(output, host.threads(), mesh.face_count(), |text, face| {
-            let corners = mesh.corners_of(mesh.triangles()[face]);
-            text.put("  facet normal").numbers(&face_normal(corners), significant.unwrap_or(Digits::Single));
-            text.put("\n    outer loop\n");
-            for corner in &corners {
-                text.put("      vertex").numbers(corner, digits).put("\n");
-            }
-            text.put("    endloop\n  endfacet\n");
+            print_facet(text, mesh.corners_of(mesh.triangles()[face]), significant, digits);
         })?;
         output.write_all(Vec::new().put("endsolid ").put(&name).put("\n"))?;
     }
     Ok(())
+}
+
+/// Prints with the digits that were `asked` for, or else with those that keep the coordinates `whole`.
+#[inline]
+pub fn print_facet(text: &mut Vec<u8>, corners: [Point; 3], asked: Option<Digits>, whole: Digits) {
+    text.put("  facet normal").numbers(&face_normal(corners), asked.unwrap_or(Digits::Single));
+    text.put("\n    outer loop\n");
+    for corner in &corners {
+        text.put("      vertex").numbers(corner, asked.unwrap_or(whole)).put("\n");
+    }
+    text.put("    endloop\n  endfacet\n");
+}
+
+#[inline]
+pub fn binary_facet([a, b, c]: [Point; 3], attribute: u16) -> [u8; FACET_BYTES] {
+    let mut record = [0; FACET_BYTES];
+    for (field, &value) in
+        record.as_chunks_mut().0.iter_mut().zip([face_normal([a, b, c]), a, b, c].as_flattened())
+    {
+        *field = (value as f32).to_le_bytes();
+    }
+    record[48..].copy_from_slice(&attribute.to_le_bytes());
+    record
 }
 
 fn write_binary(
@@ -70,16 +97,8 @@ fn write_binary(
             );
         }
         print_rows(output, host.threads(), mesh.face_count(), |bytes, face| {
-            let [a, b, c] = mesh.corners_of(mesh.triangles()[face]);
-            let mut record = [0; FACET_BYTES];
-            for (field, &value) in
-                record.as_chunks_mut().0.iter_mut().zip([face_normal([a, b, c]), a, b, c].as_flattened())
-            {
-                *field = (value as f32).to_le_bytes();
-            }
             let word = colors.map_or(0, |convention| attribute(face_color(&part, &mesh, face), convention));
-            record[48..].copy_from_slice(&word.to_le_bytes());
-            bytes.put(record);
+            bytes.put(binary_facet(mesh.corners_of(mesh.triangles()[face]), word));
         })?;
         count += mesh.face_count();
     }
@@ -92,16 +111,15 @@ fn write_binary(
 fn rounding_shows(part: &Part) -> Result<bool> {
     let (positions, rounded) = (part.mesh().positions, |value: f64| f64::from(value as f32));
     let bounds = Bounds::of(positions);
-    let furthest = bounds.min.into_iter().chain(bounds.max).map(f64::abs).fold(0.0, f64::max);
-    if !rounded(furthest).is_finite() {
+    if !bounds.min.into_iter().chain(bounds.max).all(|value| rounded(value).is_finite()) {
         bail!("{} is too large for the 32-bit numbers of binary STL", quote(&part.properties.path));
     }
     let visible = bounds.diagonal() / 1000.0;
-    Ok(furthest * f64::from(f32::EPSILON) > visible
+    Ok(!bounds.suits_single()
         && positions.as_flattened().iter().any(|&value| (rounded(value) - value).abs() > visible))
 }
 
-fn header(host: &Host, colors: Option<Convention>) -> Result<Vec<u8>> {
+pub fn header(host: &Host, colors: Option<Convention>) -> Result<Vec<u8>> {
     let origin = if host.command() == "cadconv" { "cadconv" } else { "BRL-CAD" };
     let label = units::label(host.required("units")?);
     let unit = if label == "in" { "inches" } else { &label };
@@ -118,7 +136,7 @@ fn header(host: &Host, colors: Option<Convention>) -> Result<Vec<u8>> {
 }
 
 /// A face's own colour, else the mean of its corners', else its part's.
-fn face_color(part: &Part, mesh: &MeshView, face: usize) -> Option<Color> {
+pub fn face_color(part: &Part, mesh: &MeshView, face: usize) -> Option<Color> {
     let mean_of_corners = || {
         let [a, b, c] = mesh.triangles()[face].map(|vertex| mesh.vertex_colors.get(vertex as usize)?.get());
         let [a, b, c] = [a?, b?, c?].map(Color::fractions);
@@ -131,7 +149,7 @@ fn face_color(part: &Part, mesh: &MeshView, face: usize) -> Option<Color> {
         .or(part.properties.color)
 }
 
-fn attribute(color: Option<Color>, convention: Convention) -> u16 {
+pub fn attribute(color: Option<Color>, convention: Convention) -> u16 {
     let five_bits =
         color.map(|color| [color.r, color.g, color.b].map(|byte| (u16::from(byte) * 31 + 127) / 255));
     match (five_bits, convention) {

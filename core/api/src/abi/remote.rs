@@ -110,6 +110,12 @@ impl Remote {
         self.outcome(call!(self, seek, file, offset)).map(drop)
     }
 
+    pub fn model(&self) -> Result<Model> {
+        let model = call!(self, model);
+        // SAFETY: the model lasts until the call ends.
+        if model.is_null() { Err(self.last_error()) } else { unsafe { take_model(model) } }
+    }
+
     pub fn add_part(&self, properties: &Properties, mesh: MeshView) -> Result<bool> {
         let mut loan = Loan::default();
         self.outcome(call!(self, add_part, loan.part(properties, mesh)))
@@ -170,8 +176,6 @@ impl<'a> RemoteParts<'a> {
     }
 
     pub fn model(&self) -> Result<Model> {
-        let model = call!(self.0, model);
-        // SAFETY: the model lasts until the call ends.
-        if model.is_null() { Err(self.0.last_error()) } else { unsafe { take_model(model) } }
+        self.0.model()
     }
 }

@@ -127,7 +127,8 @@ pub struct CadconvHost {
             count: *mut usize,
         ) -> c_int,
     >,
-    /// Writers that declare `takes = "objects"`: the database itself, meshes in stored form. Null if that fails.
+    /// Writers that declare `takes = "objects"`: the database itself, meshes in stored form.
+    /// Readers: what it holds so far. Null if that fails.
     pub model: Option<unsafe extern "C" fn(host: *const CadconvHost) -> *const CadconvModel>,
 }
 

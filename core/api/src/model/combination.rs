@@ -101,6 +101,14 @@ impl Combination {
         tree
     }
 
+    /// Adds a member to the whole, by union.
+    pub fn unite(&mut self, member: Member) {
+        if !self.tokens.is_empty() {
+            self.tokens.extend([Token::Leaf, Token::Union]);
+        }
+        self.members.push(member);
+    }
+
     /// The tree in postfix order, with an implied union spelled out.
     pub fn postfix(&self) -> impl Iterator<Item = Token> + '_ {
         let implied = if self.tokens.is_empty() { (2 * self.members.len()).saturating_sub(1) } else { 0 };

@@ -102,6 +102,11 @@ impl Builder<'_> {
             .try_for_each(|(name, members)| self.add(&Object::new(name, Combination::union(members))))
     }
 
+    /// A copy of what the database holds so far, which under `--extend` starts as the existing output.
+    pub fn so_far(&self) -> Result<Model> {
+        self.0.model()
+    }
+
     /// Sets the database's title.
     pub fn set_title(&mut self, title: impl AsRef<[u8]>) {
         self.set_attribute(Model::TITLE, title);

@@ -6,7 +6,7 @@ use std::path::Path;
 use std::str::FromStr;
 
 use crate::abi::Remote;
-use crate::{BStr, ByteSlice, Error, Input, Limit, Limits, Output, Result, bail};
+use crate::{BStr, ByteSlice, Error, Input, Limit, Limits, Output, Point, Result, bail};
 
 /// The conversion that is running.
 ///
@@ -24,6 +24,21 @@ impl<'a> Host<'a> {
     /// Whether a switch is on, or a flag has a value.
     pub fn is_set(&self, name: &str) -> bool {
         self.text(name).is_some()
+    }
+
+    /// Whether the user typed a flag, as opposed to a default giving it its value.
+    pub fn was_given(&self, name: &str) -> bool {
+        self.list("given").contains(&name.into())
+    }
+
+    /// The least and greatest corner of `--output-box`, and whether `--scaling` keeps the shape.
+    ///
+    /// The host fits the parts into it, but leaves that to a plugin that appends or writes no parts.
+    pub fn output_box(&self) -> Option<([Point; 2], bool)> {
+        Some((
+            crate::units::parse_box(self.text("output-box")?.to_str().ok()?).ok()?,
+            self.is("scaling", "constrained"),
+        ))
     }
 
     /// Whether a flag has this value.

@@ -54,6 +54,11 @@ impl Job {
         or_off(self.tolerance.relative)
     }
 
+    /// How many times as long as wide a cell may be; infinite if there is no limit.
+    pub fn aspect(&self) -> f64 {
+        or_off(self.tolerance.aspect)
+    }
+
     /// The limits for a solid whose size, of which the relative tolerance is a fraction, is this in the world.
     pub fn accuracy(&self, size: f64) -> Accuracy {
         let distance = or_off(self.tolerance.absolute).min(self.relative() * size);

@@ -8,7 +8,7 @@ use glam::{DAffine3, DVec2, dvec2};
 use super::form::{
     Form, Job, check_finite, check_perpendicular, check_positive, direction, is_flat, placed_box,
 };
-use super::meshing::{Area, Builder, Curve, Gauge, Sample, chords, divide};
+use super::meshing::{Area, Builder, Curve, Gauge, Sample, chords, divide, whole};
 use super::sketch::Outline;
 use super::turned::half_arch;
 use super::{Shape, Sources};
@@ -79,19 +79,38 @@ impl Form for Prism {
             sides.extend(chords(curve, &cuts));
         }
         let area = Area::new(&sides)?;
+        let curved = area.border.iter().filter(|(_, [start, end])| start != end);
+        let width = |[from, to]: [u32; 2]| {
+            (job.linear * (area.points[to as usize] - area.points[from as usize]).extend(0.0)).length()
+        };
+        let narrowest = curved.map(|&(ends, _)| width(ends)).fold(f64::INFINITY, f64::min);
+        let rows = whole(job.linear.z_axis.length() / (job.aspect() * narrowest));
+        job.allow(2.0 * rows * area.border.len() as f64)?;
+        let vertex = |point: u32, level: u32| point * (rows as u32 + 1) + level;
+
         let mut builder = Builder::new(job.normals);
         for point in &area.points {
-            builder.mesh.positions.extend([0.0, 1.0].map(|height| point.extend(height).to_array()));
+            builder
+                .mesh
+                .positions
+                .extend((0..=rows as u32).map(|level| point.extend(f64::from(level) / rows).to_array()));
         }
-        for top in [0, 1] {
-            let facing = |&[a, b, c]: &[u32; 3]| if top == 1 { [a, b, c] } else { [a, c, b] };
+        for level in [0, rows as u32] {
+            let facing = |&[a, b, c]: &[u32; 3]| if level > 0 { [a, b, c] } else { [a, c, b] };
             area.triangles
                 .iter()
-                .for_each(|triangle| builder.flat(facing(triangle).map(|point| 2 * point + top)));
+                .for_each(|triangle| builder.flat(facing(triangle).map(|point| vertex(point, level))));
         }
         for &([from, to], normals) in &area.border {
             let [start, end] = normals.map(|normal| builder.normal(normal.extend(0.0)));
-            builder.quad([(2 * from, start), (2 * to, end), (2 * to + 1, end), (2 * from + 1, start)]);
+            for (low, high) in (0..rows as u32).zip(1..) {
+                builder.quad([
+                    (vertex(from, low), start),
+                    (vertex(to, low), end),
+                    (vertex(to, high), end),
+                    (vertex(from, high), start),
+                ]);
+            }
         }
         Ok(vec![builder.mesh])
     }

@@ -7,6 +7,7 @@ use cadconv_core::declaration::Takes;
 use cadconv_core::{Limits, Model, Result, Treatment, paths};
 
 use super::Conversion;
+use crate::export::Fineness;
 use crate::files::{self, Input, Outputs, STANDARD_STREAM};
 use crate::import::{Content, Importer};
 use crate::options::Options;
@@ -68,8 +69,15 @@ impl<'a> Reading<'a> {
         log::info!("reading {} as {}", input.shown().display(), self.format.name());
         let content = console::about(input.shown(), || {
             if !self.format.is_database() {
-                let (options, limits) = (&self.options, self.limits);
-                let context = Context { options, limits, input: Some(input.clone()), outputs, output: None };
+                let mut options = self.options.clone();
+                Fineness::of(&self.options).instruct_reader(&mut options);
+                let context = Context {
+                    options: &options,
+                    limits: self.limits,
+                    input: Some(input.clone()),
+                    outputs,
+                    output: None,
+                };
                 session::call(self.format, context, Task::Read(&mut importer))?;
                 return importer.finish(self.format.reader()?.may_be_empty);
             }
@@ -89,8 +97,8 @@ impl<'a> Reading<'a> {
 
     /// Under `--extend`, what the output holds already.
     fn database_to_extend(&self) -> Result<Option<Model>> {
-        let existing =
-            self.options.path("output").filter(|path| self.options.is_set("extend") && path.is_file());
+        let extends = self.options.is_set("extend") && self.options.is_set("to-database");
+        let existing = self.options.path("output").filter(|path| extends && path.is_file());
         let read = |path| {
             read_database(&Input::open(path, &self.limits)?, false).map_err(|error| error.in_file(path))
         };

@@ -51,7 +51,7 @@ impl Writing<'_> {
             limits: *limits,
             input: self.reading.shown(),
             holdings: Holdings::new(&format!("the {} format", self.format.name()), &held, options),
-            single_precision: writer.single_precision,
+            single_precision: options.single_precision().unwrap_or(writer.single_precision),
             files,
         };
         export.stream(&mut content, |stream| {

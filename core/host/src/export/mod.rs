@@ -3,6 +3,7 @@
 mod holdings;
 mod ordered;
 mod part_files;
+mod resolution;
 pub(crate) mod selection;
 mod stored;
 mod stream;
@@ -11,12 +12,13 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
-use cadconv_core::{BString, Error, Limits, Mesh, Model, Properties, Result};
+use cadconv_core::{BString, Error, Limits, Mesh, Model, Point, Properties, Result, units};
 use cadconv_facet::{Placement, Scene, Settings};
-use cadconv_geometry::{round_to_single, triangulate};
+use cadconv_geometry::{Bounds, Fit, round_to_single, triangulate};
 
 pub(crate) use holdings::Holdings;
 pub(crate) use part_files::PartFiles;
+pub(crate) use resolution::Fineness;
 pub(crate) use stream::{Part, Stream};
 
 use crate::console;
@@ -60,9 +62,10 @@ impl Export<'_> {
             if let Source::Placed(placement) = source { scene.cost(placement) } else { 0 }
         };
         let costs: Vec<u64> = sources.iter().map(cost).collect();
+        let fineness = Fineness::of(self.options);
         let job = |index: usize| {
             let (file, source) = &sources[index];
-            let part = console::about(self.input, || self.make(&scene, source))
+            let part = console::about(self.input, || self.make(&scene, &fineness, source))
                 .map_err(|error| error.in_file(self.input));
             let mesh = part.as_ref().ok().and_then(Option::as_ref).map(|part| &part.mesh);
             let bytes =
@@ -71,21 +74,51 @@ impl Export<'_> {
         };
         let threads = self.options.number("threads").unwrap_or(1);
         let consumed = ordered::run(&costs, threads, job, |mut outcomes| {
-            consume(&mut Stream::new(&mut outcomes, costs.len(), self.options.is_set("keep-going")))
+            let (count, keeps_going) = (costs.len(), self.options.is_set("keep-going"));
+            let Some(target) = self.output_box() else {
+                return consume(&mut Stream::new(&mut outcomes, count, keeps_going));
+            };
+            let mut all: Vec<_> = outcomes.collect();
+            let made = all.iter_mut().zip(&sources).filter_map(|((_, part), (_, source))| {
+                Some((&mut part.as_mut().ok()?.as_mut()?.mesh, source))
+            });
+            self.fit(made.collect(), target);
+            consume(&mut Stream::new(&mut all.into_iter(), count, keeps_going))
         });
         consumed.map_err(|error| Error::from(error).about("cannot start a thread"))?
     }
 
+    /// A writer that appends fits the box itself, as only it knows what its file holds already.
+    fn output_box(&self) -> Option<[Point; 2]> {
+        let text = self.options.text("output-box").filter(|_| !self.options.is_set("append"))?;
+        units::parse_box(&String::from_utf8_lossy(text)).ok()
+    }
+
+    fn fit(&self, meshes: Vec<(&mut Mesh, &Source)>, target: [Point; 2]) {
+        let keeps_shape = self.options.text("scaling") == Some(b"constrained");
+        let fit =
+            Fit::new(Bounds::of(meshes.iter().flat_map(|(mesh, _)| &mesh.positions)), target, keeps_shape);
+        for (mesh, source) in meshes {
+            fit.apply_to_mesh(mesh);
+            self.round(mesh, source);
+        }
+    }
+
+    /// A reader's mesh comes out as it went in, faults and all. A part that is too small for 32 bits where
+    /// it lies keeps its digits too, for the writer to keep or to warn of.
+    fn round(&self, mesh: &mut Mesh, source: &Source) {
+        if self.single_precision
+            && matches!(source, Source::Placed(_))
+            && Bounds::of(&mesh.positions).suits_single()
+        {
+            round_to_single(mesh);
+        }
+    }
+
     fn settings(&self) -> Settings {
-        let number = |name| self.options.number(name).unwrap_or(0.0);
-        let mut settings = Settings::default();
-        let tolerance = &mut settings.tolerance;
-        (tolerance.absolute, tolerance.relative) = (number("absolute"), number("relative"));
-        (tolerance.normal, tolerance.distance) = (number("normal"), number("distance"));
-        settings.normals = self.options.is_set("vertex-normals");
-        settings.limits = self.limits;
-        settings.folder = self.input.parent().map(Path::to_owned);
-        settings
+        let (normals, folder) =
+            (self.options.is_set("vertex-normals"), self.input.parent().map(Path::to_owned));
+        Settings { normals, limits: self.limits, folder, ..Settings::default() }
     }
 
     fn select(
@@ -128,24 +161,24 @@ impl Export<'_> {
         sources
     }
 
-    fn make(&self, scene: &Scene, source: &Source) -> Result<Option<Part>> {
+    fn make(&self, scene: &Scene, fineness: &Fineness, source: &Source) -> Result<Option<Part>> {
         let mut properties = properties(scene, source);
         let mut mesh = match source {
             Source::Read(read) => {
                 self.holdings.drop_part_color(&mut properties);
                 std::mem::take(&mut *read.1.lock().unwrap_or_else(PoisonError::into_inner))
             }
-            Source::Placed(placement) => scene.evaluate(placement)?.unwrap_or_default(),
+            Source::Placed(placement) => fineness.evaluate(scene, placement)?.unwrap_or_default(),
         };
         self.holdings.drop_the_rest(&mut mesh);
         let had_faces = !mesh.corners.is_empty();
         triangulate(&mut mesh);
+        fineness.split_edges(&mut mesh, &self.limits).map_err(|error| error.about(&properties.path))?;
         if let Some(unit) = self.options.number::<f64>("units").filter(|&unit| unit != 1.0) {
             scale(&mut mesh, |value| value / unit).map_err(|error| error.about(&properties.path))?;
         }
-        // A reader's mesh comes out as it went in, faults and all.
-        if self.single_precision && matches!(source, Source::Placed(_)) {
-            round_to_single(&mut mesh);
+        if self.output_box().is_none() {
+            self.round(&mut mesh, source);
         }
         if had_faces && mesh.corners.is_empty() && mesh.lines.is_empty() && mesh.points.is_empty() {
             log::warn!(

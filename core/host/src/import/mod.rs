@@ -69,6 +69,10 @@ impl<'a> Importer<'a> {
         })
     }
 
+    pub fn model(&self) -> &Model {
+        &self.content.model
+    }
+
     pub fn filter_name(&self, name: &[u8]) -> BString {
         self.names.filtered(name)
     }

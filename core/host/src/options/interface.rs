@@ -190,6 +190,7 @@ fn placeholder(kind: Kind) -> &'static str {
         Kind::Integer => "N",
         Kind::Number => "NUMBER",
         Kind::Unit => "UNIT",
+        Kind::Box => "X0..X1,Y0..Y1,Z0..Z1",
         Kind::Hex => "HEX",
         Kind::Choice | Kind::Initial => "WORD",
         _ => "TEXT",

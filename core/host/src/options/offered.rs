@@ -77,7 +77,10 @@ pub(super) fn add_writing(flags: &mut Flags, format: &Format) -> Result<()> {
     add_own(flags, &writer.flags)?;
     add_shared(flags, &writer.shared)?;
     if writer.takes == Takes::Parts {
-        add_shared(flags, ["facet"].into_iter().chain((!writer.own_units).then_some("units")))?;
+        add_shared(
+            flags,
+            ["facet", "resolution", "box"].into_iter().chain((!writer.own_units).then_some("units")),
+        )?;
     }
     Ok(())
 }

@@ -180,6 +180,10 @@ impl Options {
     /// Works out the values that plugins should not each have to.
     fn derive(&mut self, command: &str) {
         self.set("command", command);
+        self.values.insert("given".to_owned(), self.given.iter().map(c_string).collect());
+        if let Some(unit) = self.values.get("any-unit") {
+            self.values.insert("units".to_owned(), unit.clone());
+        }
         let in_degrees =
             self.number("normal-degrees").or(self.number("normal").filter(|&angle: &f64| angle > FRAC_PI_2));
         if let Some(degrees) = in_degrees {
@@ -192,6 +196,12 @@ impl Options {
 
     pub fn set(&mut self, name: &str, value: impl AsRef<OsStr>) {
         self.values.insert(name.to_owned(), vec![c_string(value)]);
+    }
+
+    /// Sets a value that stands for something the user typed.
+    pub fn set_as_given(&mut self, name: &str, value: impl AsRef<OsStr>) {
+        self.set(name, value);
+        self.values.entry("given".to_owned()).or_default().push(c_string(name));
     }
 
     pub fn unset(&mut self, name: &str) {
@@ -240,6 +250,15 @@ impl Options {
             .iter()
             .filter(move |(name, _)| is_on(name))
             .flat_map(|(_, flag)| flag.holds.iter().copied())
+    }
+
+    /// What the flags that are on say of the writer's precision, if anything.
+    pub fn single_precision(&self) -> Option<bool> {
+        self.flags
+            .iter()
+            .filter(|(name, _)| self.is_set(name))
+            .filter_map(|(_, flag)| flag.single_precision)
+            .max()
     }
 
     /// The flags of the writer that may bring an extra along.

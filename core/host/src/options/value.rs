@@ -29,7 +29,14 @@ pub(super) fn normalize(flag: &Flag, word: &OsStr) -> Result<OsString> {
                 })?
                 .to_string()
         }
-        Kind::Unit => units::millimetres(&text)?.to_string(),
+        Kind::Unit => {
+            let length = units::millimetres(&text)?;
+            if !flag.choices.is_empty() {
+                choose(&|choice| units::millimetres(choice) == Ok(length))?;
+            }
+            length.to_string()
+        }
+        Kind::Box => units::parse_box(&text).map(|_| text.to_string())?,
         Kind::Hex => {
             let digits = text.trim_start_matches("0x").trim_start_matches("0X");
             u64::from_str_radix(digits, 16).map_err(|_| not("a hexadecimal number"))?.to_string()

@@ -221,8 +221,15 @@ unsafe extern "C" fn all_parts(host: Host, all: *mut *const *const CadconvPart, 
 }
 
 unsafe extern "C" fn model(host: Host) -> *const CadconvModel {
-    let lend = |session: &Session| match *lock(&session.task) {
+    let lend = |session: &Session| match &*lock(&session.task) {
         Task::WriteObjects(model) => Ok(lock(&session.lent).loan.model(model)),
+        Task::Read(importer) => {
+            // A copy, because the reader goes on to change the model.
+            let (copy, mut lent) = (importer.model().clone(), lock(&session.lent));
+            let address = lent.loan.model(&copy);
+            lent.loan.keep([copy]);
+            Ok(address)
+        }
         _ => bail!("only a writer that declares `takes = \"objects\"` can ask for the model"),
     };
     unsafe { serve(host, Fatal, lend) }.unwrap_or(null())

@@ -3,7 +3,7 @@
 use cadconv_core::log::warn;
 use cadconv_core::{
     Builder, ByteSlice, Clash, Color, Combination, Error, Host, Input, Member, Mesh, MeshSolid, Object,
-    Properties, Result, Treatment,
+    Point, Properties, Result, Treatment,
 };
 use cadconv_text::in_order;
 
@@ -25,9 +25,7 @@ pub fn read(host: &Host, input: &Input, model: &mut Builder) -> Result<()> {
     let read_batch = |(batch, records): (usize, &[Record])| {
         let mut facets = Facets::with_room(records.len());
         for (index, record) in records.iter().enumerate() {
-            let numbers: &[[[u8; 4]; 3]] = record.as_chunks().0.as_chunks().0;
-            let corners =
-                [1, 2, 3].map(|corner| numbers[corner].map(|bytes| f32::from_le_bytes(bytes).into()));
+            let corners = corners(record);
             if let Some(bad) = corners.as_flattened().iter().position(|value: &f64| !value.is_finite()) {
                 let facet = FIRST_FACET + (batch * BATCH_FACETS + index) * FACET_BYTES;
                 return Err(Error::new("a coordinate is not finite").at_byte(facet + 12 + 4 * bad));
@@ -59,7 +57,13 @@ fn promised_facets(bytes: &[u8]) -> Option<usize> {
 }
 
 /// The facets of a file, whose count may be wrong.
-fn records<'a>(input: &Input<'a>) -> Result<&'a [Record]> {
+#[inline]
+pub fn corners(record: &Record) -> [Point; 3] {
+    let numbers: &[[[u8; 4]; 3]] = record.as_chunks().0.as_chunks().0;
+    [1, 2, 3].map(|corner| numbers[corner].map(|bytes| f32::from_le_bytes(bytes).into()))
+}
+
+pub fn records<'a>(input: &Input<'a>) -> Result<&'a [Record]> {
     let (bytes, file) = (input.bytes(), input.path().display());
     let truncated =
         |cause: String| Error::new(cause).about("truncated, or not an STL file").at_byte(bytes.len());

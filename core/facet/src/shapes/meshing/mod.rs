@@ -1,6 +1,7 @@
 //! The machinery that curved solids share: measuring facets against a surface, and spending them evenly.
 
 mod area;
+mod aspect;
 mod builder;
 mod curve;
 mod divide;

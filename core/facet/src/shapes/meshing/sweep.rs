@@ -84,7 +84,7 @@ impl<'a> Sweep<'a> {
             rows_before += (cuts.len() - 1) as f64;
             rows.push(cuts);
         }
-        Ok(Grid { columns, rows })
+        super::aspect::even_out(Grid { columns, rows }, bands, self.job)
     }
 
     /// Lets a tolerance that is far too fine be refused before any long work.
