@@ -23,9 +23,9 @@ pub fn separate_edges(mesh: &mut Mesh) -> bool {
     }
     let mut splits = Vec::new();
     for (low, sides) in branching {
-        for (rank, pair) in wedges(mesh.view(), low, sides).enumerate().skip(1) {
+        for pair in wedges(mesh.view(), low, sides).skip(1) {
             // Steps of the golden ratio never repeat, and miss the round numbers where other vertices are.
-            let fraction = 0.25 + 0.5 * (rank as f64 * 0.618_034).fract();
+            let fraction = 0.25 + 0.5 * (mesh.positions.len() as f64 * 0.618_033_988_75).fract();
             let vertex = add_vertex(mesh, [low, pair[0].high], fraction);
             splits.extend(pair.map(|side| Corner { vertex, like: side.corner }));
             is_changed = true;

@@ -7,10 +7,10 @@ use crate::separate::{branching_edges, keep_triangles};
 use crate::{Bounds, VertexIndex, edges, separate_edges, split_edges_at_vertices, weld};
 
 /// A repair can make a new fault when its own vertices are rounded, but seldom twice over.
-const ROUNDS: usize = 8;
+const ROUNDS: usize = 16;
 
 /// An edge must be this many steps of an `f32` long to have room for a new vertex.
-const ROOM: f64 = 8.0;
+const ROOM: f64 = 4.0;
 
 /// Rounds every coordinate of a triangle mesh to the nearest `f32`, and keeps the mesh sound.
 ///

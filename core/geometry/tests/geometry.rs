@@ -213,3 +213,32 @@ fn a_mirrored_mesh_still_faces_outward() {
     reverse(&mut mesh);
     assert_eq!(measure(mesh.view()).volume, -8.0);
 }
+
+#[test]
+fn solids_that_touch_along_an_edge_are_parted() {
+    let mut mesh = boxes(&[([0.0; 3], [1.0; 3]), ([1.0, 1.0, 0.0], [2.0, 2.0, 1.0])]);
+    weld(&mut mesh, 0.0);
+    triangulate(&mut mesh);
+    assert_eq!(edges(mesh.view()).branching, 1);
+    assert!(separate_edges(&mut mesh));
+    weld(&mut mesh, 0.0);
+    assert_eq!((edges(mesh.view()), mesh.triangles().len()), (Edges::default(), 26));
+    assert!((measure(mesh.view()).volume - 2.0).abs() < 1e-12);
+}
+
+#[test]
+fn a_gap_that_single_precision_closes_leaves_a_sound_mesh() {
+    // The boxes come to share an edge, and the third loses its height.
+    let near = 1000.0 + 1e-6;
+    let mut mesh = boxes(&[([999.0; 3], [1000.0; 3]), ([near, near, 999.0], [1001.0, 1001.0, 1000.0])]);
+    add_box(&mut mesh, [0.0, 0.0, 1000.0], [1.0, 1.0, near]);
+    triangulate(&mut mesh);
+    round_to_single(&mut mesh);
+    assert!(mesh.positions.as_flattened().iter().all(|&value| f64::from(value as f32) == value));
+    assert!(
+        mesh.triangles().iter().all(|&triangle| face_normal(mesh.view().corners_of(triangle)) != [0.0; 3])
+    );
+    weld(&mut mesh, 0.0);
+    assert_eq!(edges(mesh.view()), Edges::default());
+    assert!((measure(mesh.view()).volume - 2.0).abs() < 1e-6);
+}

@@ -86,7 +86,7 @@ impl Pass {
         let (positions, sides) = trace::trace(&operands, cells, (distance / 4.0).min(1e4 * nudge))?;
         let facets = &operands.facets[..operands.live_count];
         let corners = |facet: usize| facets[facet].plane.corners();
-        let (mut mesh, sources) = mend(positions, &sides, facets.len(), corners, distance)?;
+        let (mut mesh, sources) = mend(&positions, &sides, facets.len(), corners, distance)?;
         if self.normals {
             normals::carry(&mut mesh, sources.iter().map(|&source| &facets[source as usize]), meshes);
         }

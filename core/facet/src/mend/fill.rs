@@ -3,9 +3,15 @@
 use cadconv_core::{Result, bail};
 use cadconv_geometry::triangulate_outline;
 use glam::DVec3;
+use spade::handles::{FixedDirectedEdgeHandle, FixedVertexHandle};
 use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation};
 
 use super::{Face, Side, cancel};
+
+type Plane = ConstrainedDelaunayTriangulation<Point2<f64>>;
+
+/// The steps that a side may take around others that it crosses.
+const DETOURS: usize = 16;
 
 /// A triangle, as a side that leaves each of its corners.
 pub(super) type Triangle = [Side; 3];
@@ -64,7 +70,7 @@ impl Filler {
             && sides.is_sorted_by(|a, b| a.from < b.from)
     }
 
-    /// Closes the loops that are left: those along which vertices fell in a row, or on one point, in the plane.
+    /// Closes the loops that are left: those along which vertices fell in a row or on one point, and detours.
     fn fill_with_fans(&mut self, sides: &mut Vec<Side>) -> Result<()> {
         let mut rest: std::collections::BTreeMap<(u32, usize), Side> =
             sides.drain(..).enumerate().map(|(at, side)| ((side.from, at), side)).collect();
@@ -89,9 +95,9 @@ impl Filler {
 
 /// Triangulates the plane with the sides as edges, and takes each triangle as often as they wind around it.
 ///
-/// The sides are sorted by start. There is no answer if some cross.
+/// The sides are sorted by start. There is no answer if they are badly tangled.
 fn fill_by_winding(sides: &[Side], flatten: impl Fn(&Side) -> [f64; 2]) -> Option<Vec<Triangle>> {
-    let mut plane = ConstrainedDelaunayTriangulation::<Point2<f64>>::new();
+    let mut plane = Plane::new();
     let (mut corners, mut handles) = (Vec::new(), Vec::new());
     for side in sides {
         let handle = plane.insert(spade::mitigate_underflow(flatten(side).into())).ok()?;
@@ -102,11 +108,7 @@ fn fill_by_winding(sides: &[Side], flatten: impl Fn(&Side) -> [f64; 2]) -> Optio
     let mut steps = vec![0; plane.num_directed_edges()];
     for (side, &from) in sides.iter().zip(&handles) {
         let to = handles[sides.binary_search_by_key(&side.to, |next| next.from).ok()?];
-        let edges = plane.try_add_constraint(from, to);
-        if edges.is_empty() && from != to {
-            return None;
-        }
-        for edge in edges {
+        for edge in lay(&mut plane, from, to)? {
             steps[edge.index()] += 1;
             steps[edge.rev().index()] -= 1;
         }
@@ -129,4 +131,28 @@ fn fill_by_winding(sides: &[Side], flatten: impl Fn(&Side) -> [f64; 2]) -> Optio
         pending.extend([edge.next(), edge.prev()].map(|edge| (edge.rev(), winding)));
     }
     Some(triangles)
+}
+
+/// Makes a side a path of fixed edges. Where it would cross an earlier one, it goes by that one's nearer end.
+fn lay(
+    plane: &mut Plane,
+    mut from: FixedVertexHandle,
+    to: FixedVertexHandle,
+) -> Option<Vec<FixedDirectedEdgeHandle>> {
+    let (mut path, mut goals, mut detours) = (Vec::new(), vec![to], 0..DETOURS);
+    while let Some(&goal) = goals.last() {
+        let edges = plane.try_add_constraint(from, goal);
+        if edges.is_empty() && from != goal {
+            detours.next()?;
+            let [start, end] = [from, goal].map(|vertex| plane.vertex(vertex).position());
+            let length_by = |stop: Point2<f64>| start.distance_2(stop).sqrt() + end.distance_2(stop).sqrt();
+            let ends = plane.get_conflicting_edges_between_vertices(from, goal).next()?.vertices();
+            goals
+                .push(ends[usize::from(length_by(ends[1].position()) < length_by(ends[0].position()))].fix());
+        } else {
+            path.extend(edges);
+            from = goals.pop()?;
+        }
+    }
+    Some(path)
 }

@@ -18,6 +18,9 @@ mod snap;
 use cadconv_core::{Mesh, Result};
 use glam::DVec3;
 
+/// Merging much detail that is about as large as the distance tangles faces. Less of it is then tried.
+const ATTEMPTS: [f64; 4] = [1.0, 0.5, 0.1, 0.001];
+
 /// A directed edge with its face on the left, as seen from outside the solid.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Side {
@@ -45,20 +48,23 @@ struct Face {
 ///
 /// `corners` gives each of the `facets` triangles that the sides lie on.
 pub(crate) fn mend(
-    mut positions: Vec<DVec3>,
+    positions: &[DVec3],
     sides: &[Side],
     facets: usize,
     corners: impl Fn(usize) -> [DVec3; 3],
     distance: f64,
 ) -> Result<(Mesh, Vec<u32>)> {
-    let mut faces = flush::gather(sides, facets, corners, distance);
-    flush::merge(&mut faces, &positions, distance);
-    snap::snap(&mut faces, &mut positions, distance);
-    let mut filler = fill::Filler::default();
-    for face in &mut faces {
-        filler.fill(face, &positions)?;
+    let (mut faces, mut snapped) = (Vec::new(), Vec::new());
+    for fraction in ATTEMPTS {
+        (faces, snapped) = (flush::gather(sides, facets, &corners, fraction * distance), positions.to_vec());
+        flush::merge(&mut faces, positions, fraction * distance);
+        if snap::snap(&mut faces, &mut snapped, fraction * distance) {
+            break;
+        }
     }
-    Ok(shells::finish(&positions, filler.triangles, distance))
+    let mut filler = fill::Filler::default();
+    faces.iter_mut().try_for_each(|face| filler.fill(face, &snapped))?;
+    Ok(shells::finish(&snapped, filler.triangles, distance))
 }
 
 /// Drops sides of no length, and pairs that run both ways along an edge.

@@ -10,6 +10,9 @@ use super::{Face, Side, cancel};
 /// Bending a side to a vertex can bring it near another. A few rounds settle all but contrived cases.
 const ROUNDS: usize = 8;
 
+/// So many crossings may be left, for the filling to find its way around.
+const FEW_CROSSINGS: usize = 16;
+
 /// Faces with more sides than this are searched through a tree.
 const FEW_SIDES: usize = 16;
 
@@ -17,29 +20,37 @@ const FEW_SIDES: usize = 16;
 type Splits = FxHashMap<[u32; 2], Vec<u32>>;
 
 /// Leaves the sides of each face meeting only at their ends, and no two vertices within `distance`.
-pub(super) fn snap(faces: &mut [Face], positions: &mut Vec<DVec3>, distance: f64) {
+///
+/// Returns false if many sides still cross, as happens where much of the detail is about as large as `distance`.
+pub(super) fn snap(faces: &mut [Face], positions: &mut Vec<DVec3>, distance: f64) -> bool {
     straighten(faces, positions, distance);
     let mut is_changed = vec![true; faces.len()];
     let mut any_merged = merge_vertices(faces, positions, distance, &mut is_changed);
-    for _ in 0..ROUNDS {
+    let mut first_crossings = None;
+    for round in 0..=ROUNDS {
         let (mut splits, known) = (Splits::default(), positions.len());
         for (face, is_changed) in faces.iter().zip(&mut is_changed) {
             if std::mem::take(is_changed) {
                 find_splits(face, positions, distance, &mut splits);
             }
         }
-        if splits.is_empty() {
+        let crossings = positions.len() - known;
+        let is_growing = crossings > *first_crossings.get_or_insert(crossings) + FEW_CROSSINGS;
+        if is_growing || round == ROUNDS && crossings > FEW_CROSSINGS {
+            return false;
+        } else if splits.is_empty() || round == ROUNDS {
             break;
         }
         any_merged = true;
         split_sides(faces, positions, splits, &mut is_changed);
-        if positions.len() > known {
+        if crossings > 0 {
             merge_vertices(faces, positions, distance, &mut is_changed);
         }
     }
     if any_merged {
         straighten(faces, positions, distance);
     }
+    true
 }
 
 /// Removes the vertices that only divide a straight edge, such as those where a seam crossed a diagonal.
@@ -156,11 +167,13 @@ fn find_splits(face: &Face, positions: &mut Vec<DVec3>, distance: f64, splits: &
     }
 }
 
+/// Whether a point is within `distance` of a side, and so far between its ends that it sees them at an obtuse
+/// angle. Both pieces are then shorter than the side, so that splitting comes to an end.
 #[inline]
 fn is_on_side(point: DVec3, [from, to]: [DVec3; 2], distance: f64) -> bool {
     let (spoke, side) = (point - from, to - from);
-    let (along, squared) = (spoke.dot(side), side.length_squared());
-    along > 0.0 && along < squared && spoke.cross(side).length_squared() <= distance * distance * squared
+    spoke.dot(point - to) < 0.0
+        && spoke.cross(side).length_squared() <= distance * distance * side.length_squared()
 }
 
 /// Where two segments cross, seen along a normal.

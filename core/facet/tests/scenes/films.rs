@@ -101,3 +101,17 @@ fn round_numbers_stay_round() {
     assert_eq!(mesh.positions.len(), 16);
     assert!(mesh.positions.as_flattened().iter().all(|value| value.fract() == 0.0), "{:?}", mesh.positions);
 }
+
+#[test]
+fn detail_as_small_as_the_tolerance_does_not_run_away() {
+    let centres = (0..400).map(|step| [step % 20, step / 20, step % 2].map(|at| 2.0 + 2.7 * f64::from(at)));
+    let pits = centres.enumerate().map(|(number, centre)| solid(&format!("pit{number}"), ball(centre, 2.0)));
+    let postfix: String = (0..400).map(|number| format!(" pit{number} -")).collect();
+    let plate =
+        [solid("plate", block([0.0; 3], [56.0, 56.0, 20.0])), region("r", &format!("plate{postfix}"))];
+    let mut settings = Settings::default();
+    (settings.tolerance.relative, settings.tolerance.distance) = (0.1, 1.0);
+    let found = measure(closed_with(&model(pits.chain(plate)), "r", settings).view());
+    let whole = 56.0 * 56.0 * 20.0;
+    assert!((whole - 400.0 * 34.0..whole).contains(&found.volume), "{found:?}");
+}
