@@ -153,6 +153,13 @@ fn a_corner_without_a_normal_gets_that_of_its_face() {
 }
 
 #[test]
+fn an_nmg_keeps_the_order_of_its_vertices() {
+    let mesh = Mesh::from_triangles(vec![[0.; 3], [1., 0., 0.], [0., 1., 0.]], vec![[2, 0, 1]]);
+    let nmg = Nmg { mesh, shell_starts: Vec::new() };
+    assert_eq!(Shape::decode(&nmg.clone().into()), Ok(Shape::Nmg(nmg.into())));
+}
+
+#[test]
 fn radial_edge_uses_pair_up_and_run_against_each_other() {
     let bytes = Primitive::from(nmg()).bytes;
     let word = |at: usize| u32::from_be_bytes(bytes[at..at + 4].try_into().unwrap()) as usize;

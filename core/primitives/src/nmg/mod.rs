@@ -4,6 +4,7 @@
 //! 1 through the whole body, and refer to each other by those numbers.
 
 mod read;
+mod topology;
 mod write;
 
 use cadconv_core::{Mesh, Primitive, Result};
