@@ -43,7 +43,9 @@ impl Budget {
     /// Counts bytes that are read or copied.
     pub fn work(&mut self, bytes: usize) -> Result<()> {
         self.work += bytes as u64;
-        self.check(Limit::ScriptSteps, self.work.saturating_sub(64 * self.input as u64) / BYTES_A_TURN)
+        let turns = self.work.saturating_sub(64 * self.input as u64) / BYTES_A_TURN;
+        let checked = self.limits.check(Limit::ScriptSteps, turns);
+        checked.map_err(|error| self.spend(error.about("its work, counted in short turns, is")))
     }
 
     /// Counts memory that stays in use. It is refused before it is taken.
