@@ -124,7 +124,7 @@ impl Form for Blobs {
         job.allow(10.0 / accuracy.half_step(largest * stretch).powi(2))?;
         // Cells must be small enough to catch each ball that the tolerance can see; refining does the rest.
         let distance = accuracy.distance.min(0.1 * largest * stretch) / stretch;
-        let for_smallest = (2.0 * (distance * smallest).sqrt()).clamp(0.15 * smallest, 0.45 * smallest);
+        let for_smallest = (1.6 * (distance * smallest).sqrt()).clamp(0.15 * smallest, 0.7 * smallest);
         let cell = for_smallest.max(0.5 * distance).max(1e-6 * self.bounds.diagonal());
         let mesh = Lattice::new(self.bounds, cell).mesh(self, job)?;
         Ok(vec![refine(mesh, self, job, accuracy)?])

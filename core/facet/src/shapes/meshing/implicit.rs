@@ -74,12 +74,14 @@ impl Lattice {
 
     /// A closed mesh with its vertices on the surface.
     pub fn mesh(&self, field: &impl Field, job: &Job) -> Result<Mesh> {
-        let (mut mesh, mut vertices) = (Mesh::default(), FxHashMap::default());
+        let (mut mesh, mut vertices, mut signs) =
+            (Mesh::default(), FxHashMap::default(), FxHashMap::default());
         let mut crossings: FxHashMap<[UVec3; 2], u32> = FxHashMap::default();
         for (visited, cell) in self.cells(field).enumerate() {
             job.allow(visited.max(mesh.triangles().len()) as f64)?;
             let nodes: [UVec3; 8] = std::array::from_fn(|bits| cell + offset(bits));
-            let is_inside = nodes.map(|node| field.at(self.position(node)).0 < 0.0);
+            let is_inside =
+                nodes.map(|node| *signs.entry(node).or_insert_with(|| field.at(self.position(node)).0 < 0.0));
             for edges in TETRAHEDRA.into_iter().flat_map(|corners| cut_tetrahedron(corners, &is_inside)) {
                 let corners = edges.map(|edge| {
                     let edge = edge.map(|corner| nodes[corner]);

@@ -1,5 +1,7 @@
 //! The solids with flat faces, whose facets are exact.
 
+use std::f64::consts::PI;
+
 use cadconv_core::{Mode, Winding};
 use cadconv_primitives::{Arb8, Arbn, Ars, Bot, Half, Nmg};
 
@@ -125,6 +127,24 @@ fn plates_in_one_plane_make_one_prism() {
         assert_eq!((pieces.len(), bounds), (6, Bounds::of(BOX).grown(outside)));
     }
     assert!(plate(0.0, "00").is_open());
+}
+
+#[test]
+fn a_finely_curved_plate_is_one_shell_unless_the_tolerance_forbids() {
+    let corner = |at: u32| {
+        (20.0 * glam::DVec2::from_angle(f64::from(at / 2) * PI / 18.0)).extend(f64::from(at % 2) * 10.0)
+    };
+    let faces =
+        (0..36).flat_map(|side| [[0, 2, 3], [0, 3, 1]].map(|face| face.map(|at| (2 * side + at) % 72)));
+    let drum = Mesh::from_triangles((0..72).map(|at| corner(at).into()).collect(), faces.collect());
+    let drum =
+        solid(Bot { mode: Mode::Plate, thicknesses: vec![1.0; 72].into(), ..bot(&drum, Winding::Unknown) });
+    let [shell] = &pieces(&drum, &DAffine3::IDENTITY, &Request::default())[..] else {
+        panic!("not one piece")
+    };
+    let area = 36.0 * 400.0 * (PI / 36.0).sin();
+    assert!((measure(shell.view()).volume / area - 1.0).abs() < 2e-3, "{}", measure(shell.view()).volume);
+    assert_eq!(pieces(&drum, &DAffine3::IDENTITY, &request(0.01, 0.0, 0.0)).len(), 36);
 }
 
 #[test]

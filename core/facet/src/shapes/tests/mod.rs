@@ -1,6 +1,7 @@
 //! Each primitive against its closed-form volume and its equation, under seeded random placements.
 
 mod curved;
+mod extremes;
 mod flat;
 mod free;
 mod grids;
