@@ -16,6 +16,7 @@ pub static PLUGINS: Linked = &[
     ("ply", &cadconv_ply::PLUGIN),
     ("png", &cadconv_png::PLUGIN),
     ("proe", &cadconv_proe::PLUGIN),
+    ("step", &cadconv_step::PLUGIN),
     ("stl", &cadconv_stl::PLUGIN),
     ("surf", &cadconv_surf::PLUGIN),
     ("tankill", &cadconv_tankill::PLUGIN),

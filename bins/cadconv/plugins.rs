@@ -16,7 +16,7 @@ pub fn run(registry: &Registry, arguments: &Arguments) -> Result<()> {
         let reads = declaration.is_some_and(|declared| declared.read.is_some());
         let writes = declaration.is_some_and(|declared| declared.write.is_some());
         let problem =
-            loaded.as_ref().map_or_else(|error| Some(error.clone()), |format| format.check_available().err());
+            loaded.as_ref().map_or_else(|error| Some(error.clone()), |format| format.check_runnable().err());
         let ability = match (reads, writes) {
             _ if loaded.is_err() => "failed",
             _ if problem.is_some() => "unavailable",

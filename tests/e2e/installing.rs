@@ -6,7 +6,7 @@ use crate::support::{Sandbox, assert_has, plugin_library};
 fn with_build() -> Sandbox {
     let sandbox = Sandbox::new();
     let plugins = plugin_library("*");
-    sandbox.ok(&format!("mkdir built; ln -s \"$(command -v cadconv)\" {} built", plugins.display()));
+    sandbox.ok(&format!("mkdir built; ln -s $(command -v cadconv cadconv-occt) {} built", plugins.display()));
     sandbox
 }
 

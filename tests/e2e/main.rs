@@ -25,6 +25,7 @@ mod png;
 mod proe;
 mod resolution;
 mod scenes;
+mod step;
 mod stl;
 mod surf;
 mod version4;

@@ -20,6 +20,8 @@ pub enum Limit {
     UnpackedBytes,
     /// Loop turns of a script in an input.
     ScriptSteps,
+    /// Seconds that a program which a plugin runs may go without a sign of progress.
+    HelperSeconds,
 }
 
 impl Limit {
@@ -32,6 +34,7 @@ impl Limit {
         Self::Nesting,
         Self::UnpackedBytes,
         Self::ScriptSteps,
+        Self::HelperSeconds,
     ];
 
     const fn row(self) -> (&'static str, u64, &'static str) {
@@ -43,6 +46,9 @@ impl Limit {
             Self::Nesting => ("nesting", 200, "levels of includes, scripts, formulas or elements"),
             Self::UnpackedBytes => ("unpacked-bytes", 4 << 30, "bytes unpacked from a compressed file"),
             Self::ScriptSteps => ("script-steps", 10_000_000, "loop turns in a script"),
+            Self::HelperSeconds => {
+                ("helper-seconds", 600, "seconds in one step of a plugin's helper program")
+            }
         }
     }
 

@@ -32,7 +32,7 @@ pub use details::drop_unsound_details;
 pub use edges::{Edges, edges};
 pub use fit::Fit;
 pub use long_edges::split_long_edges;
-pub use measure::{Measures, face_normal, measure, polygon_normal};
+pub use measure::{Measures, face_normal, measure, polygon_normal, triangle_area};
 pub use outline::triangulate_outline;
 pub use rebuild::Origins;
 pub use relax::remove_slivers;

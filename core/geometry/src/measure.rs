@@ -39,6 +39,12 @@ pub fn measure(mesh: MeshView) -> Measures {
     Measures { triangles: mesh.triangles().len() as u64, area: area / 2.0, volume: volume / 6.0, bounds }
 }
 
+/// The area of a triangle.
+pub fn triangle_area(corners: [Point; 3]) -> f64 {
+    let [a, b, c] = corners.map(DVec3::from);
+    (b - a).cross(c - a).length() / 2.0
+}
+
 /// The unit normal of a counter-clockwise triangle, or zero if it has no area.
 #[inline]
 pub fn face_normal(corners: [Point; 3]) -> Point {

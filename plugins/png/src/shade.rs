@@ -9,7 +9,7 @@ use crate::raster::{Element, Figure, Sample, weights};
 const UNCOLORED: Color = Color::rgb(176, 184, 196);
 const UNCOLORED_STROKE: Color = Color::rgb(70, 90, 130);
 /// Each light's direction, in the camera's frame and as long as it is strong.
-const LIGHTS: [DVec3; 2] = [DVec3::new(-0.22, -0.32, 0.42), DVec3::new(0.14, 0.06, 0.18)];
+const LIGHTS: [DVec3; 2] = [DVec3::new(-0.2, -0.29, 0.38), DVec3::new(0.14, 0.06, 0.16)];
 const AMBIENT: f64 = 0.38;
 const OUTLINE_BRIGHTNESS: f64 = 0.3;
 /// A neighbour that lies this many samples behind a face's plane is past an outline.

@@ -11,7 +11,7 @@ use std::path::Path;
 use std::str::FromStr;
 
 use cadconv_core::declaration::{Extra, Flag, Flags, Kind, Value};
-use cadconv_core::{BString, Result, bail};
+use cadconv_core::{BString, Error, Result, bail};
 
 use super::arguments::Given;
 use super::offered::{add_command, add_reading, add_writing};
@@ -88,6 +88,7 @@ impl Options {
                 }
             }
         }
+        options.settle_output_flags()?;
         if let Some(name) = interface.command.required.iter().find(|name| !options.is_set(name)) {
             bail!("{} is required; see --help", interface.spelling(name));
         }
@@ -174,6 +175,22 @@ impl Options {
             );
         }
         self.values.entry(given.name.clone()).or_default().push(c_string(&given.value));
+        Ok(())
+    }
+
+    /// Folds `--new-output` and `--dry-run` into `output`.
+    fn settle_output_flags(&mut self) -> Result<()> {
+        if let Some(path) = self.path("new-output").map(Path::to_owned) {
+            if self.was_given("output") {
+                bail!("the output is named twice: by a flag and as an operand");
+            } else if path.symlink_metadata().is_ok() && !self.is_set("dry-run") {
+                return Err(Error::new("it exists already, and was not to be replaced").in_file(path));
+            }
+            self.set("output", path);
+        }
+        if self.is_set("dry-run") {
+            self.set("output", "/dev/null");
+        }
         Ok(())
     }
 

@@ -3,6 +3,7 @@
 use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
 use std::fmt;
 use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
 
 use cadconv_core::abi::CadconvPlugin;
 use cadconv_core::declaration::{self, Declaration, Reader, Writer};
@@ -112,6 +113,24 @@ impl Format {
                 required.hint
             ),
             _ => Ok(()),
+        }
+    }
+
+    /// Like [`Format::check_available`], but also starts the program, which fails if its libraries are missing.
+    pub fn check_runnable(&self) -> Result<()> {
+        let starts = |program: &Path| {
+            let ran = Command::new(program)
+                .stdin(Stdio::null())
+                .stdout(Stdio::null())
+                .stderr(Stdio::null())
+                .status();
+            ran.is_ok_and(|status| status.success())
+        };
+        match (&self.declaration.requires, self.program()) {
+            (Some(required), Some(program)) if !starts(program) => {
+                bail!("{} does not start: {}", program.display(), required.hint)
+            }
+            _ => self.check_available(),
         }
     }
 

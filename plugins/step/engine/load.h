@@ -1,0 +1,109 @@
+// Reads standard input into a document, refusing what OpenCASCADE would pass over in silence.
+#pragma once
+
+#include <iostream>
+#include <map>
+#include <set>
+
+#include <IGESCAFControl_Reader.hxx>
+#include <IGESData_IGESEntity.hxx>
+#include <IGESData_IGESModel.hxx>
+#include <Interface_Check.hxx>
+#include <Interface_EntityIterator.hxx>
+#include <Interface_Graph.hxx>
+#include <STEPCAFControl_ExternFile.hxx>
+#include <STEPCAFControl_Reader.hxx>
+#include <STEPConstruct_UnitContext.hxx>
+#include <StepBasic_ProductDefinition.hxx>
+#include <StepData_StepModel.hxx>
+#include <StepGeom_GeomRepContextAndGlobUnitAssCtxAndGlobUncertaintyAssCtx.hxx>
+#include <StepGeom_GeometricRepresentationContextAndGlobalUnitAssignedContext.hxx>
+#include <StepRepr_GlobalUnitAssignedContext.hxx>
+#include <StepRepr_NextAssemblyUsageOccurrence.hxx>
+#include <StepRepr_Representation.hxx>
+#include <StepShape_ShapeDefinitionRepresentation.hxx>
+#include <TDocStd_Document.hxx>
+#include <XSControl_WorkSession.hxx>
+
+#include "records.h"
+
+// Good files often draw complaints about header parameters and single entities; only these two kinds are fatal.
+inline void check_syntax(const Handle(Interface_InterfaceModel) &model) {
+    const Handle(Interface_Check) &check = model->GlobalCheck();
+    for (int fail = 1; fail <= check->NbFails(); fail++) {
+        const std::string message = check->CFail(fail);
+        if (message.find("Incorrect syntax") != std::string::npos || message.find("Unresolved") != std::string::npos)
+            refuse(message);
+    }
+}
+
+// A cycle would overflow OpenCASCADE's stack. Assemblies that nothing uses are peeled off until none is left.
+inline void check_cycles(const Handle(Interface_InterfaceModel) &model) {
+    std::multimap<const void *, const void *> components;
+    std::map<const void *, int> uses;
+    for (int number = 1; number <= model->NbEntities(); number++) {
+        if (auto use = Handle(StepRepr_NextAssemblyUsageOccurrence)::DownCast(model->Value(number))) {
+            components.emplace(use->RelatingProductDefinition().get(), use->RelatedProductDefinition().get());
+            uses[use->RelatingProductDefinition().get()] += 0;
+            uses[use->RelatedProductDefinition().get()] += 1;
+        }
+    }
+    std::vector<const void *> unused;
+    for (auto [product, count] : uses)
+        if (count == 0) unused.push_back(product);
+    for (size_t next = 0; next < unused.size(); next++)
+        for (auto [link, end] = components.equal_range(unused[next]); link != end; ++link)
+            if (--uses[link->second] == 0) unused.push_back(link->second);
+    if (unused.size() < uses.size()) refuse("an assembly contains itself");
+}
+
+// Millimetres in the unit of a product's shape, which is two references away from its definition.
+inline double unit_of(const Handle(Standard_Transient) &entity, const Interface_Graph &graph, int steps = 2) {
+    if (auto shape = Handle(StepShape_ShapeDefinitionRepresentation)::DownCast(entity); shape && shape->UsedRepresentation()) {
+        const auto context = shape->UsedRepresentation()->ContextOfItems();
+        Handle(StepRepr_GlobalUnitAssignedContext) units;
+        if (auto full = Handle(StepGeom_GeomRepContextAndGlobUnitAssCtxAndGlobUncertaintyAssCtx)::DownCast(context))
+            units = full->GlobalUnitAssignedContext();
+        if (auto plain = Handle(StepGeom_GeometricRepresentationContextAndGlobalUnitAssignedContext)::DownCast(context))
+            units = plain->GlobalUnitAssignedContext();
+        STEPConstruct_UnitContext factors;
+        return units && factors.ComputeFactors(units) == 0 ? factors.LengthFactor() : 0;
+    }
+    for (Interface_EntityIterator users = graph.Sharings(entity); steps > 0 && users.More(); users.Next())
+        if (double unit = unit_of(users.Value(), graph, steps - 1)) return unit;
+    return 0;
+}
+
+// External files are looked for beside `path`, which must be absolute.
+inline void load_step(const char *path, Handle(TDocStd_Document) &document) {
+    // Never freed: taking a large model apart again would only cost time.
+    auto &reader = *new STEPCAFControl_Reader;
+    reader.SetGDTMode(false);
+    reader.SetViewMode(false);
+    STEPControl_Reader &file = reader.ChangeReader();
+    const IFSelect_ReturnStatus status = file.ReadStream(path, std::cin);
+    if (file.Model()) check_syntax(file.Model());
+    if (status != IFSelect_RetDone) refuse("it has a syntax error");
+    check_cycles(file.Model());
+    send(Tag::Alive);
+    reader.Transfer(document);
+    for (NCollection_DataMap<TCollection_AsciiString, Handle(STEPCAFControl_ExternFile)>::Iterator other(reader.ExternFiles()); other.More(); other.Next()) {
+        if (other.Value()->GetLoadStatus() != IFSelect_RetDone)
+            refuse(std::string("it needs the file ") + other.Key().ToCString() + ", which is not beside it or is not STEP");
+        check_syntax(other.Value()->GetWS()->Model());
+    }
+    if (file.NbRootsForTransfer() > 0) send(Tag::Unit, unit_of(file.RootForTransfer(1), file.WS()->Graph()));
+}
+
+inline void load_iges(Handle(TDocStd_Document) &document) {
+    auto &reader = *new IGESCAFControl_Reader;
+    reader.SetReadVisible(true);
+    if (reader.ReadFile("/dev/stdin") != IFSelect_RetDone) refuse("it has a syntax error");
+    const Handle(IGESData_IGESModel) model = reader.IGESModel();
+    std::set<int> solids;
+    for (int number = 1; number <= model->NbEntities(); number++)
+        if (const int type = model->Entity(number)->TypeNumber(); type >= 150 && type <= 184) solids.insert(type);
+    for (int type : solids) send(Tag::Warning, "skipping the CSG entities of type " + std::to_string(type));
+    send(Tag::Unit, model->GlobalSection().UnitValue());
+    reader.Transfer(document);
+}

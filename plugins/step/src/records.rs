@@ -1,0 +1,134 @@
+//! The engine's records, which `engine/records.h` writes.
+
+use cadconv_core::{BString, Color, Error, IDENTITY, Matrix, Mesh, Result, bail, log};
+use cadconv_geometry::Bounds;
+
+#[derive(Default)]
+pub struct Scene {
+    /// Millimetres in the top product's unit; 0 if unknown.
+    pub unit: f64,
+    /// An assembly comes before the components that it is the first to use.
+    pub products: Vec<Product>,
+}
+
+pub struct Product {
+    pub name: BString,
+    /// What the file says its volume is; NaN if it does not.
+    pub volume: f64,
+    pub bodies: Vec<Body>,
+    pub components: Vec<(usize, Matrix)>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Kind {
+    DeclaredSolid,
+    SewnSolid,
+    OpenSurfaces,
+}
+
+pub struct Body {
+    pub kind: Kind,
+    pub faces_without_facets: u32,
+    /// How far the facets may be from the surface.
+    pub distance: f64,
+    /// The largest share of its sphere that a spherical face covers.
+    pub most_of_a_sphere: f64,
+    /// The box around its edges.
+    pub edges: Bounds,
+    /// Each face has vertices of its own.
+    pub mesh: Mesh,
+}
+
+struct Reader<'a>(&'a [u8]);
+
+impl Reader<'_> {
+    fn bytes<const N: usize>(&mut self) -> Result<[u8; N]> {
+        let (bytes, rest) = self
+            .0
+            .split_first_chunk()
+            .ok_or_else(|| Error::new("cadconv-occt stopped before it had finished"))?;
+        self.0 = rest;
+        Ok(*bytes)
+    }
+
+    fn index(&mut self) -> Result<u32> {
+        self.bytes().map(u32::from_ne_bytes)
+    }
+
+    fn number(&mut self) -> Result<f64> {
+        self.bytes().map(f64::from_ne_bytes)
+    }
+
+    fn three<T>(&mut self, item: fn(&mut Self) -> Result<T>) -> Result<[T; 3]> {
+        Ok([item(self)?, item(self)?, item(self)?])
+    }
+
+    fn list<T>(&mut self, item: impl Fn(&mut Self) -> Result<T>) -> Result<Vec<T>> {
+        (0..u64::from_ne_bytes(self.bytes()?)).map(|_| item(self)).collect()
+    }
+
+    fn text(&mut self) -> Result<BString> {
+        Ok(self.list(Self::bytes::<1>)?.into_flattened().into())
+    }
+
+    fn body(&mut self) -> Result<Body> {
+        let kind = match self.bytes()? {
+            [0] => Kind::DeclaredSolid,
+            [1] => Kind::SewnSolid,
+            _ => Kind::OpenSurfaces,
+        };
+        let (faces_without_facets, distance, most_of_a_sphere) =
+            (self.index()?, self.number()?, self.number()?);
+        let edges = Bounds { min: self.three(Self::number)?, max: self.three(Self::number)? };
+        let mut mesh = Mesh::from_triangles(
+            self.list(|reader| reader.three(Self::number))?,
+            self.list(|reader| reader.three(Self::index))?,
+        );
+        mesh.face_colors = self.list(|reader| reader.bytes().map(|[r, g, b, a]| Color { r, g, b, a }))?;
+        mesh.view().check().map(|()| Body {
+            kind,
+            faces_without_facets,
+            distance,
+            most_of_a_sphere,
+            edges,
+            mesh,
+        })
+    }
+}
+
+pub fn parse(said: &[u8]) -> Result<Scene> {
+    let (mut reader, mut scene) = (Reader(said), Scene::default());
+    let confused = || Error::new("cadconv-occt is of another release than this plugin");
+    loop {
+        match u8::from_ne_bytes(reader.bytes()?) {
+            b'A' => {}
+            b'U' => scene.unit = reader.number()?,
+            b'W' => log::warn!("{}", reader.text()?),
+            b'P' => scene.products.push(Product {
+                name: reader.text()?,
+                volume: reader.number()?,
+                bodies: Vec::new(),
+                components: Vec::new(),
+            }),
+            b'B' => scene.products.last_mut().ok_or_else(confused)?.bodies.push(reader.body()?),
+            b'C' => {
+                let (assembly, component, mut matrix) =
+                    (reader.index()? as usize, reader.index()? as usize, IDENTITY);
+                matrix[..12]
+                    .iter_mut()
+                    .try_for_each(|element| reader.number().map(|number| *element = number))?;
+                let is_known = component < scene.products.len();
+                scene
+                    .products
+                    .get_mut(assembly)
+                    .filter(|_| is_known)
+                    .ok_or_else(confused)?
+                    .components
+                    .push((component, matrix));
+            }
+            b'E' => bail!("{}", reader.text()?),
+            b'Z' => return Ok(scene),
+            _ => return Err(confused()),
+        }
+    }
+}
