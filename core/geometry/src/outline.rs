@@ -9,6 +9,9 @@ use crate::split_edges_at_vertices;
 /// Points this near a line, as a fraction of the outline's size, are in a row with it.
 const IN_LINE: f64 = 1e-12;
 
+/// Needles are flipped away in outlines of up to this many points. That can take quadratic time.
+const REFINED: usize = 1000;
+
 /// Covers an outline, less its holes, with triangles that run the way the outline does.
 ///
 /// `points` holds the outline and then the holes, which may run either way; `hole_starts` has the first
@@ -37,8 +40,12 @@ pub fn triangulate_outline(points: &[[f64; 2]], hole_starts: &[u32]) -> Vec<[u32
     if triangles.iter().map(|&triangle| turn(triangle)).sum::<f64>() * sense < 0.0 {
         triangles.iter_mut().for_each(|triangle| triangle.swap(1, 2));
     }
-    let has_area = |triangle: &[u32; 3]| !is_flat(triangle.map(|point| points[point as usize]));
     let is_whole = triangles.len() + 2 == points.len() + 2 * hole_starts.len();
+    if is_whole && points.len() <= REFINED {
+        let points: Vec<_> = points.iter().map(DVec2::to_array).collect();
+        earcut::refine(triangles.as_flattened_mut(), &points);
+    }
+    let has_area = |triangle: &[u32; 3]| !is_flat(triangle.map(|point| points[point as usize]));
     if is_whole && triangles.iter().all(has_area) {
         return triangles;
     }
