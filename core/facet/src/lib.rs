@@ -4,6 +4,7 @@
 //! (`expand`), facets the primitives that can matter (`part`, `shapes`), finds the outlines of the result's
 //! faces (`boolean`), and fills them with triangles, leaving out films and cracks (`mend`).
 
+mod align;
 mod boolean;
 mod catalog;
 mod census;

@@ -9,6 +9,10 @@ use rustc_hash::FxHashMap;
 
 use super::truth::Truth;
 
+/// Each operand that overlaps itself around a cell doubles the work. With more than this many the formula is
+/// taken as it stands, and if the result is then not closed, that is an error.
+const IRREGULAR: usize = 10;
+
 /// The number of a cell.
 pub(super) type Cell = u32;
 
@@ -76,15 +80,17 @@ impl<'a> Cells<'a> {
 
     /// How often the result winds around a cell.
     fn value(&mut self, cell: Cell) -> i32 {
-        let (windings, None) = &self.cells[cell as usize] else {
-            return self.cells[cell as usize].1.unwrap_or(0);
-        };
-        let value = match windings.iter().find(|entry| entry.1 != 1) {
-            None => i32::from(self.truth.holds(windings.iter().map(|entry| entry.0 as usize))),
-            Some(&(operand, winding)) => {
+        let (windings, known) = &self.cells[cell as usize];
+        if let Some(value) = *known {
+            return value;
+        }
+        let mut irregular = windings.iter().filter(|entry| entry.1 != 1);
+        let value = match irregular.next() {
+            Some(&(operand, winding)) if irregular.count() < IRREGULAR => {
                 let outside = self.without(cell, operand);
                 self.value(outside).wrapping_add(self.surface_weight(outside, operand).wrapping_mul(winding))
             }
+            _ => i32::from(self.truth.holds(windings.iter().map(|entry| entry.0 as usize))),
         };
         self.cells[cell as usize].1 = Some(value);
         value

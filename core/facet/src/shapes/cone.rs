@@ -78,6 +78,10 @@ impl Cone {
 }
 
 impl Form for Cone {
+    fn is_round(&self) -> bool {
+        self.ends.iter().all(|radii| (radii.x - radii.y).abs() <= 1e-6 * radii.x)
+    }
+
     fn bounds(&self, frame: &DAffine3) -> Bounds {
         placed_ellipse(self.ends[0].into(), 0.0, frame).union(placed_ellipse(self.ends[1].into(), 1.0, frame))
     }

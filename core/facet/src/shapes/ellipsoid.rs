@@ -23,6 +23,10 @@ pub fn ell(ell: &Ell) -> Result<Shape> {
 struct Sphere;
 
 impl Form for Sphere {
+    fn is_round(&self) -> bool {
+        true
+    }
+
     fn bounds(&self, frame: &DAffine3) -> Bounds {
         let rows = frame.matrix3.transpose();
         around(frame.translation, DVec3::from([0, 1, 2].map(|row| rows.col(row).length())))

@@ -26,6 +26,11 @@ pub trait Form: Send + Sync {
     fn is_open(&self) -> bool {
         false
     }
+
+    /// Whether turning it about its z axis changes nothing but its facets.
+    fn is_round(&self) -> bool {
+        false
+    }
 }
 
 /// One placement of a form, and what is asked of its facets.

@@ -52,6 +52,10 @@ pub fn turned<'a>(curve: &'a Curve, job: &Job, radius: f64) -> Band<'a> {
 }
 
 impl Form for Lathe {
+    fn is_round(&self) -> bool {
+        true
+    }
+
     fn bounds(&self, frame: &DAffine3) -> Bounds {
         let [low, high] = self.extent;
         placed_ellipse([high.x; 2], low.y, frame).union(placed_ellipse([high.x; 2], high.y, frame))

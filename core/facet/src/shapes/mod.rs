@@ -140,6 +140,11 @@ impl Solid {
         self.form.is_open()
     }
 
+    /// For a solid of revolution, its own coordinates: z is its axis, and its rings of vertices start on x.
+    pub fn round_frame(&self) -> Option<DAffine3> {
+        self.form.is_round().then_some(self.frame)
+    }
+
     /// Closed meshes of outward triangles whose union is the placed solid: most often one, or none if empty.
     pub fn facet(&self, placement: &DAffine3, request: &Request) -> Result<Vec<Mesh>> {
         let frame = *placement * self.frame;

@@ -115,3 +115,20 @@ fn detail_as_small_as_the_tolerance_does_not_run_away() {
     let whole = 56.0 * 56.0 * 20.0;
     assert!((whole - 400.0 * 34.0..whole).contains(&found.volume), "{found:?}");
 }
+
+#[test]
+fn cylinders_on_one_axis_get_the_same_facets() {
+    let objects = [
+        solid("rod", rod([0.0; 3], [0.0, 0.0, 10.0], 5.0)),
+        solid("bore", rod([0.0, 0.0, 10.0], [0.0, 0.0, -10.0], 4.99)),
+        moved("turned_rod", "rod", DAffine3::from_rotation_z(0.1)),
+        moved("turned_bore", "bore", DAffine3::from_rotation_z(0.1)),
+        region("nothing", "rod turned_rod -"),
+        region("tube", "rod turned_bore -"),
+        moved("top", "tube", skew()),
+    ];
+    let model = model(objects);
+    assert_eq!(measures(&model, "nothing").triangles, 0);
+    let wall = measures(&model, "rod").volume * (1.0 - (4.99f64 / 5.0).powi(2));
+    assert_near(measures(&model, "top").volume, wall, 1e-6);
+}

@@ -167,3 +167,24 @@ fn a_crowd_of_primitives_around_one_point_is_evaluated() {
     assert_near(found.volume, 4.0 * f64::from(count * (count + 1)), 0.01);
     assert_near(found.area, f64::from(4 * count * (count + 1) + 16 * count), 0.01);
 }
+
+#[test]
+fn a_mesh_that_overlaps_itself_or_has_flat_triangles_is_cut_closed() {
+    let model_of = |max: f64| model([solid("block", block([0.0; 3], [max, 2.0, 2.0]))]);
+    let [mut mesh, inner] = [4.0, 2.0].map(|max| closed_with(&model_of(max), "block", Settings::default()));
+    // A vertex in the middle of one triangle's side, and a triangle with no area to close the gap.
+    let [a, b, c] = mesh.triangles()[0];
+    let middle = DVec3::from(mesh.positions[a as usize]).midpoint(mesh.positions[b as usize].into());
+    let middle = mesh.push_vertex(middle.into());
+    mesh.corners.splice(..3, [a, middle, c, middle, b, c, a, b, middle]);
+    mesh.corners.extend(inner.corners.iter().map(|vertex| vertex + middle + 1));
+    mesh.positions.extend(inner.positions.iter().map(|[x, y, z]| [x - 1.0, y / 2.0 + 0.5, z / 2.0 + 0.5]));
+    let cutter = solid("cutter", block([0.5, -1.0, 0.75], [0.75, 3.0, 3.0]));
+    let slab = solid("slab", block([-2.0, 0.25, -1.0], [5.0, 0.4, 3.0]));
+    let found = measures(
+        &model([solid("mesh", MeshSolid::new(mesh)), cutter, slab, region("r", "mesh cutter - slab -")]),
+        "r",
+    );
+    let cut = 0.25 * (1.85 * 1.25 + 0.75) + 4.0 * 0.15 * 2.0;
+    assert_near(found.volume, 16.0 + 2.0 - cut, 1e-6);
+}
