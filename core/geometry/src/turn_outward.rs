@@ -162,16 +162,25 @@ fn turn_shells(mesh: MeshView, pieces: &mut [Piece]) {
     }
 }
 
-/// Turns each wall that has solid on just one side away from that side.
+/// Turns each wall that has solid on just one side away from that side, and turns over the shells within walls.
 fn turn_walls(mesh: MeshView, pieces: &mut [Piece]) {
-    let mut walls: Vec<_> = pieces.iter_mut().filter(|piece| piece.border == Border::Shared).collect();
-    let triangles = walls.iter().flat_map(|wall| &wall.triangles);
-    let enclosure = Enclosure::new(triangles.map(|&triangle| mesh.corners_of(triangle)).collect());
-    for wall in &mut walls {
-        let Some(&triangle) = wall.triangles.first() else { continue };
-        let [front, back] = [1.0, -1.0].map(|side| enclosure.contains(probe(mesh, triangle, side)));
-        if front != back {
-            wall.is_backward = front;
+    if pieces.iter().all(|piece| piece.border != Border::Shared) {
+        return;
+    }
+    let [walls, shells] = [Border::Shared, Border::None].map(|border| {
+        let triangles =
+            pieces.iter().filter(|piece| piece.border == border).flat_map(|piece| &piece.triangles);
+        Enclosure::new(triangles.map(|&triangle| mesh.corners_of(triangle)).collect())
+    });
+    for piece in pieces {
+        let Some(&triangle) = piece.triangles.first() else { continue };
+        let probes = [1.0, -1.0].map(|side| probe(mesh, triangle, side));
+        if piece.border == Border::None {
+            piece.is_backward ^= probes.iter().all(|&point| walls.contains(point));
+        } else if let [front, back] = probes.map(|point| walls.contains(point) != shells.contains(point))
+            && front != back
+        {
+            piece.is_backward = front;
         }
     }
 }

@@ -242,3 +242,29 @@ fn a_gap_that_single_precision_closes_leaves_a_sound_mesh() {
     assert_eq!(edges(mesh.view()), Edges::default());
     assert!((measure(mesh.view()).volume - 2.0).abs() < 1e-6);
 }
+
+#[test]
+fn cells_that_touch_along_edges_all_face_outward() {
+    const SIDE: i32 = 7;
+    let steps = [[0, 0, -1], [0, 0, 1], [0, -1, 0], [0, 1, 0], [-1, 0, 0], [1, 0, 0]];
+    for seed in 0..60 {
+        let (mut random, density) = (numbers(seed), 0.3 + 0.01 * seed as f64);
+        let grid = (0..SIDE.pow(3)).map(|cell| [cell % SIDE, cell / SIDE % SIDE, cell / SIDE / SIDE]);
+        let cells: std::collections::BTreeSet<[i32; 3]> = grid.filter(|_| random() < density).collect();
+        let mut mesh = Mesh::default();
+        for cell in &cells {
+            let (first, min) = (mesh.positions.len() as u32, cell.map(f64::from));
+            mesh.positions.extend(Bounds { min, max: min.map(|low| low + 1.0) }.corners());
+            for (quad, step) in QUADS.iter().zip(steps) {
+                if !cells.contains(&[0, 1, 2].map(|axis| cell[axis] + step[axis])) {
+                    mesh.push_face(&quad.map(|corner| first + corner));
+                }
+            }
+        }
+        weld(&mut mesh, 0.0);
+        scramble(&mut mesh, seed);
+        turn_outward(&mut mesh);
+        assert!(edges(mesh.view()).is_closed(), "seed {seed}");
+        assert!((measure(mesh.view()).volume - cells.len() as f64).abs() < 1e-9, "seed {seed}");
+    }
+}
