@@ -4,9 +4,9 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 use cadconv_core::{ByteSlice, Error, Limits, Result};
-use cadconv_text::{line_at, quote};
+use cadconv_text::{is_space, line_at, quote};
 
-use super::lists::{is_space, split_braced, unescape};
+use super::lists::{split_braced, unescape};
 use super::{Budget, Outcome, Stop, Value, fail};
 
 /// The commands that an application adds to the language.

@@ -3,11 +3,7 @@
 use std::borrow::Cow;
 
 use cadconv_core::{Result, bail};
-use cadconv_text::quote;
-
-pub(super) fn is_space(byte: u8) -> bool {
-    byte == b' ' || (b'\t'..=b'\r').contains(&byte)
-}
+use cadconv_text::{is_space, quote};
 
 /// Splits a text that starts with `{` into what its braces hold and what follows them.
 pub(super) fn split_braced(text: &[u8]) -> Result<(&[u8], &[u8])> {
