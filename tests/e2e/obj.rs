@@ -1,9 +1,9 @@
 //! Polygonal OBJ and MTL: `obj-g`, `g-obj`, `g-wave`, and files as programs really save them.
 
 use cadconv_core::{Mode, Winding};
-use cadconv_primitives::{Bot, Shape, kind_name};
+use cadconv_primitives::{Bot, kind_name};
 
-use crate::support::models::{TABLE_VOLUME, names, object, table};
+use crate::support::models::{TABLE_VOLUME, bot, names, object, table};
 use crate::support::{Sandbox, assert_has, assert_near};
 
 const CORNERS: &str = "v 0 0 0\nv 2 0 0\nv 0 3 0\nv 2 3 0\nv 0 0 0.5\nv 2 0 0.5\nv 0 3 0.5\nv 2 3 0.5\n";
@@ -12,10 +12,7 @@ const SIDES: &str = "f 1 3 4 2\nf 1 2 6 5\nf 3 7 8 4\nf 1 5 7 3\nf 2 4 8 6\nf 5 
 const LID: &str = "f 5 6 8 7\n";
 
 fn with_bot<T>(sandbox: &Sandbox, name: &str, look: impl FnOnce(Bot) -> T) -> T {
-    let model = sandbox.database("out.g");
-    let cadconv_core::Body::Primitive(primitive) = &object(&model, name).body else { panic!("no primitive") };
-    let Ok(Shape::Bot(bot)) = Shape::decode(primitive) else { panic!("no BoT") };
-    look(bot)
+    look(bot(object(&sandbox.database("out.g"), name)))
 }
 
 #[test]

@@ -1,9 +1,6 @@
 //! `viewpoint-g`.
 
-use cadconv_core::Body;
-use cadconv_primitives::Shape;
-
-use crate::support::models::members;
+use crate::support::models::{bot, members};
 use crate::support::{Sandbox, assert_has, assert_near};
 
 /// A pyramid 3 high on a base of 2 x 4, in the file's frame, with its faces wound every which way.
@@ -20,7 +17,7 @@ fn objects_are_gathered_turned_outward_and_stood_upright() {
     assert_has(&ran.stderr, &["fewer than three"]);
     let model = sandbox.database("viewpoint.g");
     assert_eq!(members(&model, "jet.1"), ["jet", "fin_1"]);
-    let has_normals = |at: usize| matches!(&model.objects[at].body, Body::Primitive(stored) if matches!(Shape::decode(stored), Ok(Shape::Bot(bot)) if bot.normals.is_some()));
+    let has_normals = |at: usize| bot(&model.objects[at]).normals.is_some();
     assert_eq!([has_normals(0), has_normals(1)], [false, true]);
     assert_eq!(sandbox.mesh("jet.stl").bounds(), [[0.; 3], [2., 4., 3.]]);
     assert_near(sandbox.mesh("jet.stl").volume(), 8.0, 1e-12);

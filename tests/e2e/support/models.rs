@@ -1,7 +1,9 @@
 //! Small databases whose volumes follow from arithmetic.
 
-use cadconv_core::{Combination, IDENTITY, Key, Matrix, Member, Model, Object, Point, Primitive, Token};
-use cadconv_primitives::{Arb8, Ell, Tgc};
+use cadconv_core::{
+    Body, Combination, IDENTITY, Key, Matrix, Member, Model, Object, Point, Primitive, Token,
+};
+use cadconv_primitives::{Arb8, Bot, Ell, Shape, Tgc};
 
 pub fn model(objects: impl IntoIterator<Item = Object>) -> Model {
     let mut model = Model::default();
@@ -16,6 +18,14 @@ pub fn object<'a>(model: &'a Model, name: &str) -> &'a Object {
         .iter()
         .find(|object| object.name == name)
         .unwrap_or_else(|| panic!("no {name} in {:?}", names(model)))
+}
+
+/// The BoT that an object is stored as.
+#[track_caller]
+pub fn bot(object: &Object) -> Bot<'_> {
+    let Body::Primitive(stored) = &object.body else { panic!("{} is no primitive", object.name) };
+    let Ok(Shape::Bot(bot)) = Shape::decode(stored) else { panic!("{} is no BoT", object.name) };
+    bot
 }
 
 /// The names of a model's objects, sorted.
