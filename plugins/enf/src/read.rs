@@ -9,6 +9,28 @@ use cadconv_text::{Scanner, quote};
 use crate::names::Names;
 
 const GREY: Color = Color::rgb(128, 128, 128);
+/// The most frequent come first.
+const KEYWORDS: [&str; 19] = [
+    "Vertex",
+    "Normal",
+    "Facet",
+    "Verticies",
+    "Vertices",
+    "Face",
+    "FaceRGB",
+    "PointCount",
+    "TriangleCount",
+    "FaceCount",
+    "PartId",
+    "PartName",
+    "EndPartId",
+    "AssemblyId",
+    "AssemblyName",
+    "EndAssemblyId",
+    "FileName",
+    "TopAssemblies",
+    "PartCount",
+];
 
 struct Assembly<'a> {
     id: i64,
@@ -26,7 +48,19 @@ pub fn recognize(input: &Input) -> bool {
     let starts = |word: &[u8]| {
         matches!(word, b"FileName" | b"TopAssemblies" | b"PartCount" | b"AssemblyId" | b"PartId")
     };
-    input.text().is_ok_and(|text| Scanner::new(text).word().is_some_and(starts))
+    input.text().is_ok_and(|text| next_keyword(&mut Scanner::new(text)).is_some_and(starts))
+}
+
+/// The next word, in its usual case if it is a keyword.
+fn next_keyword<'a>(scanner: &mut Scanner<'a>) -> Option<&'a [u8]> {
+    let word = scanner.word()?;
+    Some(
+        KEYWORDS
+            .into_iter()
+            .map(str::as_bytes)
+            .find(|usual| usual.eq_ignore_ascii_case(word))
+            .unwrap_or(word),
+    )
 }
 
 pub fn read(host: &Host, input: &Input, model: &mut Builder) -> Result<()> {
@@ -41,7 +75,7 @@ pub fn read(host: &Host, input: &Input, model: &mut Builder) -> Result<()> {
 /// Returns the number of regions made.
 fn read_records(scanner: &mut Scanner, names: &mut Names, model: &mut Builder) -> Result<usize> {
     let (mut open, mut regions) = (Vec::<Assembly>::new(), 0);
-    while let Some(keyword) = scanner.word() {
+    while let Some(keyword) = next_keyword(scanner) {
         let mut made = None;
         match (keyword, open.last_mut()) {
             (b"AssemblyId", _) => {
@@ -84,7 +118,7 @@ fn read_part<'a>(scanner: &mut Scanner<'a>) -> Result<Part<'a>> {
     let id = scanner.integer()?;
     let (mut name, mut color, mut surfaces, mut surface) = (&b""[..], GREY, 0, 0);
     let (mut vertices, mut triangles, mut corners) = (VertexIndex::new(), Vec::new(), Vec::new());
-    while let Some(keyword) = scanner.word() {
+    while let Some(keyword) = next_keyword(scanner) {
         if matches!(keyword, b"Facet" | b"Face" | b"EndPartId") && !corners.is_empty() {
             bail!("the facet before this has {} vertices, not 3", corners.len());
         }
