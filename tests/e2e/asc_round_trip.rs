@@ -4,29 +4,9 @@ use cadconv_core::{BString, Combination, Key, Member, Mesh, Mode, Model, Object,
 use cadconv_primitives::*;
 
 use crate::support::models::{ball, model, names};
-use crate::support::{Sandbox, assert_has};
-
-struct Random(u64);
+use crate::support::{Random, Sandbox, assert_has};
 
 impl Random {
-    fn bits(&mut self) -> u64 {
-        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
-        let mixed = (self.0 ^ self.0 >> 31).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        mixed ^ mixed >> 29
-    }
-
-    fn below(&mut self, count: u32) -> u32 {
-        (self.bits() % u64::from(count)) as u32
-    }
-
-    fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
-        choices[self.below(choices.len() as u32) as usize]
-    }
-
-    fn flag(&mut self) -> bool {
-        self.below(2) == 1
-    }
-
     fn real(&mut self) -> f64 {
         let any = Some(f64::from_bits(self.bits())).filter(|real| !real.is_nan()).unwrap_or(f64::INFINITY);
         let plain = f64::from(self.below(2000)) / 10.0 - 100.0;

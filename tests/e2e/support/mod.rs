@@ -1,11 +1,14 @@
 //! What the tests share: a scratch folder to run commands in, sample models, and readers of their own.
-#![allow(dead_code, unused_imports, reason = "not every helper has a test that uses it")]
 
 pub mod in_house;
 pub mod mesh;
 pub mod models;
+mod random;
+mod samples;
 mod sandbox;
 
+pub use random::Random;
+pub use samples::Sample;
 pub use sandbox::{Sandbox, plugin_library};
 
 /// The root of the source tree.
