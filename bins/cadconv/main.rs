@@ -22,6 +22,10 @@ use cadconv_host::{Config, Conversion, Interface, Registry, console};
 
 use crate::command_line::{PROGRAM, arguments, config_files, split_subcommand};
 
+/// Faceting makes many short-lived arrays on every thread, which the system's allocator is slow at.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 fn main() -> ExitCode {
     let mut words = std::env::args_os();
     let program = words.next().unwrap_or_default();
