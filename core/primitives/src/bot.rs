@@ -3,10 +3,10 @@
 use std::borrow::Cow;
 use std::io;
 
-use cadconv_core::{BString, Mesh, MeshSolid, Mode, NO_INDEX, Point, Result, Winding, bail};
+use cadconv_core::{BString, Mesh, MeshSolid, Mode, NO_INDEX, Point, Result, Winding, bail, check_indices};
 use glam::DVec3;
 
-use crate::bytes::{Codec, Put, Reader, check_indices, write_list};
+use crate::bytes::{Codec, Put, Reader, write_list};
 
 /// Triangles that are a surface, enclose a solid, or are plates with a thickness.
 #[derive(Clone, Debug, Default, PartialEq)]

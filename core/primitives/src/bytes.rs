@@ -162,11 +162,3 @@ pub(crate) trait Codec: Sized {
     fn read(body: &mut Reader) -> Result<Self>;
     fn write(&self, body: &mut Vec<u8>);
 }
-
-/// Refuses an index that is not below `count`.
-pub(crate) fn check_indices(what: &str, indices: &[u32], count: usize) -> Result<()> {
-    match indices.iter().copied().max() {
-        Some(index) if index as usize >= count => bail!("{what} {index} is out of range: there are {count}"),
-        _ => Ok(()),
-    }
-}

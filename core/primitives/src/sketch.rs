@@ -1,8 +1,8 @@
 //! Plane outlines, and the solids made by extruding and revolving them.
 
-use cadconv_core::{BString, ByteSlice, Point, Result, bail};
+use cadconv_core::{BString, ByteSlice, Point, Result, bail, check_indices};
 
-use crate::bytes::{Codec, Put, Reader, check_indices};
+use crate::bytes::{Codec, Put, Reader};
 
 /// Curves in a plane. It is not a solid; the area is by the even-odd rule.
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -190,9 +190,9 @@ impl<'a> MeshView<'a> {
             bail!("a coordinate is not finite");
         }
         for indices in [self.corners, self.lines.as_flattened(), self.points] {
-            check_indices("vertex", indices.iter().copied(), vertices)?;
+            check_indices("vertex", indices, vertices)?;
         }
-        check_indices("face", self.holes.iter().copied(), faces)?;
+        check_indices("face", self.holes, faces)?;
         if self.holes.first() == Some(&0) || !self.holes.is_sorted_by(|a, b| a < b) {
             bail!("the holes of a mesh must ascend, and follow a face");
         }
@@ -201,18 +201,19 @@ impl<'a> MeshView<'a> {
             ("texture coordinate", self.texcoords.len(), self.corner_texcoords, corners),
         ] {
             check_length(what, if picks.is_empty() { (count, vertices) } else { (picks.len(), owners) })?;
-            check_indices(what, picks.iter().copied().filter(|&pick| pick != NO_INDEX), count)?;
+            check_indices(what, picks.iter().filter(|&&pick| pick != NO_INDEX), count)?;
         }
         check_length("vertex colour", (self.vertex_colors.len(), vertices))?;
         check_length("face colour", (self.face_colors.len(), faces))?;
         check_length("material", (self.face_materials.len(), faces))?;
-        let materials = self.face_materials.iter().copied().filter(|&pick| pick != NO_INDEX);
+        let materials = self.face_materials.iter().filter(|&&pick| pick != NO_INDEX);
         check_indices("material", materials, self.materials.len())
     }
 }
 
-fn check_indices(what: &str, indices: impl Iterator<Item = u32>, count: usize) -> Result<()> {
-    match indices.max() {
+/// Refuses an index that is not below `count`. `what` names the things that are counted.
+pub fn check_indices<'a>(what: &str, indices: impl IntoIterator<Item = &'a u32>, count: usize) -> Result<()> {
+    match indices.into_iter().copied().max() {
         Some(index) if index as usize >= count => bail!("{what} {index} is out of range: there are {count}"),
         _ => Ok(()),
     }

@@ -13,7 +13,7 @@ mod shader;
 pub use attributes::{Attributes, Key};
 pub use color::{Color, ColorRange};
 pub use combination::{Combination, IDENTITY, Matrix, Member, Token};
-pub use mesh::{Mesh, MeshView, NO_INDEX, Point};
+pub use mesh::{Mesh, MeshView, NO_INDEX, Point, check_indices};
 pub use object::{Body, MeshSolid, Mode, Model, Object, Primitive, Storage, Winding};
 pub use part::Properties;
 pub use shader::Shader;

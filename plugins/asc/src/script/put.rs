@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use base64::Engine;
-use cadconv_core::{BString, Error, IDENTITY, Point, Primitive, Result, bail};
+use cadconv_core::{BString, Error, IDENTITY, Point, Primitive, Result, bail, check_indices};
 use cadconv_primitives::*;
 use cadconv_text::quote;
 
@@ -133,13 +133,6 @@ fn choice<T: Copy>(word: &[u8], choices: &[(&str, T)]) -> Result<T> {
     }
 }
 
-fn check_vertices<'a>(indices: impl IntoIterator<Item = &'a u32>, count: usize) -> Result<()> {
-    match indices.into_iter().find(|&&index| index as usize >= count) {
-        Some(index) => bail!("vertex {index} is out of range: there are {count}"),
-        None => Ok(()),
-    }
-}
-
 fn bot(keys: &mut Keys) -> Result<Bot<'static>> {
     let flag = |word: &BString| choice(word, &[("has_normals", 0), ("use_normals", 1), ("use_floats", 2)]);
     let flags: Vec<u8> = keys.get::<Vec<BString>>("flags")?.iter().map(flag).collect::<Result<_>>()?;
@@ -157,7 +150,7 @@ fn bot(keys: &mut Keys) -> Result<Bot<'static>> {
         normals: normals.map(|values| CornerValues { values: values.into(), faces }),
         ..Bot::default()
     };
-    check_vertices(bot.faces.as_flattened(), bot.vertices.len())?;
+    check_indices("vertex", bot.faces.as_flattened(), bot.vertices.len())?;
     let count = bot.faces.len();
     let thicknesses: Vec<f64> =
         keys.optional("T")?.unwrap_or_else(|| vec![0.0; usize::from(bot.mode.is_plate()) * count]);
@@ -196,7 +189,7 @@ fn nmg(words: &[Value]) -> Result<Primitive> {
 
 fn sketch(keys: &mut Keys) -> Result<Sketch> {
     let (vertices, segments): (Vec<_>, Vec<Segment>) = (keys.get("VL")?, keys.get("SL")?);
-    check_vertices(segments.iter().flat_map(Segment::vertices), vertices.len())?;
+    check_indices("vertex", segments.iter().flat_map(Segment::vertices), vertices.len())?;
     Ok(Sketch {
         origin: keys.get("V")?,
         u: keys.get("A")?,
