@@ -206,7 +206,7 @@ fn iges(sides: usize) -> String {
 }
 
 fn with_engine() -> Option<Sandbox> {
-    Some(Sandbox::new()).filter(|sandbox| sandbox.has_program("cadconv-occt"))
+    Some(Sandbox::new()).filter(|sandbox| sandbox.can_run("cadconv-occt"))
 }
 
 /// A sandbox whose engine is a script, and the start of a command line that uses it.
@@ -336,6 +336,9 @@ fn without_opencascade_it_says_what_to_install() {
     let (sandbox, using) = with_stand_in("exit 127");
     sandbox.refuses(&format!("{using} step-g in.stp out.g"), &["install libocct-data-exchange-7.6"]);
     assert_has(&sandbox.ok(&format!("{using} cadconv plugins | grep ^step")).stdout, &["unavailable"]);
+    let (not_built, using) = with_stand_in("exit 3");
+    not_built
+        .refuses(&format!("{using} step-g in.stp out.g"), &["apt install g++ libocct-data-exchange-dev"]);
     sandbox.ok("mkdir bin; cp $(command -v cadconv step-g) bin");
     sandbox.refuses("bin/step-g in.stp out.g", &["unavailable", "apt install g++ libocct-data-exchange-dev"]);
     assert_has(&sandbox.ok("bin/cadconv plugins | grep ^step").stdout, &["unavailable"]);

@@ -11,6 +11,8 @@ use cadconv_text::line_at;
 
 /// The status with which the system's loader ends a program whose libraries are missing.
 const LIBRARY_NOT_FOUND: i32 = 127;
+/// The status of the program that stands in for the engine in a build without OpenCASCADE.
+const NOT_BUILT: i32 = 3;
 /// Where an IGES record has the letter of its section.
 const SECTION_COLUMN: usize = 72;
 /// The angle, in radians, when no tolerance is given, and when only a distance is.
@@ -86,6 +88,10 @@ pub fn run(host: &Host, input: &Input, format: Format) -> Result<Vec<u8>> {
     let (status, said) = (engine.wait()?, said?);
     match status.code() {
         Some(0 | 1) => Ok(said),
+        Some(NOT_BUILT) => bail!(
+            "STEP and IGES are unavailable, as cadconv was built without OpenCASCADE; install it \
+             (on Debian: apt install g++ libocct-data-exchange-dev), then build cadconv again"
+        ),
         Some(LIBRARY_NOT_FOUND) => bail!(
             "OpenCASCADE's libraries are not installed; on Debian 12, install libocct-data-exchange-7.6"
         ),

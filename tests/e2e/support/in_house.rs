@@ -50,8 +50,13 @@ impl Sandbox {
 
     /// Whether a program is there to test with. Under CI it must be.
     pub fn has_program(&self, program: &str) -> bool {
-        let is_there = self.run(&format!("command -v {program}")).status == 0;
-        assert!(is_there || std::env::var_os("CI").is_none(), "{program} is not installed");
-        is_there
+        self.can_run(&format!("command -v {program}"))
+    }
+
+    /// Whether a script that needs something optional succeeds. Under CI it must.
+    pub fn can_run(&self, script: &str) -> bool {
+        let succeeds = self.run(script).status == 0;
+        assert!(succeeds || std::env::var_os("CI").is_none(), "`{script}` fails: something is not installed");
+        succeeds
     }
 }
