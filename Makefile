@@ -8,7 +8,7 @@ VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 PACKAGE_TARGET := $(CARGO_TARGET_DIR)/package
 BUILT ?= $(PACKAGE_TARGET)/release
 
-.PHONY: all test generate install uninstall dist clean
+.PHONY: all test valgrind generate install uninstall dist clean
 
 all:
 	$(CARGO) build --release --locked --no-default-features --target-dir "$(PACKAGE_TARGET)"
@@ -16,7 +16,12 @@ all:
 test:
 	$(CARGO) test --workspace --locked
 
-# Rewrites the man pages and the C header.
+# Runs the tests of the plugin boundary with every command that they start under Valgrind.
+MEMCHECK := valgrind -q --error-exitcode=99 --trace-children=yes --trace-children-skip=*/cargo,*/cc,*/gzip,*/ln
+valgrind:
+	$(CARGO) --config "target.'cfg(unix)'.runner = '$(MEMCHECK)'" test --test e2e -- in_house:: loading::
+
+# Rewrites the man pages, the C header and the sample database.
 generate:
 	CADCONV_REGENERATE=1 $(CARGO) test --test e2e generated::
 

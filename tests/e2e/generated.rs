@@ -29,6 +29,13 @@ fn the_header_is_fresh() {
 }
 
 #[test]
+fn the_sample_database_is_fresh() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("asc2g \"$SOURCE\"/examples/vise.asc vise.g");
+    assert_fresh("examples/vise.g", &sandbox.read("vise.g"));
+}
+
+#[test]
 fn the_man_pages_are_fresh() {
     let sandbox = Sandbox::new();
     sandbox.ok("cadconv manual --out-dir .");

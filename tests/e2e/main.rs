@@ -10,6 +10,7 @@ mod damage;
 mod dxf;
 mod enf;
 mod everyday;
+mod examples;
 mod export;
 mod files;
 mod gcv;
