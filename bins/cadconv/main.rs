@@ -23,6 +23,8 @@ use cadconv_host::{Config, Conversion, Interface, Registry, console};
 use crate::command_line::{PROGRAM, arguments, config_files, split_subcommand};
 
 /// Faceting makes many short-lived arrays on every thread, which the system's allocator is slow at.
+/// A debug build keeps that one, as Valgrind can follow it.
+#[cfg(not(debug_assertions))]
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
