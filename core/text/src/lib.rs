@@ -4,6 +4,7 @@
 //! cut into [`chunks`] and parsed [`in_order`], and large outputs go through [`print_rows`], so that both use
 //! every core and give the same result on any number of them. Text is bytes throughout: it need not be UTF-8.
 
+pub mod cards;
 pub mod facets;
 mod formula;
 mod names;
