@@ -36,6 +36,18 @@ pub fn turn_outward(mesh: &mut Mesh) {
     reverse_faces(mesh, |face| flipped[face]);
 }
 
+/// Makes the faces of each connected piece agree with its first, turned over if `is_backward` says so of that face.
+pub fn wind_pieces(mesh: &mut Mesh, mut is_backward: impl FnMut(usize) -> bool) {
+    let (piece_of, flipped, _) = find_pieces(mesh.view());
+    let mut turned = Vec::new();
+    for (face, &piece) in piece_of.iter().enumerate() {
+        if piece == turned.len() {
+            turned.push(is_backward(face));
+        }
+    }
+    reverse_faces(mesh, |face| flipped[face] != turned[piece_of[face]]);
+}
+
 /// Faces that are joined by edges with exactly two faces.
 #[derive(Default)]
 struct Piece {

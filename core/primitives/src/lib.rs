@@ -26,6 +26,7 @@ mod markers;
 mod nmg;
 mod parameters;
 mod poly;
+mod round;
 mod shape;
 mod sketch;
 
@@ -38,5 +39,6 @@ pub use lists::{Arbn, Ars, Metaball, MetaballPoint, Pipe, PipePoint};
 pub use markers::{Datum, Joint};
 pub use nmg::Nmg;
 pub use poly::{Poly, PolyFace};
+pub use round::Cone;
 pub use shape::{Shape, kind_name};
 pub use sketch::{Extrude, Revolve, Segment, Sketch};
