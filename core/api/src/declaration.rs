@@ -121,6 +121,8 @@ pub struct Command {
     pub from: Option<String>,
     /// The format written, likewise.
     pub to: Option<String>,
+    /// Whether it makes no model: the plugin's `read` writes the output itself, and the formats' flags do not apply.
+    pub filter: bool,
     /// What it does, in one line.
     pub summary: String,
     /// Its forms, one to a line, where the one made from its operands will not do.

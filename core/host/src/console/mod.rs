@@ -33,7 +33,9 @@ pub fn set_program(name: &str) {
 
 /// Starts logging as `--verbose`, `--quiet`, `--debug`, `--error-file` and `RUST_LOG` say.
 pub fn start(arguments: &Arguments) -> Result<()> {
-    let level = match arguments.count("verbose") + 2 * arguments.count("debug") {
+    let debug_level = arguments.value("debug-level").and_then(|level| level.to_str()?.parse::<u32>().ok());
+    let debugging = arguments.count("debug") + usize::from(debug_level > Some(0));
+    let level = match arguments.count("verbose") + 2 * debugging {
         0 if arguments.count("quiet") > 0 => LevelFilter::Error,
         0 => LevelFilter::Warn,
         1 => LevelFilter::Info,

@@ -40,6 +40,11 @@ impl<'a> Conversion<'a> {
         if self.interface.name == "dbupgrade" {
             return upgrade::run(self);
         }
+        if self.interface.command.filter {
+            let mut outputs = Outputs::default();
+            Reading::prepare(self, None)?.read(&mut outputs)?;
+            return outputs.commit();
+        }
         let writer = self.writer()?;
         let takes = writer.writer()?.takes;
         let mut reading = Reading::prepare(self, Some(writer))?;

@@ -24,6 +24,8 @@ pub(crate) struct Reading<'a> {
     opened: Option<Arc<Input>>,
     /// Whether a plugin will be given the objects, which then keep the kinds of version 4.
     wants_stored_kinds: bool,
+    /// Whether the reader writes the output itself, and so adds nothing to the model.
+    is_filter: bool,
 }
 
 impl<'a> Reading<'a> {
@@ -42,7 +44,15 @@ impl<'a> Reading<'a> {
         let takes_objects =
             |writer: &Format| writer.writer().is_ok_and(|writer| writer.takes == Takes::Objects);
         let wants_stored_kinds = writer.is_some_and(|writer| !writer.is_database() && takes_objects(writer));
-        Ok(Self { format, options, limits, path, opened, wants_stored_kinds })
+        Ok(Self {
+            format,
+            options,
+            limits,
+            path,
+            opened,
+            wants_stored_kinds,
+            is_filter: interface.command.filter,
+        })
     }
 
     /// The input's name in messages; empty if there is no input.
@@ -79,7 +89,7 @@ impl<'a> Reading<'a> {
                     output: None,
                 };
                 session::call(self.format, context, Task::Read(&mut importer))?;
-                return importer.finish(self.format.reader()?.may_be_empty);
+                return importer.finish(self.is_filter || self.format.reader()?.may_be_empty);
             }
             let model = read_database(&input, is_old)?;
             if is_copy {

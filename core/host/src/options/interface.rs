@@ -76,8 +76,10 @@ impl Interface {
         // For a writer of parts, `-a` and `-i` mean a tolerance and inches, so its flags get their letters first.
         let mut flags = Flags::new();
         add_shared(&mut flags, output)?;
-        add_writing(&mut flags, writer)?;
-        add_reading(&mut flags, reader)?;
+        if !command.filter {
+            add_writing(&mut flags, writer)?;
+            add_reading(&mut flags, reader)?;
+        }
         add_command(&mut flags, &command)?;
         for (flag, value) in reader.reader()?.defaults.iter().chain(&writer.writer()?.defaults) {
             flags.entry(flag.clone()).and_modify(|flag| flag.default = Some(value.clone()));
