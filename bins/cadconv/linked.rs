@@ -11,6 +11,7 @@ pub static PLUGINS: Linked = &[
     ("dxf", &cadconv_dxf::PLUGIN),
     ("enf", &cadconv_enf::PLUGIN),
     ("euclid", &cadconv_euclid::PLUGIN),
+    ("fast4", &cadconv_fast4::PLUGIN),
     ("gltf", &cadconv_gltf::PLUGIN),
     ("obj", &cadconv_obj::PLUGIN),
     ("ply", &cadconv_ply::PLUGIN),

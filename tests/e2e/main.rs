@@ -12,6 +12,7 @@ mod enf;
 mod everyday;
 mod examples;
 mod export;
+mod fast4;
 mod files;
 mod gcv;
 mod generated;

@@ -1,5 +1,6 @@
 //! What the tests share: a scratch folder to run commands in, sample models, and readers of their own.
 
+pub mod decks;
 pub mod exchange;
 pub mod in_house;
 pub mod mesh;

@@ -1,0 +1,7 @@
+//! `fast4-g`, which `cadconv` carries out.
+
+mod handover;
+
+fn main() -> std::process::ExitCode {
+    handover::run()
+}
