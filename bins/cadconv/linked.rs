@@ -14,6 +14,7 @@ pub static PLUGINS: Linked = &[
     ("fast4", &cadconv_fast4::PLUGIN),
     ("gltf", &cadconv_gltf::PLUGIN),
     ("obj", &cadconv_obj::PLUGIN),
+    ("patch", &cadconv_patch::PLUGIN),
     ("ply", &cadconv_ply::PLUGIN),
     ("png", &cadconv_png::PLUGIN),
     ("proe", &cadconv_proe::PLUGIN),

@@ -23,6 +23,7 @@ mod installing;
 mod loading;
 mod obj;
 mod obj_freeform;
+mod patch;
 mod ply;
 mod png;
 mod proe;
