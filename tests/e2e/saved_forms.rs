@@ -20,11 +20,12 @@ const FORMS: [(&str, Form); 12] = [
 ];
 
 /// Where a format's own rules forbid a form: an extension, the form, and what the refusal says.
-const REFUSED: [(&str, &str, &str); 4] = [
+const REFUSED: [(&str, &str, &str); 5] = [
     ("asc", "upper", "line 1"),
     ("asc", "lower", "no key"),
     ("asc", "commas", "is not a number"),
     ("coor", "commas", "line 4"),
+    ("fg4", "commas", "it has a comma"),
 ];
 
 fn utf16(text: &str, order: fn(u16) -> [u8; 2]) -> Vec<u8> {
