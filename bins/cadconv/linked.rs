@@ -13,6 +13,7 @@ pub static PLUGINS: Linked = &[
     ("euclid", &cadconv_euclid::PLUGIN),
     ("fast4", &cadconv_fast4::PLUGIN),
     ("gltf", &cadconv_gltf::PLUGIN),
+    ("nastran", &cadconv_nastran::PLUGIN),
     ("obj", &cadconv_obj::PLUGIN),
     ("patch", &cadconv_patch::PLUGIN),
     ("ply", &cadconv_ply::PLUGIN),

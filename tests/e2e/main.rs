@@ -21,6 +21,7 @@ mod ident_formats;
 mod in_house;
 mod installing;
 mod loading;
+mod nastran;
 mod obj;
 mod obj_freeform;
 mod patch;

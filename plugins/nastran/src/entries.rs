@@ -1,0 +1,149 @@
+//! Joining lines in small, large or free fields into entries: a keyword and its data fields.
+
+use cadconv_core::{ByteSlice, Result, bail};
+use cadconv_text::cards::{Card, Field};
+
+use crate::files::{Files, Place};
+
+/// One card with its continuations. Its buffers are used again for the next.
+#[derive(Default)]
+pub struct Entry {
+    /// In upper case, without the `*` of large fields.
+    pub keyword: String,
+    pub place: Place,
+    /// Whether a line is in free fields, where a field may refer to the entry above.
+    pub is_free: bool,
+    /// The fields, trimmed, one after another.
+    text: Vec<u8>,
+    /// Where each ends in the text, and its line.
+    fields: Vec<(usize, u32)>,
+}
+
+impl Entry {
+    pub fn start(&mut self, keyword: &[u8], place: Place) {
+        self.keyword.clear();
+        self.keyword.extend(keyword.iter().map(|byte| char::from(byte.to_ascii_uppercase())));
+        (self.place, self.is_free) = (place, false);
+        self.text.clear();
+        self.fields.clear();
+    }
+
+    pub fn copy_from(&mut self, other: &Self) {
+        (self.place, self.is_free) = (other.place, other.is_free);
+        self.keyword.clone_from(&other.keyword);
+        self.text.clone_from(&other.text);
+        self.fields.clone_from(&other.fields);
+    }
+
+    pub fn push(&mut self, field: Field, line: u32) {
+        self.text.extend_from_slice(field.text());
+        self.fields.push((self.text.len(), line));
+    }
+
+    pub fn field_count(&self) -> usize {
+        self.fields.len()
+    }
+
+    /// A data field, counted from 1. Those past the end are blank.
+    pub fn field(&self, number: usize) -> Field<'_> {
+        let end =
+            |count: usize| self.fields[..count.min(self.fields.len())].last().map_or(0, |&(end, _)| end);
+        Field(&self.text[end(number - 1)..end(number)])
+    }
+
+    pub fn line_of(&self, number: usize) -> u32 {
+        self.fields.get(number - 1).map_or(self.place.line, |&(_, line)| line)
+    }
+
+    pub fn real(&self, number: usize) -> Result<f64> {
+        self.field(number).real().map_err(|error| error.at_line(self.line_of(number) as usize))
+    }
+
+    pub fn integer(&self, number: usize) -> Result<i64> {
+        self.field(number).integer().map_err(|error| error.at_line(self.line_of(number) as usize))
+    }
+
+    /// A whole number, unless the field is blank.
+    pub fn optional(&self, number: usize) -> Result<Option<i64>> {
+        (!self.field(number).is_blank()).then(|| self.integer(number)).transpose()
+    }
+
+    /// A number that names something.
+    pub fn id(&self, number: usize) -> Result<i64> {
+        match self.integer(number)? {
+            id @ 1.. => Ok(id),
+            _ => bail!("data field {number} needs an id above 0"),
+        }
+    }
+
+    /// Whether any of some fields holds something other than 0.
+    pub fn has_any(&self, numbers: impl IntoIterator<Item = usize>) -> bool {
+        numbers.into_iter().any(|number| self.field(number).real() != Ok(0.0))
+    }
+
+    fn push_line(&mut self, line: &Line) {
+        let (card, number) = (&line.card, line.place.line);
+        let (count, width) = if line.is_large() { (4, 16) } else { (8, 8) };
+        if !line.is_free {
+            (0..count).for_each(|at| self.push(card.columns(9 + at * width..=8 + (at + 1) * width), number));
+            return;
+        }
+        let words: Vec<Field> = card.text().split_str(",").skip(1).map(Field).collect();
+        // A spreadsheet pads short lines with commas, after a marker too.
+        let has_marker = words.len() == count + 1
+            || words.len() > count
+                && words[count + 1..].iter().all(|word| word.is_blank())
+                && (words[count].is_blank() || words[count].real().is_err());
+        let data = if has_marker { &words[..count] } else { &words[..] };
+        (0..data.len().max(1).next_multiple_of(count))
+            .for_each(|at| self.push(data.get(at).copied().unwrap_or_default(), number));
+        self.is_free = true;
+    }
+}
+
+struct Line<'a> {
+    card: Card<'a>,
+    place: Place,
+    is_free: bool,
+}
+
+impl<'a> Line<'a> {
+    fn new((place, card): (Place, Card<'a>)) -> Self {
+        Self { is_free: card.columns(1..=80).0.contains(&b',') || card.starts_with("="), card, place }
+    }
+
+    /// Its keyword or marker.
+    fn head(&self) -> &[u8] {
+        match self.is_free {
+            true => self.card.text().split_str(",").next().unwrap_or_default().trim_ascii(),
+            false => self.card.field(1).text(),
+        }
+    }
+
+    fn is_large(&self) -> bool {
+        self.head().starts_with(b"*") || self.head().ends_with(b"*")
+    }
+
+    fn is_continuation(&self) -> bool {
+        match self.head().first() {
+            None | Some(b'+' | b'*') => true,
+            Some(&first) => self.card.field(1).is_blank() && !first.is_ascii_alphabetic() && first != b'=',
+        }
+    }
+}
+
+/// Calls `visit` with each entry as it is written, and locates its errors.
+pub fn for_each(files: &mut Files, mut visit: impl FnMut(&Entry) -> Result<()>) -> Result<()> {
+    let (mut entry, mut next) = (Entry::default(), files.next_line()?.map(Line::new));
+    while let Some(first) = next {
+        entry.start(first.head().trim_end_with(|last| last == '*' || last == ' '), first.place);
+        entry.push_line(&first);
+        next = files.next_line()?.map(Line::new);
+        while let Some(line) = next.as_ref().filter(|line| line.is_continuation()) {
+            entry.push_line(line);
+            next = files.next_line()?.map(Line::new);
+        }
+        visit(&entry).map_err(|error| files.locate(entry.place, error))?;
+    }
+    Ok(())
+}

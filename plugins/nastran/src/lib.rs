@@ -1,0 +1,62 @@
+//! NASTRAN bulk data: the grids, bars, shells and solid elements of a finite-element model.
+
+mod build;
+mod deck;
+mod elements;
+mod entries;
+mod files;
+mod points;
+mod properties;
+mod replication;
+mod skin;
+mod surface;
+
+use cadconv_core::{Builder, Converter, Host, Input, Result};
+use cadconv_text::cards::Cards;
+
+/// How a deck starts, or a bare mesh goes on, in words that FASTGEN does not have.
+const TELLING_WORDS: [&str; 17] = [
+    "BEGIN BULK",
+    "CEND",
+    "INCLUDE",
+    "GRID*",
+    "GRID,",
+    "CTRIA",
+    "CQUAD4",
+    "CQUAD8",
+    "CQUADR",
+    "CSHEAR",
+    "CTETRA",
+    "CPENTA",
+    "CPYRAM",
+    "CHEXA",
+    "CBAR",
+    "CBEAM",
+    "CROD",
+];
+
+struct Nastran;
+
+impl Converter for Nastran {
+    const DECLARATION: &'static str = include_str!("../declaration.toml");
+
+    fn recognize(input: &Input) -> bool {
+        let cards = Cards::new(input.text().unwrap_or_default());
+        let cards = cards.filter(|card| !card.starts_with("$") && !card.starts_with("GRID "));
+        let mut head = cards.take(1000).take_while(|card| !card.starts_with("SECTION"));
+        head.any(|card| TELLING_WORDS.iter().any(|word| card.starts_with(word)))
+    }
+
+    fn read(host: &Host, input: &Input, model: &mut Builder) -> Result<()> {
+        let mut files = files::Files::new(host, input)?;
+        let deck = deck::Deck::read(&mut files, &host.limits())?;
+        match input.is_stdin() {
+            true => model.set_title("Converted from NASTRAN file (stdin)"),
+            false => model.set_title(input.path().as_os_str().as_encoded_bytes()),
+        }
+        model.set_editing_unit(1.0);
+        build::build(host, deck, &files, model)
+    }
+}
+
+cadconv_core::export!("nastran", Nastran);

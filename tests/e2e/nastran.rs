@@ -1,0 +1,148 @@
+//! `nastran-g`: the forms of a card, coordinate systems, and the solids of lines, shells and solid elements.
+
+use std::f64::consts::PI;
+
+use cadconv_core::Mode;
+
+use crate::support::decks::{CUBIC_INCH, sample};
+use crate::support::models::{bot, members, object};
+use crate::support::{Sandbox, assert_has, assert_near};
+
+/// The corners of a box of 4 by 3 by 2.
+const GRIDS: &str = "GRID,1; GRID,2,,4.; GRID,3,,4.,3.; GRID,4,,,3.; GRID,5,,,,2.; GRID,6,,4.,,2.; GRID,7,,4.,3.,2.; GRID,8,,,3.,2.";
+
+/// A sandbox whose `in.bdf` has [`GRIDS`] on lines 1 to 8, and then these cards.
+fn with_grids(cards: &str) -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox.write("in.bdf", format!("{GRIDS}; {cards}\n").replace("; ", "\n"));
+    sandbox
+}
+
+#[test]
+fn lines_and_shells_have_the_volumes_of_their_properties() {
+    let sandbox = Sandbox::new();
+    let said = sandbox
+        .write("in.bdf", sample("frame.bdf"))
+        .ok("nastran-g <in.bdf; nastran-g -mn -i in.bdf -o nmg.g");
+    assert_eq!(said.stderr, "");
+    let right = [
+        ("pshell.1", 18.0 * 0.2),
+        ("cbar.6", 0.25 * 41f64.sqrt()),
+        ("cbar.4", (2.0 - 0.5 * 1.5) * 5.0),
+        ("cbar.5", 0.5 * 5.0),
+        ("cbar.7", 0.75 * PI * 41f64.sqrt()),
+    ];
+    sandbox.assert_volumes("nastran.g", CUBIC_INCH, &right);
+    sandbox.assert_volumes("nmg.g", 1.0, &right);
+    sandbox.assert_volumes("--millimetres in.bdf", 1.0, &right);
+    let model = sandbox.database("nastran.g");
+    assert_eq!(members(&model, "pbars"), ["pbar_group.0", "pbar_group.2", "pbar_group.3", "pbar_group.4"]);
+    assert_eq!(model.title(), "Converted from NASTRAN file (stdin)");
+}
+
+#[test]
+fn solid_elements_leave_their_outer_skin() {
+    let sandbox = Sandbox::new();
+    assert_eq!(sandbox.write("in.nas", sample("house.nas")).ok("nastran-g -m -i in.nas -o out.g").stderr, "");
+    // The bulge makes the tetrahedron's base a third larger.
+    sandbox.assert_volumes("out.g", 1.0, &[("psolid.1", 24.0 + 4.0), ("psolid.2", 2.0 * 4.0 / 3.0)]);
+    assert_eq!(bot(object(&sandbox.database("out.g"), "psolid.1")).into_solid().mesh.triangles().len(), 22);
+    // A wedge written as a box with repeated corners.
+    with_grids("CHEXA,1,1,1,2,3,3,5,6; ,7,7").assert_volumes("in.bdf", CUBIC_INCH, &[("psolid.1", 12.0)]);
+}
+
+#[test]
+fn a_shell_is_a_solid_a_plate_or_a_surface() {
+    let tank =
+        "CQUAD4,1,1,1,2,3,4; =,2,1,5,6,7,8; =,3,1,1,2,6,5; =,4,1,4,3,7,8; =,5,1,1,4,8,5; =,6,1,2,3,7,6";
+    let kind_and_volume = |cards: &str| {
+        let sandbox = with_grids(cards);
+        sandbox.ok("nastran-g -m -i in.bdf -o out.g; cadconv --millimetres in.bdf out.stl");
+        (bot(object(&sandbox.database("out.g"), "pshell.1")).mode, sandbox.mesh("out.stl").volume())
+    };
+    let decks = [
+        (format!("{tank}; PSHELL,1,,.2"), Mode::Solid, 4.2 * 3.2 * 2.2 - 3.8 * 2.8 * 1.8),
+        (format!("{tank}; PSHELL,1"), Mode::Solid, 24.0),
+        ("CSHEAR,1,1,1,2,3,4".into(), Mode::Surface, 0.0),
+        ("GRID,9,,2.,-1.; CQUAD8,1,1,1,2,3,4,9; PCOMPG,1; ,1,1,.25; ,2,1".into(), Mode::Solid, 14.0 * 0.5),
+        // A rib, whose foot lies within the two panels.
+        (
+            "GRID,9,,-4.; =,10,,=,3.; CQUAD4,1,1,1,2,3,4; =,2,1,1,9,10,4; =,3,1,1,4,8,5; PSHELL,1,,.2".into(),
+            Mode::Plate,
+            4.8 + 1.14,
+        ),
+        // A fold that is thicker than its legs are long.
+        ("CQUAD4,1,1,1,2,3,4; =,2,1,1,4,8,5; PSHELL,1,,6.".into(), Mode::Plate, 3.0 * (24.0 + 12.0 - 6.0)),
+    ];
+    for (cards, mode, volume) in decks {
+        let found = kind_and_volume(&cards);
+        assert_eq!(found.0, mode, "{cards}");
+        assert_near(found.1, volume, 1e-5);
+    }
+}
+
+#[test]
+fn panels_that_touch_at_a_corner_keep_their_thickness() {
+    let cards = "CTRIA3,1,1,1,2,4; GRID,9,,-4.; GRID,10,,,-3.; CTRIA3,2,1,1,10,9; PSHELL,1,,.5";
+    with_grids(cards).assert_volumes("in.bdf", CUBIC_INCH, &[("pshell.1", 6.0)]);
+}
+
+#[test]
+fn a_long_chain_of_coordinate_systems_adds_up() {
+    let chain = "CORD2R,1,0,1.,,,1.,,1.; ,2.; =,*1,*1,==; =19998; CORD2S,30000,20000,,,,,,1.; ,1.";
+    let sandbox =
+        with_grids(&format!("{chain}; GRDSET,,30000; GRID,9,,2.,90.,180.; GRID,10,0; CONROD,1,9,10,,3."));
+    sandbox.assert_volumes("in.bdf", CUBIC_INCH, &[("cbar.1", 3.0 * 19_998.0)]);
+}
+
+#[test]
+fn includes_are_found_beside_their_file_or_the_main_one() {
+    let sandbox = Sandbox::new();
+    sandbox.write("job/main.dat", "GRID,1,,9.\ninclude 'mesh/\n  top.inc'\nCONROD,1,1,2,,2.\n");
+    sandbox.write("job/mesh/top.inc", "BEGIN BULK\nINCLUDE 'one.inc'\nINCLUDE 'two.inc'\n");
+    sandbox.write("job/mesh/one.inc", "GRID,1").write("job/two.inc", "GRID,2,,5.");
+    sandbox.assert_volumes("job/main.dat", CUBIC_INCH, &[("cbar.1", 10.0)]);
+    let command = "nastran-g -i job/main.dat";
+    sandbox.write("job/two.inc", "\nGRID,2,7").refuses(command, &["job/two.inc: line 2", "system 7"]);
+    sandbox
+        .write("job/two.inc", "INCLUDE './mesh/../two.inc'")
+        .refuses(command, &["two.inc", "includes itself"]);
+    sandbox.write("job/two.inc", "INCLUDE 'gone.inc'").refuses(command, &["two.inc: line 1", "'gone.inc'"]);
+}
+
+#[test]
+fn what_is_left_out_is_counted() {
+    let cards =
+        "CBUSH,1; CBUSH,2; CONM2,3; MAT1,1; CTRIA3,4,1,1,2,3,,.5; PSHELL,1,,.1; CBAR,5,2,1,2; PBARL,2,,,ODD";
+    let said = with_grids(cards).ok("nastran-g -i in.bdf").stderr;
+    assert_has(&said, &["2 CBUSH, 1 CONM2\n", "line 13: offsets", "line 15: skipped CBAR 5"]);
+    assert_eq!(said.lines().count(), 3);
+    let lenient =
+        with_grids("CTRIA3,1,7,1,2,3; PSHELL,1").ok("nastran-g --allow-missing-properties -i in.bdf");
+    assert_has(&lenient.stderr, &["pshell.7"]);
+}
+
+#[test]
+fn decks_read_as_people_type_them() {
+    Sandbox::new().assert_reads_as_typed(&sample("frame.bdf"), "nastran-g -i deck -o out.g");
+}
+
+#[test]
+fn bad_decks_are_refused() {
+    let decks: [(&str, &[&str]); 11] = [
+        ("CROD,1,1,1,77", &["in.bdf: line 9", "'CROD,1,1,1,77'", "grid 77"]),
+        ("CTRIA3,1,7,1,2,3; PSHELL,1", &["line 9", "property 7"]),
+        ("CHEXA,1,1,1,2,3,4,5,6; ,7,B", &["line 10", "'B' is not a whole number"]),
+        ("GRID,1,,1.", &["line 9", "differently on line 1"]),
+        ("CROD,1,1,1,2; CBAR,1,1,1,2", &["line 10", "differently on line 9"]),
+        ("CORD1R,1,9,1,2; GRID,9,1; CROD,1,1,1,9", &["line 9", "circle"]),
+        ("CORD1R,1,1,2,2; GRID,9,1; CROD,1,1,1,9", &["line 9", "in a line"]),
+        ("GRID    9               0,5", &["line 9", "comma"]),
+        ("GRID 9 0 1. 2. 3.", &["line 9", "8 columns"]),
+        ("=,*1,==; =99999999999", &["line 10", "limit"]),
+        ("CROD,1,1,1,1", &["no NASTRAN element"]),
+    ];
+    for (cards, phrases) in decks {
+        with_grids(cards).refuses("nastran-g -i in.bdf", phrases);
+    }
+}
