@@ -6,6 +6,7 @@ use cadconv_host::Linked;
 #[rustfmt::skip]
 pub static PLUGINS: Linked = &[
     ("acad", &cadconv_acad::PLUGIN),
+    ("amf", &cadconv_amf::PLUGIN),
     ("asc", &cadconv_asc::PLUGIN),
     ("cy", &cadconv_cy::PLUGIN),
     ("dxf", &cadconv_dxf::PLUGIN),

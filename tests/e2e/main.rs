@@ -2,6 +2,8 @@
 
 mod support;
 
+mod amf;
+mod amf_surfaces;
 mod asc;
 mod asc_round_trip;
 mod configuration;

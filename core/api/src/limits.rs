@@ -18,6 +18,8 @@ pub enum Limit {
     Nesting,
     /// Bytes that a compressed input may unpack to.
     UnpackedBytes,
+    /// Bytes that a zip archive may unpack to for each of its own, once they come to 100 MiB.
+    PackingRatio,
     /// Loop turns of a script in an input.
     ScriptSteps,
     /// Seconds that a program which a plugin runs may go without a sign of progress.
@@ -33,6 +35,7 @@ impl Limit {
         Self::TreeDepth,
         Self::Nesting,
         Self::UnpackedBytes,
+        Self::PackingRatio,
         Self::ScriptSteps,
         Self::HelperSeconds,
     ];
@@ -45,6 +48,7 @@ impl Limit {
             Self::TreeDepth => ("tree-depth", 100_000, "levels of objects within objects"),
             Self::Nesting => ("nesting", 200, "levels of includes, scripts, formulas or elements"),
             Self::UnpackedBytes => ("unpacked-bytes", 4 << 30, "bytes unpacked from a compressed file"),
+            Self::PackingRatio => ("packing-ratio", 200, "bytes unpacked for each zipped byte, past 100 MiB"),
             Self::ScriptSteps => ("script-steps", 10_000_000, "loop turns in a script"),
             Self::HelperSeconds => {
                 ("helper-seconds", 600, "seconds in one step of a plugin's helper program")

@@ -8,6 +8,7 @@ pub mod models;
 mod random;
 mod samples;
 mod sandbox;
+pub mod zip;
 
 pub use random::Random;
 pub use samples::Sample;

@@ -1,0 +1,120 @@
+//! Zip archives of XML. An entry is unpacked only as it is parsed, and never to a file.
+
+use std::io::{self, BufWriter, Cursor, Read, Write};
+
+use cadconv_core::{Error, Input, Limit, Limits, Output, Part, Result};
+use cadconv_text::{one_line, to_utf8};
+use zip::write::SimpleFileOptions;
+use zip::{CompressionMethod, ZipArchive, ZipWriter};
+
+use crate::Xml;
+
+/// So much may be unpacked at any ratio.
+const FREE_BYTES: u64 = 100 << 20;
+/// On the XML of meshes, higher levels take twice the time to save a few per cent.
+const LEVEL: i64 = 3;
+/// No vertex or triangle is printed longer.
+const MOST_ROW_BYTES: u64 = 256;
+
+/// An archive that is being read.
+pub struct Archive<'a> {
+    zip: ZipArchive<Cursor<&'a [u8]>>,
+    limits: Limits,
+    /// The size of the whole, and what all entries have given so far.
+    total: Tally,
+}
+
+#[derive(Clone, Copy)]
+struct Tally {
+    packed: u64,
+    unpacked: u64,
+}
+
+impl<'a> Archive<'a> {
+    /// The archive that an input is; none if it does not start like one.
+    pub fn open(input: &Input<'a>, limits: &Limits) -> Result<Option<Self>> {
+        let bytes = input.bytes();
+        if !bytes.starts_with(b"PK") {
+            return Ok(None);
+        }
+        let zip = ZipArchive::new(Cursor::new(bytes))
+            .map_err(|error| Error::new(error).about("the zip archive is truncated or damaged"))?;
+        Ok(Some(Self { zip, limits: *limits, total: Tally { packed: bytes.len() as u64, unpacked: 0 } }))
+    }
+
+    /// The name of each entry, by number, with `/` between folders.
+    pub fn names(&self) -> Vec<String> {
+        self.zip.file_names_raw().map(|name| to_utf8(&one_line(name)).replace('\\', "/")).collect()
+    }
+
+    /// Gives `root` the root element of the entry with a number. Every error gets the entry's name.
+    pub fn read<T>(&mut self, entry: usize, root: impl FnOnce(&mut Xml) -> Result<T>) -> Result<T> {
+        let read = self.read_unnamed(entry, root);
+        read.map_err(|error| error.about(&self.names()[entry]))
+    }
+
+    fn read_unnamed<T>(&mut self, entry: usize, root: impl FnOnce(&mut Xml) -> Result<T>) -> Result<T> {
+        let file = self.zip.by_index(entry).map_err(Error::new)?;
+        let own = Tally { packed: file.compressed_size(), unpacked: 0 };
+        let mut source = Counted { file, limits: &self.limits, tallies: [own, self.total], fault: None };
+        let read = Xml::read_stream(&mut source, &self.limits, root);
+        // Damage shows first as broken XML, and only at the end as what it is.
+        if read.is_err() && source.fault.is_none() {
+            io::copy(&mut source, &mut io::sink()).ok();
+        }
+        self.total = source.tallies[1];
+        source.fault.map_or(read, Err)
+    }
+}
+
+/// An entry whose bytes are counted as they come, since its header may claim anything.
+struct Counted<'a, R> {
+    file: R,
+    limits: &'a Limits,
+    /// Of the entry, and of the archive.
+    tallies: [Tally; 2],
+    fault: Option<Error>,
+}
+
+impl<R: Read> Counted<'_, R> {
+    fn unpack(&mut self, buffer: &mut [u8]) -> Result<usize> {
+        let count = self.file.read(buffer).map_err(|error| Error::new(error).about("it is damaged"))?;
+        for Tally { packed, unpacked } in &mut self.tallies {
+            *unpacked += count as u64;
+            self.limits.check(Limit::UnpackedBytes, *unpacked)?;
+            if *unpacked > FREE_BYTES {
+                self.limits.check(Limit::PackingRatio, unpacked.div_ceil((*packed).max(1)))?;
+            }
+        }
+        Ok(count)
+    }
+}
+
+impl<R: Read> Read for Counted<'_, R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.unpack(buffer).map_err(|error| io::Error::other(self.fault.insert(error).clone()))
+    }
+}
+
+/// An entry to be written: its name, and what prints it.
+pub type Entry<'a> = (&'a str, &'a dyn Fn(&mut dyn Write) -> Result<()>);
+
+/// Writes an archive with no date in it. It is ZIP64, which not all programs read, only if the parts may need that.
+pub fn write_archive(output: &mut Output, parts: &[Part], entries: &[Entry]) -> Result<()> {
+    let rows =
+        |part: &Part| part.mesh().positions.len() + part.mesh().face_count() + part.properties.path.len();
+    let is_large = parts.iter().map(rows).sum::<usize>() as u64 * MOST_ROW_BYTES > u64::from(u32::MAX);
+    let options = SimpleFileOptions::DEFAULT
+        .compression_method(CompressionMethod::Deflated)
+        .compression_level(Some(LEVEL))
+        .large_file(is_large);
+    let mut zip = ZipWriter::new(output);
+    for (name, print) in entries {
+        zip.start_file(name, options).map_err(io::Error::from)?;
+        let mut buffered = BufWriter::with_capacity(64 << 10, &mut zip);
+        print(&mut buffered)?;
+        buffered.into_inner().map_err(io::IntoInnerError::into_error)?;
+    }
+    zip.finish().map_err(io::Error::from)?;
+    Ok(())
+}

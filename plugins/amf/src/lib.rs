@@ -1,0 +1,26 @@
+//! AMF, the XML format of additive manufacturing, plain or zipped.
+
+mod read;
+mod write;
+
+use cadconv_core::{Builder, Converter, Host, Input, Output, Parts, Result};
+
+struct Amf;
+
+impl Converter for Amf {
+    const DECLARATION: &'static str = include_str!("../declaration.toml");
+
+    fn recognize(input: &Input) -> bool {
+        read::recognize(input)
+    }
+
+    fn read(host: &Host, input: &Input, model: &mut Builder) -> Result<()> {
+        read::read(host, input, model)
+    }
+
+    fn write(host: &Host, parts: &mut Parts, output: &mut Output) -> Result<()> {
+        write::write(host, parts, output)
+    }
+}
+
+cadconv_core::export!("amf", Amf);

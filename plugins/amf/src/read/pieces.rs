@@ -1,0 +1,141 @@
+//! Makes the flat, coloured pieces of an object from its volumes.
+
+use cadconv_core::{Color, Result};
+use cadconv_geometry::VertexIndex;
+use cadconv_printing::{Paint, Piece, Role, Vertices};
+use glam::DVec3;
+
+use super::color::{Look, Rgba, Shade, mix, over, rounded};
+use super::curves::Curves;
+use super::material::{Palette, Recipe};
+use super::mesh::{Mesh, Volume};
+use super::patch::Spot;
+
+/// Triangles over the distinct points of an object, and their colours.
+type Faces = (Vec<[u32; 3]>, Paint);
+
+/// Each closed volume is a piece, and the open ones together are one more, in the place of the first.
+pub fn make(
+    mut mesh: Mesh,
+    look: &Look,
+    curves: &Curves,
+    levels: u32,
+    palette: &Palette,
+) -> Result<Vec<Piece>> {
+    let mut points = VertexIndex::with_capacity(mesh.positions.len());
+    let numbers = points.insert_all(&mesh.positions);
+    let mut flattened = Vec::new();
+    for volume in std::mem::take(&mut mesh.volumes).into_iter().filter(|volume| !volume.triangles.is_empty())
+    {
+        let material = if volume.look.material.is_empty() { &look.material } else { &volume.look.material };
+        let shades = [look.shade.as_deref(), volume.look.shade.as_deref()];
+        let mut painter =
+            Painter { mesh: &mesh, volume: &volume, palette, shades, recipe: palette.recipe(material)? };
+        let faces = flatten(&mut painter, curves, levels, &numbers, &mut points);
+        let (material, is_negative) = (painter.recipe.name, volume.role == Role::Negative);
+        let Volume { name, metadata, .. } = volume;
+        flattened.push((Piece { name, material, metadata, is_negative, ..Piece::default() }, faces));
+    }
+    drop(mesh);
+
+    let (mut vertices, mut pieces) = (Vertices::new(points.positions()), Vec::new());
+    // For the solid and the negative volumes, the place of the first open one, and all their triangles.
+    let mut open: [Option<(usize, Faces)>; 2] = [None, None];
+    let is_alone = flattened.len() == 1;
+    for (mut piece, faces) in flattened {
+        let copy = if is_alone { None } else { Some(faces.clone()) };
+        piece.shell = vertices.shell(faces.0, faces.1);
+        match (copy.filter(|_| !piece.shell.is_closed), &mut open[usize::from(piece.is_negative)]) {
+            (None, _) => pieces.push(piece),
+            (Some(faces), Some((_, all))) => extend(all, faces),
+            (Some(faces), first) => {
+                *first = Some((pieces.len(), faces));
+                pieces.push(piece);
+            }
+        }
+    }
+    for (at, (triangles, paint)) in open.into_iter().flatten() {
+        pieces[at].shell = vertices.shell(triangles, paint);
+    }
+    Ok(pieces)
+}
+
+fn extend((triangles, paint): &mut Faces, (more, more_paint): Faces) {
+    if !paint.0.is_empty() || !more_paint.0.is_empty() {
+        paint.0.resize(triangles.len(), [Color::NONE; 3]);
+        paint.0.extend(more_paint.0);
+        paint.0.resize(triangles.len() + more.len(), [Color::NONE; 3]);
+    }
+    triangles.extend(more);
+}
+
+/// `numbers` has the place of each vertex among the `points`, to which those of curves are added.
+fn flatten(
+    painter: &mut Painter,
+    curves: &Curves,
+    levels: u32,
+    numbers: &[u32],
+    points: &mut VertexIndex,
+) -> Faces {
+    let (mesh, volume, varies) = (painter.mesh, painter.volume, painter.varies());
+    let (mut triangles, mut paint) = (Vec::with_capacity(volume.triangles.len()), Vec::new());
+    for (face, triangle) in volume.triangles.iter().enumerate() {
+        let corner = |at: usize| Spot {
+            point: mesh.positions[triangle[at] as usize].into(),
+            weights: DVec3::AXES[at],
+        };
+        let mut color =
+            |spots: [Spot; 3]| paint.extend(varies.then(|| spots.map(|spot| painter.at(face, spot))));
+        if curves.affect(triangle) {
+            curves.divide(triangle, [0, 1, 2].map(corner), levels, &mut |spots| {
+                triangles.push(spots.map(|spot| points.insert(spot.point.into())));
+                color(spots);
+            });
+        } else {
+            triangles.push(triangle.map(|vertex| numbers[vertex as usize]));
+            color([0, 1, 2].map(corner));
+        }
+    }
+    if !varies && let Some(color) = rounded(painter.ground(DVec3::ZERO)).get() {
+        paint = vec![[color; 3]; triangles.len()];
+    }
+    (triangles, Paint(paint))
+}
+
+/// Finds the colours of one volume.
+struct Painter<'a> {
+    mesh: &'a Mesh,
+    volume: &'a Volume,
+    palette: &'a Palette,
+    recipe: Recipe,
+    /// Of the object and of the volume.
+    shades: [Option<&'a Shade>; 2],
+}
+
+impl Painter<'_> {
+    fn varies(&self) -> bool {
+        !(self.mesh.shades.is_empty() && self.volume.coats.is_empty())
+            || self.recipe.varies()
+            || self.shades.into_iter().flatten().any(Shade::varies)
+    }
+
+    /// What the material, the object and the volume make together.
+    fn ground(&mut self, point: DVec3) -> Option<Rgba> {
+        let (material, shades) = (self.recipe.at(point, self.palette), self.shades.into_iter().flatten());
+        shades.fold(material, |below, shade| over(Some(shade.at(point, &self.palette.textures)), below))
+    }
+
+    fn at(&mut self, face: usize, Spot { point, weights }: Spot) -> Color {
+        let (ground, textures) = (self.ground(point), &self.palette.textures);
+        let corners = self.volume.triangles[face].into_iter().zip(weights.to_array());
+        let mut color = mix(corners.filter(|(_, weight)| *weight > 0.0).filter_map(|(vertex, weight)| {
+            let shade = self.mesh.shades.get(vertex as usize).and_then(Option::as_ref);
+            Some((weight, over(shade.map(|shade| shade.at(point, textures)), ground)?))
+        }));
+        if let Some(Some(coat)) = self.volume.coats.get(face) {
+            color = over(coat.shade.as_ref().map(|shade| shade.at(point, textures)), color);
+            color = over(coat.map.as_ref().and_then(|map| map.at(weights, textures)), color);
+        }
+        rounded(color)
+    }
+}

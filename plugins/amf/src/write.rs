@@ -1,0 +1,110 @@
+//! Writes each part as an object of one volume, and a constellation that holds them in place.
+
+use std::io::Write;
+
+use cadconv_core::{BString, Color, Host, Output, Part, Parts, Result, paths};
+use cadconv_printing::{Metadata, Shell, XML_DECLARATION, for_each_shell, mean_color, write_archive};
+use cadconv_text::{Digits, Print, print_rows, to_utf8, xml_text};
+use indexmap::IndexSet;
+
+/// Enough for each of the 256 values of a channel to come back as it was.
+const CHANNEL: Digits = Digits::Significant(6);
+
+pub fn write(host: &Host, parts: &mut Parts, output: &mut Output) -> Result<()> {
+    let parts = parts.all()?;
+    let print = |output: &mut dyn Write| write_document(&parts, host.threads(), output);
+    if host.is_set("ascii") {
+        return print(output);
+    }
+    let name = host.path("output").map_or("model.amf".into(), |path| to_utf8(paths::name(path)));
+    write_archive(output, &parts, &[(&name, &print)])
+}
+
+fn write_document(parts: &[Part], threads: usize, output: &mut dyn Write) -> Result<()> {
+    writeln!(output, "{XML_DECLARATION}<amf unit=\"millimeter\" version=\"1.1\">")?;
+    let (mut count, mut materials) = (0, IndexSet::<BString>::new());
+    for_each_shell(parts, |part, shell| {
+        count += 1;
+        let material = part.properties.attributes.get("material_name");
+        let material = material.map(|name| materials.insert_full(name.to_owned()).0 + 1);
+        writeln!(output, "<object id=\"{count}\">")?;
+        write_object(part, shell, material, threads, output)
+    })?;
+    for (id, name) in (1..).zip(&materials) {
+        writeln!(output, "<material id=\"{id}\">\n{}</material>", metadata(b"name", name))?;
+    }
+    writeln!(output, "<constellation id=\"{}\">", count + 1)?;
+    for id in 1..=count {
+        // PrusaSlicer overlooks an instance that has no children.
+        let shift = "<deltax>0</deltax><deltay>0</deltay><deltaz>0</deltaz>";
+        writeln!(output, "<instance objectid=\"{id}\">{shift}<rx>0</rx><ry>0</ry><rz>0</rz></instance>")?;
+    }
+    Ok(output.write_all(b"</constellation>\n</amf>\n")?)
+}
+
+fn write_object(
+    part: &Part,
+    shell: &Shell,
+    material: Option<usize>,
+    threads: usize,
+    mut output: &mut dyn Write,
+) -> Result<()> {
+    let (Shell { mesh, paint, .. }, name) = (shell, metadata(b"name", part.properties.name()));
+    let single = paint.single();
+    let vertex_colors = if single.is_none() { vertex_colors(shell) } else { Vec::new() };
+    writeln!(output, "{name}<mesh>\n<vertices>")?;
+    print_rows(&mut output, threads, mesh.positions.len(), |text, vertex| {
+        let [x, y, z] = mesh.positions[vertex];
+        text.put("<vertex><coordinates><x>").number(x, Digits::Exact).put("</x><y>").number(y, Digits::Exact);
+        text.put("</y><z>").number(z, Digits::Exact).put("</z></coordinates>");
+        print_color(text, vertex_colors.get(vertex).copied()).put("</vertex>\n");
+    })?;
+
+    let material = material.map(|id| format!(" materialid=\"{id}\"")).unwrap_or_default();
+    let notes: String =
+        Metadata::among(&part.properties.attributes).map(|(key, text)| metadata(key, text)).collect();
+    let mut head = format!("</vertices>\n<volume{material}>\n{name}{notes}").into_bytes();
+    output.write_all(print_color(&mut head, single))?;
+    print_rows(&mut output, threads, mesh.triangles().len(), |text, face| {
+        let triangle @ [a, b, c] = mesh.triangles()[face];
+        text.put("<triangle><v1>")
+            .integer(a)
+            .put("</v1><v2>")
+            .integer(b)
+            .put("</v2><v3>")
+            .integer(c)
+            .put("</v3>");
+        if single.is_none() && triangle.map(|vertex| vertex_colors[vertex as usize]) != paint.0[face] {
+            print_color(text, Some(mean_color(paint.0[face])));
+        }
+        text.put("</triangle>\n");
+    })?;
+    Ok(output.write_all(b"</volume>\n</mesh>\n</object>\n")?)
+}
+
+/// The colours that vertices need for the triangles whose corners differ. A vertex can have only one, so a
+/// triangle that wants another has to make do with a colour of its own.
+fn vertex_colors(Shell { mesh, paint, .. }: &Shell) -> Vec<Color> {
+    let mut colors = vec![Color::NONE; mesh.positions.len()];
+    for (triangle, corners @ [a, b, c]) in mesh.triangles().iter().zip(&paint.0).rev() {
+        if a != b || b != c {
+            triangle.iter().zip(corners).for_each(|(&vertex, &color)| colors[vertex as usize] = color);
+        }
+    }
+    colors
+}
+
+fn metadata(key: &[u8], text: &[u8]) -> String {
+    format!("<metadata type=\"{}\">{}</metadata>\n", xml_text(key), xml_text(text))
+}
+
+fn print_color(text: &mut Vec<u8>, color: Option<Color>) -> &mut Vec<u8> {
+    let Some(color) = color.and_then(Color::get) else { return text };
+    let [r, g, b] = color.fractions();
+    text.put("<color><r>").number(r, CHANNEL).put("</r><g>").number(g, CHANNEL);
+    text.put("</g><b>").number(b, CHANNEL).put("</b>");
+    if color.a < 255 {
+        text.put("<a>").number(1.0 - f64::from(color.a) / 255.0, CHANNEL).put("</a>");
+    }
+    text.put("</color>")
+}
