@@ -105,10 +105,12 @@ impl Export<'_> {
     }
 
     /// A reader's mesh comes out as it went in, faults and all. A part that is too small for 32 bits where
-    /// it lies keeps its digits too, for the writer to keep or to warn of.
+    /// it lies keeps its digits too, for the writer to keep or to warn of. Repair would weld the copies that a
+    /// vertex has for its several colours.
     fn round(&self, mesh: &mut Mesh, source: &Source) {
         if self.single_precision
             && matches!(source, Source::Placed(_))
+            && mesh.vertex_colors.is_empty()
             && Bounds::of(&mesh.positions).suits_single()
         {
             round_to_single(mesh);

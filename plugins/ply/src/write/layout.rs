@@ -84,11 +84,13 @@ impl Layout {
         if host.is("precision", "single") && !all_coordinates(|value| (value as f32).is_finite()) {
             bail!("a coordinate is too large for a 32-bit number; use --precision double");
         }
-        // A part's colour goes on its faces, or on its vertices if it has no face.
+        // A part's colour goes on its faces, or on its vertices if it has no face. Those of vertices come first.
         let part_colors = |has_faces| {
             parts
                 .iter()
-                .filter(move |part| part.mesh.corners.is_empty() != has_faces)
+                .filter(move |part| {
+                    part.mesh.corners.is_empty() != has_faces && part.mesh.vertex_colors.is_empty()
+                })
                 .flat_map(|part| &part.color)
         };
         Ok(Self {
