@@ -10,7 +10,7 @@ const EXTREMES: [&str; 10] =
     ["-1", "0", "65536", "4294967295", "9223372036854775807", "1e-300", "1e38", "-1e308", "nan", "x"];
 
 /// The encodings that are made from the samples, and how.
-const MADE: [(&str, &str); 7] = [
+const MADE: [(&str, &str); 8] = [
     ("new.g", "asc2g script.asc new.g"),
     ("old.g", "asc2g script.asc new.g; dbupgrade -r new.g old.g"),
     ("old.asc", "asc2g script.asc new.g; dbupgrade -r new.g old.g; g2asc old.g old.asc"),
@@ -18,6 +18,7 @@ const MADE: [(&str, &str); 7] = [
     ("binary.stl", "cadconv corner.stl binary.stl"),
     ("binary.ply", "cadconv pyramid.ply binary.ply"),
     ("packed.stl", "gzip < corner.stl > packed.stl"),
+    ("zipped.amf", "cadconv corner.stl zipped.amf"),
 ];
 
 fn alter(bytes: &[u8], random: &mut Random) -> Vec<u8> {

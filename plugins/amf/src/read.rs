@@ -62,7 +62,7 @@ fn entry(names: &[String], input: &Input) -> Result<usize> {
 
 fn assemble(document: Document, limits: &Limits) -> Result<Assembly> {
     let Document { unit, mut metadata, elements, materials, textures } = document;
-    let is_in_radians = metadata.get("cad").starts_with("Slic3r");
+    let is_in_radians = metadata.get("cad").to_ascii_lowercase().starts_with("slic3r");
     let palette = materials.into_palette(textures)?;
     let ids = ids(&elements)?;
     let curves: Vec<Curves> = elements.iter().map(|element| Curves::of(&element.mesh)).collect();
