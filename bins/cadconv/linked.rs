@@ -5,6 +5,7 @@ use cadconv_host::Linked;
 #[cfg(feature = "linked-plugins")]
 #[rustfmt::skip]
 pub static PLUGINS: Linked = &[
+    ("3mf", &cadconv_3mf::PLUGIN),
     ("acad", &cadconv_acad::PLUGIN),
     ("amf", &cadconv_amf::PLUGIN),
     ("asc", &cadconv_asc::PLUGIN),

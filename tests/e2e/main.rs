@@ -37,5 +37,6 @@ mod scenes;
 mod step;
 mod stl;
 mod surf;
+mod three_mf;
 mod version4;
 mod viewpoint;

@@ -1,6 +1,6 @@
 //! Makes and opens zip archives.
 
-use std::io::{Cursor, Read, Write};
+use std::io::{Cursor, Write};
 
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipArchive, ZipWriter};
@@ -8,32 +8,49 @@ use zip::{CompressionMethod, ZipArchive, ZipWriter};
 use super::Sandbox;
 
 /// An archive as a program writes it to a pipe: deflated, ZIP64, and with the sizes after the data.
-pub fn deflated(entries: &[(&str, impl AsRef<[u8]>)]) -> Vec<u8> {
+pub fn deflated(entries: &[(impl ToString, impl AsRef<[u8]>)]) -> Vec<u8> {
     let mut zip = ZipWriter::new_stream(Vec::new());
     for (name, content) in entries {
-        zip.start_file(name, SimpleFileOptions::DEFAULT.large_file(true).compression_level(Some(2))).unwrap();
+        zip.start_file(
+            name.to_string(),
+            SimpleFileOptions::DEFAULT.large_file(true).compression_level(Some(2)),
+        )
+        .unwrap();
         zip.write_all(content.as_ref()).unwrap();
     }
     zip.finish().unwrap().into_inner()
 }
 
 /// An archive in which the content can be seen.
-pub fn stored(entries: &[(&str, impl AsRef<[u8]>)]) -> Vec<u8> {
+pub fn stored(entries: &[(impl ToString, impl AsRef<[u8]>)]) -> Vec<u8> {
     let mut zip = ZipWriter::new(Cursor::new(Vec::new()));
     for (name, content) in entries {
-        zip.start_file(name, SimpleFileOptions::DEFAULT.compression_method(CompressionMethod::Stored))
-            .unwrap();
+        zip.start_file(
+            name.to_string(),
+            SimpleFileOptions::DEFAULT.compression_method(CompressionMethod::Stored),
+        )
+        .unwrap();
         zip.write_all(content.as_ref()).unwrap();
     }
     zip.finish().unwrap().into_inner()
+}
+
+/// The name and the text of each entry of an archive.
+#[track_caller]
+pub fn entries(archive: &[u8]) -> Vec<(String, String)> {
+    let mut zip = ZipArchive::new(Cursor::new(archive)).unwrap();
+    let count = zip.len();
+    let entry = |number: usize| {
+        let file = zip.by_index(number).unwrap();
+        (file.name().unwrap().into_owned(), std::io::read_to_string(file).unwrap())
+    };
+    (0..count).map(entry).collect()
 }
 
 impl Sandbox {
     /// The text of an entry of an archive.
     #[track_caller]
     pub fn entry(&self, archive: &str, name: &str) -> String {
-        let (mut zip, mut text) = (ZipArchive::new(Cursor::new(self.read(archive))).unwrap(), String::new());
-        zip.by_name(name).unwrap().read_to_string(&mut text).unwrap();
-        text
+        entries(&self.read(archive)).into_iter().find(|entry| entry.0 == name).unwrap().1
     }
 }

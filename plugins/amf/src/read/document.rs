@@ -50,7 +50,7 @@ impl Document {
             }
             Ok(())
         })?;
-        document.metadata.forget("slic3r");
+        document.metadata.drop_settings();
         Ok(document)
     }
 }
@@ -74,7 +74,7 @@ impl Element {
             Ok(())
         })?;
         thing.name = thing.metadata.take("name");
-        thing.metadata.forget("slic3r");
+        thing.metadata.drop_settings();
         let owner = thing.shown();
         mesh.volumes.retain(|volume| volume.role.is_kept(&owner, &volume.name));
         Ok(element)

@@ -133,7 +133,7 @@ impl Reader<'_> {
             word => Role::named(word),
         };
         volume.name = volume.metadata.take("name");
-        volume.metadata.forget("slic3r");
+        volume.metadata.drop_settings();
         self.mesh.volumes.push(volume);
         Ok(())
     }

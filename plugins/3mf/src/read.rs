@@ -1,0 +1,136 @@
+//! Follows the build of a package to its meshes, and makes an assembly of them.
+
+mod colors;
+mod mesh;
+mod model;
+mod package;
+mod project;
+mod shear;
+
+use std::collections::BTreeMap;
+
+use cadconv_core::log::warn;
+use cadconv_core::{Builder, Host, Input, Limit, Limits, Result, bail};
+use cadconv_printing::{Assembly, Instance, Piece, Role, Thing};
+use glam::DAffine3;
+
+use self::model::Reference;
+use self::package::{Package, Place};
+use self::project::{Parts, Project, Setting};
+
+/// An item or a component that is converted.
+struct Link {
+    target: Place,
+    matrix: DAffine3,
+    setting: Setting,
+}
+
+pub fn recognize(input: &Input) -> bool {
+    Package::open(input, &Limits::default()).and_then(|mut package| package.root()).is_ok()
+}
+
+pub fn read(host: &Host, input: &Input, model: &mut Builder) -> Result<()> {
+    let limits = host.limits();
+    let mut assembly = assemble(Package::open(input, &limits)?, &limits)?;
+    if model.is_for_database() {
+        shear::apply_to_copies(&mut assembly, &limits)?;
+    }
+    assembly.add_to(model, &limits)
+}
+
+fn assemble(mut package: Package, limits: &Limits) -> Result<Assembly> {
+    let entry = package.root()?;
+    let root = package.load(entry)?;
+    let build = std::mem::take(&mut package.models[root].build);
+    if build.is_empty() {
+        bail!("nothing to convert: its build is empty");
+    }
+    let mut project = Project::read(&mut package)?;
+    let tops = follow(&mut package, root, "the build", build, |_| Setting::default())?;
+
+    // The links of each object that is built, and the name that a slicer gave it as a part of another.
+    let mut reached = BTreeMap::<Place, (Vec<Link>, String)>::new();
+    let mut pending: Vec<_> = tops.iter().rev().map(|link| (link.target, String::new())).collect();
+    while let Some((place, name)) = pending.pop() {
+        if reached.contains_key(&place) {
+            continue;
+        }
+        let object = package.object(place);
+        let mut parts = if place.model == root { project.apply(object) } else { Parts::default() };
+        let (owner, components) = (object.thing.shown(), std::mem::take(&mut object.components));
+        let links = follow(&mut package, place.model, &owner, components, |id| parts.next_with(id))?;
+        let solids = links.iter().rev().filter(|link| link.setting.role == Role::Solid);
+        pending.extend(solids.map(|link| (link.target, link.setting.name.clone())));
+        reached.insert(place, (links, name));
+    }
+
+    let places: Vec<Place> = reached.keys().copied().collect();
+    let instance = |link: &Link| Instance {
+        thing: places.partition_point(|&own| own < link.target),
+        matrix: link.matrix,
+    };
+    let (mut things, mut copied) = (Vec::new(), 0);
+    for (&place, (links, name)) in &reached {
+        let mut thing = std::mem::take(&mut package.object(place).thing);
+        if thing.name.is_empty() {
+            thing.name.clone_from(name);
+        }
+        for link in links {
+            if link.setting.role == Role::Solid {
+                thing.instances.push(instance(link));
+            } else {
+                thing.pieces.push(negative(&mut package, link, &mut copied, limits)?);
+            }
+        }
+        things.push(thing);
+    }
+    // Only now may the meshes go, as a negative part is a copy of one.
+    for (&place, Thing { pieces, label, .. }) in places.iter().zip(&mut things) {
+        let mesh = std::mem::take(&mut package.object(place).mesh);
+        pieces.extend(mesh.into_pieces(label)?);
+    }
+    let (unit, metadata) = (package.models[root].unit, &mut package.models[root].metadata);
+    let (title, metadata) = (metadata.take("title"), std::mem::take(metadata));
+    Ok(Assembly { things, tops: tops.iter().map(instance).collect(), unit, title, metadata })
+}
+
+/// The links for some references in a model, less those that are left out.
+fn follow(
+    package: &mut Package,
+    model: usize,
+    owner: &str,
+    references: Vec<Reference>,
+    mut setting_of: impl FnMut(u32) -> Setting,
+) -> Result<Vec<Link>> {
+    let mut links = Vec::new();
+    for reference in references {
+        let (target, mut setting) = (package.resolve(model, &reference)?, setting_of(reference.id));
+        let object = package.object(target);
+        if setting.role == Role::Solid {
+            setting.role = object.role;
+        }
+        if !object.thing.name.is_empty() {
+            setting.name.clone_from(&object.thing.name);
+        }
+        if setting
+            .role
+            .is_kept(owner, if setting.name.is_empty() { &object.thing.label } else { &setting.name })
+        {
+            links.push(Link { target, matrix: reference.matrix, setting });
+        }
+    }
+    Ok(links)
+}
+
+/// A negative part, in the coordinates of the object that it is cut out of.
+fn negative(package: &mut Package, link: &Link, copied: &mut u64, limits: &Limits) -> Result<Piece> {
+    let (mesh, name) = (&package.object(link.target).mesh, link.setting.name.clone());
+    *copied += mesh.size();
+    limits.check(Limit::Triangles, *copied)?;
+    let mut shell = mesh.shell();
+    if shell.size() == 0 {
+        warn!("leaving out a negative part that has no mesh of its own");
+    }
+    shell.transform(link.matrix);
+    Ok(Piece { name, is_negative: true, shell, ..Piece::default() })
+}
