@@ -19,10 +19,14 @@ pub fn weld(mesh: &mut Mesh, tolerance: f64) -> Origins {
     }
     let used = used_vertices(mesh);
     let mut grid = Grid::new(&mesh.positions, tolerance);
-    let merged: Vec<u32> = (0..)
-        .zip(&used)
-        .map(|(vertex, &is_used)| if is_used { grid.find_or_keep(vertex) } else { vertex })
-        .collect();
+    let mut merged = Vec::with_capacity(used.len());
+    for (first, used) in (0..).step_by(Grid::BATCH).zip(used.chunks(Grid::BATCH)) {
+        grid.fetch_buckets(&mesh.positions[first as usize..][..used.len()]);
+        let vertices = (first..).zip(used);
+        merged.extend(
+            vertices.map(|(vertex, &is_used)| if is_used { grid.find_or_keep(vertex) } else { vertex }),
+        );
+    }
     if (0..).zip(&merged).any(|(vertex, &target)| vertex != target) {
         if !mesh.normals.is_empty() && mesh.corner_normals.is_empty() {
             mesh.corner_normals = mesh.corners.clone();
@@ -42,6 +46,7 @@ pub fn weld(mesh: &mut Mesh, tolerance: f64) -> Origins {
 struct Grid<'a> {
     positions: &'a [Point],
     tolerance: f64,
+    cells_per_unit: f64,
     /// The last vertex kept in each bucket. Its length is a power of two.
     heads: Vec<u32>,
     /// For each kept vertex the one before it in its bucket.
@@ -51,10 +56,27 @@ struct Grid<'a> {
 impl<'a> Grid<'a> {
     /// The side of a cell, in tolerances. Most searches stay within a cell or two, which few vertices fit.
     const CELL: f64 = 16.0;
+    const BATCH: usize = 64;
 
     fn new(positions: &'a [Point], tolerance: f64) -> Self {
         let heads = vec![NO_INDEX; (2 * positions.len()).next_power_of_two().max(2)];
-        Self { positions, tolerance: tolerance.max(0.0), heads, earlier: vec![NO_INDEX; positions.len()] }
+        let (tolerance, earlier) = (tolerance.max(0.0), vec![NO_INDEX; positions.len()]);
+        let cells_per_unit = (Self::CELL * tolerance).recip().min(f64::MAX);
+        Self { positions, tolerance, cells_per_unit, heads, earlier }
+    }
+
+    /// Brings what the search for these points will read into the cache, all at once and not miss by miss.
+    fn fetch_buckets(&self, points: &[Point]) {
+        let mut heads = [[0; 2]; Self::BATCH];
+        for (heads, point) in heads.iter_mut().zip(points) {
+            let [x, y, z] = point.map(|value| self.cells(value, self.tolerance));
+            let corners = [[*x.start(), *y.start(), *z.start()], [*x.end(), *y.end(), *z.end()]];
+            *heads = corners.map(|cell| self.heads[self.bucket(cell)]);
+        }
+        let vertices =
+            heads.as_flattened().iter().map(|&head| if head == NO_INDEX { 0 } else { head as usize });
+        let touch = |vertex: usize| self.positions[vertex][1].to_bits() ^ u64::from(self.earlier[vertex]);
+        std::hint::black_box(vertices.map(touch).fold(0, |all, bits| all | bits));
     }
 
     fn find_or_keep(&mut self, vertex: u32) -> u32 {
@@ -90,8 +112,7 @@ impl<'a> Grid<'a> {
             return cell..=cell;
         }
         // The offset keeps round numbers off the walls of the cells.
-        let cell =
-            |value: f64| (value.clamp(f64::MIN, f64::MAX) / (Self::CELL * self.tolerance) + 0.381_966) as i64;
+        let cell = |value: f64| (value.clamp(f64::MIN, f64::MAX) * self.cells_per_unit + 0.381_966) as i64;
         cell(value - reach)..=cell(value + reach)
     }
 
