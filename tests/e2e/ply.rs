@@ -184,3 +184,25 @@ fn g_ply_writes_metres_and_colours() {
     assert!(legs.contains("element face 24\n") && !legs.contains("red"));
     sandbox.refuses("g-ply table.g table", &["-o"]);
 }
+
+#[test]
+fn the_usual_binary_layout_may_turn_irregular_at_any_row() {
+    let file = |z: f32, last: &[u32]| {
+        let mut bytes =
+            format!("ply\nformat binary_little_endian 1.0\n{VERTICES}{FACES}end_header\n").into_bytes();
+        let points = CORNERS.map(|[x, y, top]| [x.into(), y.into(), if top > 0 { z } else { 0.0 }]);
+        bytes.extend(points.as_flattened().iter().flat_map(|value| value.to_le_bytes()));
+        for face in [&[0, 2, 1], &[0, 1, 3], last, &[0, 3, 2]] {
+            bytes.push(face.len() as u8);
+            bytes.extend(face.iter().flat_map(|vertex| vertex.to_le_bytes()));
+        }
+        bytes
+    };
+    let sandbox = Sandbox::new();
+    for last in [&[1, 2, 3][..], &[1, 2, 3, 3]] {
+        sandbox.write("in.ply", file(3.0, last)).ok("cadconv in.ply out.stl");
+        assert_near(sandbox.mesh("out.stl").volume(), 10.0, 1e-12);
+    }
+    sandbox.write("in.ply", file(3.0, &[1, 2, 4])).refuses("ply-g in.ply out.g", &["byte", "index 4"]);
+    sandbox.write("in.ply", file(f32::NAN, &[1, 2, 3])).refuses("ply-g in.ply out.g", &["not finite"]);
+}

@@ -93,6 +93,7 @@ impl Reader {
         let has_texcoords = plan.take_scalars(&texcoord_names, TEXCOORD).is_some();
         let (mesh, mut colors) = (&mut self.mesh, Colors::take(plan));
         mesh.positions.reserve(self.vertices);
+        plan.read_bare_points(values, &mut mesh.positions);
         plan.read(values, 0, |row| {
             let [x, y, z, nx, ny, nz, s, t, ..] = row.scalars;
             if self.is_point_cloud && ![x, y, z].iter().all(|value| value.is_finite()) {
@@ -122,6 +123,7 @@ impl Reader {
         let (mesh, mut colors) = (&mut self.mesh, Colors::take(plan));
         let earlier_faces = mesh.view().face_count();
         mesh.corners.reserve(3 * plan.element.count);
+        plan.read_bare_triangles(values, self.vertices, mesh);
         plan.read(values, self.vertices, |row| {
             if has_texcoords && row.indices.len() >= 3 && row.numbers.len() == 2 * row.indices.len() {
                 mesh.corner_texcoords.resize(mesh.corners.len(), NO_INDEX);

@@ -1,6 +1,6 @@
 //! Reading the rows of an element, whose properties may come in any order and be of any type.
 
-use cadconv_core::{Error, Result};
+use cadconv_core::{Error, Mesh, Point, Result};
 
 use super::header::{Element, Scalar};
 use super::values::Values;
@@ -35,11 +35,13 @@ pub struct Row {
 pub struct Plan<'a> {
     pub element: &'a Element,
     pub roles: Vec<Role>,
+    /// The rows that a short cut has read already.
+    taken: usize,
 }
 
 impl<'a> Plan<'a> {
     pub fn new(element: &'a Element) -> Self {
-        Self { element, roles: vec![Role::Skip; element.properties.len()] }
+        Self { element, roles: vec![Role::Skip; element.properties.len()], taken: 0 }
     }
 
     /// The first list, or else scalar, that has this name.
@@ -68,7 +70,34 @@ impl<'a> Plan<'a> {
         Some(self.element.properties[properties[0]].scalar)
     }
 
-    /// Reads every row and hands it to `take`. Indices must be below `vertices`.
+    /// A short cut for vertices that are three floats and nothing else. It leaves any faulty one to [`Self::read`].
+    pub fn read_bare_points(&mut self, values: &mut impl Values, into: &mut Vec<Point>) {
+        if self.roles == [0, 1, 2].map(Role::Coordinate)
+            && self.element.properties.iter().all(|property| property.scalar == Scalar::F32)
+        {
+            self.taken = values.offer_rows(self.element.count, |row: &[u8; 12]| {
+                let point = [0, 1, 2].map(|axis| f64::from(f32::from_le_bytes(row.as_chunks().0[axis])));
+                point.iter().all(|value| value.is_finite()).then(|| into.push(point)).is_some()
+            });
+        }
+    }
+
+    /// The same for faces that are bare triangles, up to the first that is not.
+    pub fn read_bare_triangles(&mut self, values: &mut impl Values, vertices: usize, into: &mut Mesh) {
+        let (layout, most) = (&self.element.properties[0], vertices.min(i32::MAX as usize) as u32);
+        if self.roles == [Role::Indices]
+            && matches!((layout.length, layout.scalar), (Some(Scalar::U8), Scalar::I32 | Scalar::U32))
+        {
+            self.taken = values.offer_rows(self.element.count, |[length, row @ ..]: &[u8; 13]| {
+                let face = [0, 1, 2].map(|corner| u32::from_le_bytes(row.as_chunks().0[corner]));
+                (*length == 3 && face.iter().all(|&vertex| vertex < most))
+                    .then(|| into.push_face(&face))
+                    .is_some()
+            });
+        }
+    }
+
+    /// Reads the rows that are left, and hands each to `take`. Indices must be below `vertices`.
     #[inline(always)]
     pub fn read(&self, values: &mut impl Values, vertices: usize, mut take: impl FnMut(&Row)) -> Result<()> {
         let steps: Vec<_> = self
@@ -79,7 +108,7 @@ impl<'a> Plan<'a> {
             .map(|(p, &role)| (p.length, p.scalar, role))
             .collect();
         let mut row = Row::default();
-        for _ in 0..if steps.is_empty() { 0 } else { self.element.count } {
+        for _ in self.taken..if steps.is_empty() { 0 } else { self.element.count } {
             row.indices.clear();
             row.numbers.clear();
             for &(length, scalar, role) in &steps {

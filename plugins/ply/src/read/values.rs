@@ -18,6 +18,12 @@ pub trait Values {
     /// Called between rows.
     fn end_row(&mut self) {}
 
+    /// Offers up to `most` rows of `N` little-endian bytes to `take`, until it declines one, and returns how
+    /// many it took. This is for the speed of the usual layouts; other encodings offer none.
+    fn offer_rows<const N: usize>(&mut self, _most: usize, _take: impl FnMut(&[u8; N]) -> bool) -> usize {
+        0
+    }
+
     /// Why the data stopped within an element.
     fn failure(&self, element: &Element) -> Error;
 
@@ -74,6 +80,20 @@ impl Values for Binary<'_> {
             self.input.consumed(&self.unreported[..read]);
             self.unreported = self.rest;
         }
+    }
+
+    #[inline]
+    fn offer_rows<const N: usize>(&mut self, most: usize, mut take: impl FnMut(&[u8; N]) -> bool) -> usize {
+        let (rows, mut taken) = (if self.is_big_endian { &[] } else { self.rest.as_chunks().0 }, 0);
+        for batch in rows[..most.min(rows.len())].chunks(REPORT_BYTES / N) {
+            let count = batch.iter().take_while(|row| take(row)).count();
+            (self.rest, taken) = (&self.rest[count * N..], taken + count);
+            self.end_row();
+            if count < batch.len() {
+                break;
+            }
+        }
+        taken
     }
 
     fn failure(&self, element: &Element) -> Error {
