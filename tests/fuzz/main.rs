@@ -14,53 +14,58 @@ use cadconv_host::core::declaration::{self, Command};
 use cadconv_host::{Arguments, Config, Conversion, Interface, Parsed, Registry};
 use indexmap::IndexMap;
 
-/// The lines of `targets` that start with the name in `CADCONV_FUZZ_TARGET`.
-struct Target {
-    registry: Registry,
-    interface: Interface,
-    lines: Vec<Line>,
-}
-
+/// One line of `targets`.
 struct Line {
-    /// The file that gets the made-up bytes.
-    file: &'static str,
+    /// The file that gets the made-up bytes, or `@` and the operand that does.
+    place: &'static str,
+    interface: Interface,
     arguments: Arguments,
 }
 
-static TARGET: LazyLock<Target> = LazyLock::new(|| {
+static REGISTRY: LazyLock<Registry> =
+    LazyLock::new(|| Registry::new(Config::load(&[]).unwrap(), linked::PLUGINS));
+
+/// The lines of the target that `CADCONV_FUZZ_TARGET` names.
+static LINES: LazyLock<Vec<Line>> = LazyLock::new(|| {
     let name = env::var("CADCONV_FUZZ_TARGET").expect("CADCONV_FUZZ_TARGET names a target");
-    let registry = Registry::new(Config::load(&[]).unwrap(), linked::PLUGINS);
-    let commands: IndexMap<String, Command> =
-        declaration::parse(include_str!("../../bins/cadconv/commands.toml")).unwrap();
-    let formats: Vec<_> = registry.loadable().collect();
-    let interface = Interface::general("cadconv", &commands["cadconv"], &formats, &formats).unwrap();
     let rows = include_str!("targets").lines().map(|row| Vec::from_iter(row.split_whitespace()));
-    let lines: Vec<_> = rows
-        .filter(|words| words.first() == Some(&name.as_str()))
-        .map(|words| Line { file: words[1], arguments: parse(&interface, &words[2..]) })
-        .collect();
+    let lines = Vec::from_iter(
+        rows.filter(|words| words[0] == name).map(|words| line(words[1], words[2], &words[3..])),
+    );
     assert!(!lines.is_empty(), "there is no target {name}");
-    Target { registry, interface, lines }
+    lines
 });
 
-fn parse(interface: &Interface, words: &[&str]) -> Arguments {
-    let mut arguments = match interface.parse(&Vec::from_iter(words.iter().map(OsString::from))) {
-        Parsed::Run(arguments) => arguments,
-        _ => panic!("{words:?} is no command line of cadconv"),
+fn line(place: &'static str, command: &str, words: &[&str]) -> Line {
+    let general = || {
+        let commands: IndexMap<String, Command> =
+            declaration::parse(include_str!("../../bins/cadconv/commands.toml"))?;
+        let formats: Vec<_> = REGISTRY.loadable().collect();
+        Interface::general(command, &commands[command], &formats, &formats)
+    };
+    let interface = Interface::classic(&REGISTRY, command).unwrap_or_else(general).unwrap();
+    let Parsed::Run(mut arguments) = interface.parse(&Vec::from_iter(words.iter().map(OsString::from)))
+    else {
+        panic!("{words:?} is no command line of {command}")
     };
     for (name, file) in ["input", "output"].into_iter().zip(arguments.take("files")) {
         arguments.push_operand(name, file);
     }
-    arguments.push_flag("threads", "1");
-    arguments
+    Line { place, interface, arguments }
 }
 
 /// A refusal is a good result. The fuzzer looks out for panics, hangs and greed.
 fn convert(bytes: &[u8]) -> cadconv_host::core::Result<()> {
-    let Target { registry, interface, lines } = &*TARGET;
-    let line = &lines[bytes.len() % lines.len()];
-    fs::write(line.file, bytes).unwrap();
-    Conversion::new(registry, interface, &line.arguments).run()
+    let line = &LINES[bytes.len() % LINES.len()];
+    let mut arguments = line.arguments.clone();
+    match line.place.strip_prefix('@') {
+        Some(operand) => {
+            arguments.take(operand);
+            arguments.push_operand(operand, String::from_utf8_lossy(bytes).replace('\0', " "));
+        }
+        None => fs::write(line.place, bytes).unwrap(),
+    }
+    Conversion::new(&REGISTRY, &line.interface, &arguments).run()
 }
 
 #[cfg(feature = "fuzzing")]
