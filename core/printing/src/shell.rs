@@ -98,7 +98,11 @@ impl Shell {
     /// Makes a closed shell face outward, and returns whether it did not.
     pub(crate) fn turn_outward(&mut self) -> bool {
         match (self.is_closed, self.is_consistent) {
-            (true, false) => self.turn(turn_outward),
+            (true, false) => {
+                let before = self.mesh.corners.clone();
+                self.turn(turn_outward);
+                return self.mesh.corners != before;
+            }
             (true, true) if measure(self.mesh.view()).volume < 0.0 => self.turn(reverse),
             _ => return false,
         }
