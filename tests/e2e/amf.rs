@@ -84,6 +84,10 @@ fn every_encoding_and_container_reads_alike() {
         latin1(PLATE),
         PLATE.replace("UTF-8", "macintosh").replace("öß", "\u{1}").into_bytes().replace([1], [0x9a, 0xa7]),
         (PLATE.replace("UTF-8", "utf-16").replace('\n', "\r") + "\0\0").into_bytes(),
+        PLATE
+            .replace("<x>1</x>", "<x>&#49;<!-- one --><a>2</a></x >")
+            .replace("<y>2</y>", "<y><![CDATA[2]]></y>")
+            .into_bytes(),
         PLATE.replace("<!--", &format!("{padding}<!--")).into_bytes(),
     ] {
         let other = &b"<amf/>"[..];

@@ -50,6 +50,12 @@ impl<'a> Decoded<'a> {
         self.counted.1
     }
 
+    /// What has been decoded and not yet taken.
+    #[inline]
+    pub fn ready(&self) -> &str {
+        self.text.get(self.taken..).unwrap_or_default()
+    }
+
     #[cold]
     fn refill(&mut self) -> io::Result<()> {
         (self.counted, self.taken) = ((0, self.line()), 0);

@@ -1,7 +1,7 @@
 //! XML read as a stream, element by element. No entity is expanded, and nothing outside the file is opened.
 
 use std::borrow::Cow;
-use std::io::Read;
+use std::io::{BufRead, Read};
 
 use cadconv_core::{Error, Input, Limit, Limits, Result, bail};
 use cadconv_text::quote;
@@ -27,8 +27,10 @@ pub struct Xml<'a> {
     /// The name and attributes of the element.
     tag: String,
     name_length: usize,
-    /// Whether the element closes itself, and has yet to be counted as closed.
-    is_empty: bool,
+    /// Whether all of the element has been read into `text`, and it has yet to be counted as closed.
+    is_read: bool,
+    /// Whether the parser stands just after a tag, and so has begun nothing that follows.
+    is_after_tag: bool,
     depth: u16,
     text: String,
 }
@@ -58,7 +60,8 @@ impl Xml<'_> {
             namespaces: NamespaceResolver::default(),
             tag: String::new(),
             name_length: 0,
-            is_empty: false,
+            is_read: false,
+            is_after_tag: false,
             depth: 0,
             text: String::new(),
         };
@@ -143,7 +146,7 @@ impl Xml<'_> {
     pub fn children(&mut self, mut visit: impl FnMut(&mut Self) -> Result<()>) -> Result<()> {
         let depth = self.depth;
         while self.depth >= depth {
-            if self.step(false)? == Step::Opened && self.depth - 1 == depth {
+            if (self.open_leaf() || self.open_next()?) && self.depth - 1 == depth {
                 visit(self)?;
             }
         }
@@ -153,15 +156,39 @@ impl Xml<'_> {
     /// Reads to the element's end, and returns its own text, trimmed.
     pub fn text(&mut self) -> Result<&str> {
         let depth = self.depth;
-        self.text.clear();
         while self.depth >= depth {
             self.step(self.depth == depth)?;
         }
         Ok(self.text.trim())
     }
 
+    /// Takes one step, and returns whether it opened an element, which then has no text yet.
+    #[inline]
+    fn open_next(&mut self) -> Result<bool> {
+        self.text.clear();
+        Ok(self.step(false)? == Step::Opened)
+    }
+
+    /// Opens the next element if it is as plain as `<x>1.5</x>`. Nearly all of an AMF file is, and would cost the
+    /// parser three events each.
+    #[inline]
+    fn open_leaf(&mut self) -> bool {
+        let is_deepest = u64::from(self.depth) >= self.limits.get(Limit::Nesting).min(u16::MAX.into());
+        if self.is_read || !self.is_after_tag || is_deepest {
+            return false;
+        }
+        let source = self.reader.get_mut();
+        source.consume(source.ready().len() - source.ready().trim_ascii_start().len());
+        let Some((name, text)) = leaf(source.ready()) else { return false };
+        name.clone_into(&mut self.tag);
+        text.clone_into(&mut self.text);
+        source.consume(2 * self.tag.len() + self.text.len() + "<></>".len());
+        (self.name_length, self.is_read, self.depth) = (self.tag.len(), true, self.depth + 1);
+        true
+    }
+
     fn step(&mut self, keeps_text: bool) -> Result<Step> {
-        if std::mem::take(&mut self.is_empty) {
+        if std::mem::take(&mut self.is_read) {
             return Ok(self.close());
         }
         self.buffer.clear();
@@ -169,13 +196,14 @@ impl Xml<'_> {
             quick_xml::Error::Io(error) => Error::new(error),
             other => broken(other),
         })?;
+        self.is_after_tag = matches!(event, Event::Start(_) | Event::Empty(_) | Event::End(_));
         match &event {
             Event::Start(start) | Event::Empty(start) => {
                 self.limits.check(Limit::Nesting, u64::from(self.depth) + 1)?;
                 self.depth = self.depth.checked_add(1).ok_or_else(|| broken("it is nested too deeply"))?;
                 self.tag.clear();
                 self.tag.push_str(start);
-                (self.name_length, self.is_empty) = (start.name().0.len(), matches!(event, Event::Empty(_)));
+                (self.name_length, self.is_read) = (start.name().0.len(), matches!(event, Event::Empty(_)));
                 if self.tag[self.name_length..].contains("xmlns") {
                     self.namespaces.set_level(self.depth - 1);
                     self.namespaces.push(start).map_err(broken)?;
@@ -209,6 +237,16 @@ impl Xml<'_> {
         }
         Step::Other
     }
+}
+
+/// The name and the text of an element with no attribute, markup or reference, if a text starts with one.
+#[inline]
+fn leaf(xml: &str) -> Option<(&str, &str)> {
+    let rest = xml.strip_prefix('<')?;
+    let (name, rest) = rest.split_at(rest.bytes().position(|byte| !byte.is_ascii_alphanumeric())?);
+    let rest = rest.strip_prefix('>')?;
+    let (text, rest) = rest.split_at(rest.bytes().position(|byte| matches!(byte, b'<' | b'&'))?);
+    rest.strip_prefix("</")?.strip_prefix(name)?.starts_with('>').then_some((name, text))
 }
 
 fn uri(namespace: ResolveResult<'_>) -> &str {
