@@ -54,6 +54,17 @@ fn holes_walls_splits_and_plates_convert_in_one_step_or_two() {
 }
 
 #[test]
+fn blocks_of_facets_that_meet_make_one_solid() {
+    let ring =
+        |z: u32| format!("GRID,{z}1,,0,0,{z}; GRID,{z}2,,1,0,{z}; GRID,{z}3,,1,1,{z}; GRID,{z}4,,0,1,{z}");
+    let blocks = "CHEX1,1,,11,12,13,14,21,22; ,23,24; CHEX1,2,,22,23,24,21,42,43; ,44,41";
+    let sandbox = Sandbox::new();
+    sandbox.write("in.fg4", fixed(&format!("SECTION,0,1,2; {}; {blocks}", [1, 2, 4].map(ring).join(";"))));
+    sandbox.ok("fast4-g in.fg4 out.g");
+    sandbox.assert_volumes("out.g", CUBIC_INCH, &[("comp_0001.r", 3.0)]);
+}
+
+#[test]
 fn chosen_components_bring_what_cuts_them() {
     let sandbox = Sandbox::new();
     sandbox.write("in.fg4", sample("plates.fg4"));

@@ -123,6 +123,14 @@ fn what_is_left_out_is_counted() {
 }
 
 #[test]
+fn a_deck_is_known_by_its_content_or_by_not_being_fastgen() {
+    let sandbox = with_grids(&format!("{}CONROD,1,1,2,,2.", "MAT1,1; ".repeat(2000)));
+    sandbox.ok(r"sed -i '1,8{s/^GRID,1$/GRID    1/; s/^GRID,2,.*/GRID    2               4./; /,/d}' in.bdf");
+    sandbox.assert_volumes("in.bdf", CUBIC_INCH, &[("cbar.1", 8.0)]);
+    sandbox.write("mesh", sample("frame.bdf")).ok("cadconv mesh out.glb");
+}
+
+#[test]
 fn decks_read_as_people_type_them() {
     Sandbox::new().assert_reads_as_typed(&sample("frame.bdf"), "nastran-g -i deck -o out.g");
 }

@@ -4,7 +4,7 @@ use cadconv_core::log::warn;
 use cadconv_core::{Mesh, MeshSolid, Mode, Result};
 use cadconv_geometry::{VertexIndex, weld};
 use cadconv_text::cards::Cards;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::grids::Grids;
 use crate::records::{Facets, Record};
@@ -12,6 +12,7 @@ use crate::side_files::plot_triangle;
 
 /// The corners of each triangle, among the grids of an element, counted from 1.
 const QUAD: [[usize; 3]; 2] = [[1, 2, 3], [1, 3, 4]];
+/// Two triangles in a row make a side.
 #[rustfmt::skip]
 const HEX: [[usize; 3]; 12] = [
     [1, 2, 5], [2, 6, 5], [2, 3, 6], [3, 7, 6], [3, 4, 7], [4, 8, 7],
@@ -23,7 +24,7 @@ struct Face {
     thickness: f64,
     /// Whether the thickness lies behind the face, as opposed to being centred on it.
     is_behind: bool,
-    is_plotted: bool,
+    is_of_hex: bool,
     line: usize,
 }
 
@@ -56,7 +57,7 @@ impl Sheet {
                 grids: triangle.map(|corner| ids[corner - 1]),
                 thickness,
                 is_behind: position != 1,
-                is_plotted: kind != Facets::Hex,
+                is_of_hex: kind == Facets::Hex,
                 line: record.first.line(),
             }));
         }
@@ -71,17 +72,23 @@ impl Sheet {
         is_plate: bool,
         mut plot: Option<&mut Vec<u8>>,
     ) -> Result<Option<MeshSolid>> {
-        let (mut solid, mut vertices) = (MeshSolid::new(Mesh::default()), VertexIndex::new());
-        let (mut seen, mut first_without_thickness) = (FxHashSet::default(), None);
+        let (mut triangles, mut vertices) = (Vec::with_capacity(self.faces.len()), VertexIndex::new());
         for face in &self.faces {
             let point = |corner: usize| {
                 grids.get(face.grids[corner]).map_err(|error| Cards::new(text).locate(face.line, error))
             };
             let points = [point(0)?, point(1)?, point(2)?];
-            if let Some(plot) = plot.as_mut().filter(|_| face.is_plotted) {
+            if let Some(plot) = plot.as_mut().filter(|_| !face.is_of_hex) {
                 plot_triangle(plot, points);
             }
-            let corners = points.map(|point| vertices.insert(point));
+            triangles.push(points.map(|point| vertices.insert(point)));
+        }
+        if !is_plate {
+            collapse_shared_sides(&self.faces, &mut triangles);
+        }
+        let mut solid = MeshSolid::new(Mesh::default());
+        let (mut seen, mut first_without_thickness) = (FxHashSet::default(), None);
+        for (face, corners) in self.faces.iter().zip(triangles) {
             let mut key = corners;
             key.sort_unstable();
             if key[0] == key[1]
@@ -114,4 +121,25 @@ impl Sheet {
         solid.mode = if is_plate { Mode::Plate } else { Mode::Solid };
         Ok(Some(solid))
     }
+}
+
+/// Collapses each side at which two CHEX1 blocks meet. As a wall within their solid, it would leave that no inside.
+fn collapse_shared_sides(faces: &[Face], triangles: &mut [[u32; 3]]) {
+    let of_hexes: Vec<usize> = (0..faces.len()).filter(|&face| faces[face].is_of_hex).collect();
+    let vertices = |first: usize, count: usize| {
+        let mut vertices = triangles[first..first + count].concat();
+        vertices.sort_unstable();
+        vertices.dedup();
+        vertices.into_boxed_slice()
+    };
+    let (mut owners, mut shared) = (FxHashMap::default(), Vec::new());
+    for &block in of_hexes.iter().step_by(HEX.len()) {
+        for side in (block..block + HEX.len()).step_by(2) {
+            let (other_block, other_side) = *owners.entry(vertices(side, 2)).or_insert((block, side));
+            if other_block != block && vertices(other_block, HEX.len()) != vertices(block, HEX.len()) {
+                shared.extend([side, other_side]);
+            }
+        }
+    }
+    shared.into_iter().for_each(|side| triangles[side..side + 2].fill([0; 3]));
 }

@@ -11,29 +11,12 @@ mod replication;
 mod skin;
 mod surface;
 
-use cadconv_core::{Builder, Converter, Host, Input, Result};
+use cadconv_core::{Builder, Converter, Host, Input, Result, paths};
 use cadconv_text::cards::Cards;
 
 /// How a deck starts, or a bare mesh goes on, in words that FASTGEN does not have.
-const TELLING_WORDS: [&str; 17] = [
-    "BEGIN BULK",
-    "CEND",
-    "INCLUDE",
-    "GRID*",
-    "GRID,",
-    "CTRIA",
-    "CQUAD4",
-    "CQUAD8",
-    "CQUADR",
-    "CSHEAR",
-    "CTETRA",
-    "CPENTA",
-    "CPYRAM",
-    "CHEXA",
-    "CBAR",
-    "CBEAM",
-    "CROD",
-];
+const TELLING_WORDS: &str =
+    "BEGIN BULK|CEND|GRID*|GRID,|CORD2|PSHELL|PSOLID|CTRIA|CQUAD4|CQUAD8|CTETRA|CPENTA|CHEXA|CBAR|CBEAM|CROD";
 
 struct Nastran;
 
@@ -43,8 +26,12 @@ impl Converter for Nastran {
     fn recognize(input: &Input) -> bool {
         let cards = Cards::new(input.text().unwrap_or_default());
         let cards = cards.filter(|card| !card.starts_with("$") && !card.starts_with("GRID "));
-        let mut head = cards.take(1000).take_while(|card| !card.starts_with("SECTION"));
-        head.any(|card| TELLING_WORDS.iter().any(|word| card.starts_with(word)))
+        let mut head = cards.take(1000);
+        // A `.bdf` that is not FASTGEN can only be NASTRAN, however it starts.
+        match paths::name(input.path()).to_ascii_lowercase().ends_with(b".bdf") {
+            true => !head.any(|card| card.starts_with("SECTION")),
+            false => head.any(|card| TELLING_WORDS.split('|').any(|word| card.starts_with(word))),
+        }
     }
 
     fn read(host: &Host, input: &Input, model: &mut Builder) -> Result<()> {
