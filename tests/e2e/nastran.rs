@@ -117,6 +117,8 @@ fn what_is_left_out_is_counted() {
     let said = with_grids(cards).ok("nastran-g -i in.bdf").stderr;
     assert_has(&said, &["2 CBUSH, 1 CONM2\n", "line 13: offsets", "line 15: skipped CBAR 5"]);
     assert_eq!(said.lines().count(), 3);
+    let parted = with_grids("BEGIN BULK; GRID,1; BEGIN SUPER=1; GRID,2,,1.; CONROD,1,1,2,,1.");
+    assert_has(&parted.ok("nastran-g -i in.bdf").stderr, &["superelements"]);
     let lenient =
         with_grids("CTRIA3,1,7,1,2,3; PSHELL,1").ok("nastran-g --allow-missing-properties -i in.bdf");
     assert_has(&lenient.stderr, &["pshell.7"]);

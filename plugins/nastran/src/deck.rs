@@ -106,6 +106,11 @@ impl Deck {
         };
         list(true).into_iter().for_each(|list| warn!("skipped elements that are not converted: {list}"));
         list(false).into_iter().for_each(|list| info!("skipped cards that give no shape: {list}"));
+        if self.skipped.contains_key("BEGIN") {
+            warn!(
+                "further BEGIN sections are read as part of the first; superelements are not moved into place"
+            );
+        }
         if let Some(&first) = self.uneven.first() {
             let count = self.uneven.len();
             files.warn(
