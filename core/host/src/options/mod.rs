@@ -2,14 +2,17 @@
 
 mod arguments;
 mod command_line;
+mod in_force;
 mod interface;
 mod offered;
-mod resolved;
+mod resolve;
+mod threads;
 mod value;
 
 pub use arguments::Arguments;
 pub use command_line::Parsed;
+pub(crate) use in_force::Options;
 pub use interface::{Interface, Operand};
 pub use offered::host_flags;
-pub(crate) use resolved::{Options, thread_budget};
+pub(crate) use threads::thread_budget;
 pub(crate) use value::check_defaults;

@@ -1,32 +1,22 @@
-//! The values in force for one conversion.
+//! Works out the values in force for one conversion.
 //!
 //! Each layer wins over those before it: a flag's own default, its format's, its command's, the site's for
 //! all commands, for the format, for the command, and last the command line from left to right.
 
-use std::collections::{HashMap, HashSet};
 use std::f64::consts::FRAC_PI_2;
-use std::ffi::{CStr, CString, OsStr};
-use std::os::unix::ffi::OsStrExt;
+use std::ffi::OsStr;
 use std::path::Path;
-use std::str::FromStr;
 
-use cadconv_core::declaration::{Extra, Flag, Flags, Kind, Value};
-use cadconv_core::{BString, Error, Result, bail};
+use cadconv_core::declaration::{Flag, Flags, Kind, Value};
+use cadconv_core::{Error, Result, bail};
 
 use super::arguments::Given;
+use super::in_force::c_string;
 use super::offered::{add_command, add_reading, add_writing};
+use super::threads::processors;
 use super::value::{check_range, from_toml, normalize};
-use super::{Arguments, Interface, host_flags};
+use super::{Arguments, Interface, Options, host_flags};
 use crate::{Format, Registry};
-
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Options {
-    values: HashMap<String, Vec<CString>>,
-    /// The flags that were typed.
-    given: HashSet<String>,
-    /// The flags of the conversion, the host's that it does not offer included.
-    flags: Flags,
-}
 
 impl Options {
     pub fn resolve(
@@ -210,108 +200,4 @@ impl Options {
             self.set("threads", processors().to_string());
         }
     }
-
-    pub fn set(&mut self, name: &str, value: impl AsRef<OsStr>) {
-        self.values.insert(name.to_owned(), vec![c_string(value)]);
-    }
-
-    /// Sets a value that stands for something the user typed.
-    pub fn set_as_given(&mut self, name: &str, value: impl AsRef<OsStr>) {
-        self.set(name, value);
-        self.values.entry("given".to_owned()).or_default().push(c_string(name));
-    }
-
-    pub fn unset(&mut self, name: &str) {
-        self.values.remove(name);
-    }
-
-    pub fn list(&self, name: &str) -> &[CString] {
-        self.values.get(name).map_or(&[], Vec::as_slice)
-    }
-
-    /// The objects that were asked for.
-    pub fn objects(&self) -> Vec<BString> {
-        self.list("objects").iter().map(|name| name.as_bytes().into()).collect()
-    }
-
-    pub fn is_set(&self, name: &str) -> bool {
-        self.values.contains_key(name)
-    }
-
-    /// Whether the user typed it, as opposed to a default giving it a value.
-    pub fn was_given(&self, name: &str) -> bool {
-        self.given.contains(name)
-    }
-
-    pub fn text(&self, name: &str) -> Option<&[u8]> {
-        self.list(name).first().map(|value| CStr::to_bytes(value))
-    }
-
-    pub fn path(&self, name: &str) -> Option<&Path> {
-        self.text(name).map(|text| Path::new(OsStr::from_bytes(text)))
-    }
-
-    pub fn number<T: FromStr>(&self, name: &str) -> Option<T> {
-        std::str::from_utf8(self.text(name)?).ok()?.parse().ok()
-    }
-
-    /// Whether a path is the value of a flag or operand, as opposed to a name found inside an input.
-    pub fn names_file(&self, path: &Path) -> bool {
-        self.values.values().flatten().any(|value| value.as_bytes() == path.as_os_str().as_bytes())
-    }
-
-    /// What the flags that are on let the writer hold.
-    pub fn extras_held(&self) -> impl Iterator<Item = Extra> {
-        let is_on = |name: &str| self.text(name).is_some_and(|value| value != b"none");
-        self.flags
-            .iter()
-            .filter(move |(name, _)| is_on(name))
-            .flat_map(|(_, flag)| flag.holds.iter().copied())
-    }
-
-    /// What the flags that are on say of the writer's precision, if anything.
-    pub fn single_precision(&self) -> Option<bool> {
-        self.flags
-            .iter()
-            .filter(|(name, _)| self.is_set(name))
-            .filter_map(|(_, flag)| flag.single_precision)
-            .max()
-    }
-
-    /// The flags of the writer that may bring an extra along.
-    pub fn flag_that_holds(&self, extra: Extra) -> Option<&str> {
-        self.flags.iter().find(|(_, flag)| flag.holds.contains(&extra)).map(|(name, _)| name.as_str())
-    }
-}
-
-fn processors() -> usize {
-    std::thread::available_parallelism().map_or(1, usize::from)
-}
-
-/// The threads that a whole command may use, for one that shares them out among conversions.
-pub(crate) fn thread_budget(
-    registry: &Registry,
-    interface: &Interface,
-    arguments: &Arguments,
-) -> Result<usize> {
-    let (config, flag) = (registry.config(), &host_flags()["threads"]);
-    let site = config
-        .commands
-        .get(&interface.name)
-        .and_then(|defaults| defaults.get("threads"))
-        .or(config.defaults.get("threads"));
-    let typed = arguments
-        .value("threads")
-        .map(|word| check_range(flag, word).and_then(|()| normalize(flag, word).map(Some)));
-    let word = typed.or(site.map(|setting| from_toml(flag, &setting.value))).transpose();
-    let word = word.map_err(|error| error.about(interface.spelling("threads")))?.flatten();
-    Ok(word
-        .and_then(|word| word.to_str()?.parse().ok())
-        .filter(|&threads| threads > 0)
-        .unwrap_or_else(processors))
-}
-
-fn c_string(value: impl AsRef<OsStr>) -> CString {
-    let bytes = value.as_ref().as_bytes().iter().map(|&byte| if byte == 0 { b'_' } else { byte });
-    CString::new(bytes.collect::<Vec<u8>>()).expect("it has no NUL")
 }
