@@ -120,4 +120,7 @@ fn a_limit_can_be_changed() {
         .write("tight.toml", "[limits]\nunpacked-bytes = 500\n")
         .ok("gzip box.stl; stl-g box.stl.gz box.g");
     sandbox.refuses("stl-g --config tight.toml box.stl.gz box.g", &["box.stl.gz", "500", "`unpacked-bytes`"]);
+    // Gzip members may be joined, which makes a bomb of 128 MiB quickly.
+    sandbox.ok("head -c 1M /dev/zero | gzip > one; cat $(yes one | head -n 128) > bomb.stl.gz");
+    sandbox.refuses("stl-g bomb.stl.gz box.g", &["bomb.stl.gz", "`packing-ratio`"]);
 }

@@ -71,6 +71,7 @@ fn calls_cannot_multiply_without_bound() {
     }
     sandbox.write("40.obj", "v 0 0 0\n").write("low.toml", "[limits]\nunpacked-bytes = 10_000_000\n");
     sandbox.refuses("cadconv --config low.toml 0.obj out.ply", &["call", "unpacked-bytes"]);
+    sandbox.refuses("cadconv 0.obj out.ply", &["call", "packing-ratio"]);
 }
 
 #[test]

@@ -18,7 +18,7 @@ pub enum Limit {
     Nesting,
     /// Bytes that a compressed input may unpack to.
     UnpackedBytes,
-    /// Bytes that a zip archive may unpack to for each of its own, once they come to 100 MiB.
+    /// Bytes that a compressed input may unpack to for each of its own, once they come to 100 MiB.
     PackingRatio,
     /// Loop turns of a script in an input.
     ScriptSteps,
@@ -48,7 +48,7 @@ impl Limit {
             Self::TreeDepth => ("tree-depth", 100_000, "levels of objects within objects"),
             Self::Nesting => ("nesting", 200, "levels of includes, scripts, formulas or elements"),
             Self::UnpackedBytes => ("unpacked-bytes", 4 << 30, "bytes unpacked from a compressed file"),
-            Self::PackingRatio => ("packing-ratio", 200, "bytes unpacked for each zipped byte, past 100 MiB"),
+            Self::PackingRatio => ("packing-ratio", 200, "bytes unpacked for each packed byte, past 100 MiB"),
             Self::ScriptSteps => ("script-steps", 10_000_000, "loop turns in a script"),
             Self::HelperSeconds => {
                 ("helper-seconds", 600, "seconds in one step of a plugin's helper program")
@@ -72,6 +72,9 @@ impl Limit {
     }
 }
 
+/// So much may be unpacked at any [`Limit::PackingRatio`].
+const FREELY_UNPACKED_BYTES: u64 = 100 << 20;
+
 /// The value in force for each [`Limit`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Limits([u64; Limit::ALL.len()]);
@@ -91,6 +94,22 @@ impl Limits {
     /// Changes one limit.
     pub fn set(&mut self, limit: Limit, value: u64) {
         self.0[limit as usize] = value;
+    }
+
+    /// The most bytes that so many compressed ones may unpack to.
+    pub fn most_unpacked(&self, packed: u64) -> u64 {
+        let by_ratio = packed.saturating_mul(self.get(Limit::PackingRatio)).max(FREELY_UNPACKED_BYTES);
+        by_ratio.min(self.get(Limit::UnpackedBytes))
+    }
+
+    /// Refuses more than that, by the limit that it passes.
+    pub fn check_unpacked(&self, packed: u64, unpacked: u64) -> Result<()> {
+        self.check(Limit::UnpackedBytes, unpacked)?;
+        if unpacked <= self.most_unpacked(packed) {
+            Ok(())
+        } else {
+            self.check(Limit::PackingRatio, u64::MAX)
+        }
     }
 
     /// Refuses a count above the limit, saying how to raise it. Call it before allocating.

@@ -2,15 +2,13 @@
 
 use std::io::{self, BufWriter, Cursor, Read, Write};
 
-use cadconv_core::{Error, Input, Limit, Limits, Output, Part, Result};
+use cadconv_core::{Error, Input, Limits, Output, Part, Result};
 use cadconv_text::{one_line, to_utf8};
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipArchive, ZipWriter};
 
 use crate::Xml;
 
-/// So much may be unpacked at any ratio.
-const FREE_BYTES: u64 = 100 << 20;
 /// On the XML of meshes, higher levels take twice the time to save a few per cent.
 const LEVEL: i64 = 3;
 /// No vertex or triangle is printed longer.
@@ -81,10 +79,7 @@ impl<R: Read> Counted<'_, R> {
         let count = self.file.read(buffer).map_err(|error| Error::new(error).about("it is damaged"))?;
         for Tally { packed, unpacked } in &mut self.tallies {
             *unpacked += count as u64;
-            self.limits.check(Limit::UnpackedBytes, *unpacked)?;
-            if *unpacked > FREE_BYTES {
-                self.limits.check(Limit::PackingRatio, unpacked.div_ceil((*packed).max(1)))?;
-            }
+            self.limits.check_unpacked(*packed, *unpacked)?;
         }
         Ok(count)
     }

@@ -166,17 +166,17 @@ fn load(mut file: File, limits: &Limits) -> Result<(Option<FileId>, Content)> {
 }
 
 fn unpack(packed: &[u8], limits: &Limits) -> Result<Vec<u8>> {
-    let most = limits.get(Limit::UnpackedBytes);
+    let most = limits.most_unpacked(packed.len() as u64);
     let mut bytes = Vec::new();
     let mut length = inflate(packed, most.min(MOST_BLINDLY_UNPACKED_BYTES), &mut bytes)?;
     if length > MOST_BLINDLY_UNPACKED_BYTES {
         bytes = Vec::new();
         length = inflate(packed, most, &mut io::sink())?;
-        limits.check(Limit::UnpackedBytes, length)?;
+        limits.check_unpacked(packed.len() as u64, length)?;
         bytes.try_reserve_exact(length as usize).map_err(Error::new)?;
         inflate(packed, most, &mut bytes)?;
     }
-    limits.check(Limit::UnpackedBytes, length).map(|()| bytes)
+    limits.check_unpacked(packed.len() as u64, length).map(|()| bytes)
 }
 
 /// Unpacks up to one byte more than `most`, and returns how many that was.

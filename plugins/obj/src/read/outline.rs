@@ -12,8 +12,8 @@ use cadconv_text::{Scanner, chunks, in_order, line_at, parse_integer, quote};
 
 use super::statements::{Kind, may_cut, statements};
 
-/// What a call counts for against the limit on unpacked bytes, however small its file.
-const LEAST_CALL_BYTES: u64 = 4096;
+/// What a call counts for against the limits on unpacking, however small its file.
+const LEAST_CALL_BYTES: u64 = 1024;
 
 /// How many `v`, `vt` and `vn` statements there are, in that order.
 pub type Counts = [usize; 3];
@@ -53,6 +53,8 @@ struct Walker<'a> {
     /// Each file that has been called, and its path without links.
     opened: HashMap<PathBuf, (Input<'a>, PathBuf)>,
     being_read: Vec<PathBuf>,
+    /// The size of the files, each counted once, and of all their calls.
+    file_bytes: u64,
     called_bytes: u64,
 }
 
@@ -76,6 +78,7 @@ impl<'a> Outline<'a> {
             outline: Self::default(),
             opened: HashMap::new(),
             being_read: Vec::from_iter(input.path().canonicalize()),
+            file_bytes: input.bytes().len() as u64,
             called_bytes: 0,
         };
         walker.walk(Source { input: *input, text: Cow::Borrowed(input.text()?) })?;
@@ -132,6 +135,7 @@ impl<'a> Walker<'a> {
             bail!("cannot call {}: there is no such file", quote(path.as_os_str().as_bytes()));
         };
         let opened = (self.host.open(path)?, identity);
+        self.file_bytes += opened.0.bytes().len() as u64;
         self.opened.insert(path.to_owned(), opened.clone());
         Ok(opened)
     }
@@ -141,7 +145,9 @@ impl<'a> Walker<'a> {
         let dollars = memchr::memchr_iter(b'$', text).count();
         let longest = words[1..].iter().map(|word| word.len()).max().unwrap_or(0);
         self.called_bytes += LEAST_CALL_BYTES.max((text.len() + dollars * longest) as u64);
-        self.limits.check(Limit::UnpackedBytes, self.called_bytes).map_err(|error| error.about("call"))?;
+        self.limits
+            .check_unpacked(self.file_bytes, self.called_bytes)
+            .map_err(|error| error.about("call"))?;
         if dollars * longest == 0 {
             return Ok(Cow::Borrowed(text));
         }
