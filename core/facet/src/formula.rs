@@ -77,7 +77,7 @@ impl Formula {
     }
 
     /// Each node that is an operand, and that operand.
-    pub fn operands(&self) -> impl Iterator<Item = (usize, usize)> {
+    pub fn operands(&self) -> impl Iterator<Item = (usize, usize)> + Clone {
         self.nodes.iter().enumerate().filter_map(|(at, node)| match *node {
             Node::Operand(operand) => Some((at, operand)),
             Node::Join(..) => None,

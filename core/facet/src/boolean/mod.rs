@@ -2,7 +2,7 @@
 //!
 //! 1. Each operand is nudged by its own tiny offset, so that no two share a plane, a line or a point. No
 //!    special case is then left, and exact [`predicates`] keep all decisions consistent.
-//! 2. [`seams`] finds where triangles of different operands cross.
+//! 2. [`seams`] finds where triangles of different operands cross, among the pairs that a [`sieve`] leaves.
 //! 3. [`trace`] follows every edge and seam through the [`cells`] of space, and keeps the stretches where the
 //!    formula's value changes. They outline the faces of the result, which is closed by construction.
 //! 4. The nudges are taken away again, and [`crate::mend`] removes what is then flat or empty.
@@ -10,10 +10,13 @@
 //! No intermediate solid is built, so a cutter costs only its triangles near the work.
 
 mod cells;
+mod edges;
+mod fine;
 mod normals;
 mod operands;
 mod predicates;
 mod seams;
+mod sieve;
 mod stages;
 mod trace;
 mod truth;
@@ -23,7 +26,6 @@ use cadconv_geometry::{Bounds, separate_edges};
 
 use self::cells::Cells;
 use self::operands::Operands;
-use self::truth::Truth;
 use crate::formula::{Formula, Pruned};
 use crate::mend::mend;
 
@@ -82,14 +84,22 @@ impl Pass {
             meshes.iter().map(|mesh| Bounds::of(&mesh.positions).grown(4.0 * nudge)).collect();
         let pruned = formula.prune(&boxes);
         let operands = Operands::new(meshes, &boxes, &pruned.scopes, nudge);
-        let cells = Cells::new(Truth::new(&pruned.formula, meshes.len()));
+        let cells = Cells::new(&pruned.formula, meshes.len());
         let (positions, sides) = trace::trace(&operands, cells, (distance / 4.0).min(1e4 * nudge))?;
         let facets = &operands.facets[..operands.live_count];
-        let corners = |facet: usize| facets[facet].plane.corners();
+        let corners = |facet: usize| facets[facet].plane.corners;
         let (mut mesh, sources) = mend(&positions, &sides, facets.len(), corners, distance)?;
         if self.normals {
             normals::carry(&mut mesh, sources.iter().map(|&source| &facets[source as usize]), meshes);
         }
         Ok(mesh)
     }
+}
+
+/// Bits that look random but depend only on the seed (SplitMix64).
+fn scramble(seed: u64) -> u64 {
+    let mut bits = seed.wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    bits = (bits ^ bits >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    bits = (bits ^ bits >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+    bits ^ bits >> 31
 }

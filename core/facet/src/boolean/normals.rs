@@ -33,7 +33,7 @@ fn blend(facet: &Facet, mesh: &Mesh, point: DVec3) -> Option<DVec3> {
     if first == second && first == third {
         return Some(first);
     }
-    let [a, b, c] = facet.plane.corners().map(|corner| corner - point);
+    let [a, b, c] = facet.plane.corners.map(|corner| corner - point);
     let weight = |p: DVec3, q: DVec3| p.cross(q).dot(facet.plane.normal).max(0.0);
     let weights = DVec3::new(weight(b, c), weight(c, a), weight(a, b));
     let weights = weights / weights.max_element();

@@ -1,12 +1,16 @@
 //! The operands' triangles, numbered together and arranged for searching.
 
+use std::cell::OnceCell;
 use std::cmp::Ordering;
+use std::ops::Range;
 
 use cadconv_core::Mesh;
 use cadconv_geometry::{Bounds, BoxTree};
 use glam::DVec3;
 
 use super::predicates::{Plane, Spot};
+use super::scramble;
+use super::sieve::{Scratch, Sieve, Triangle};
 
 /// A triangle of an operand.
 pub(super) struct Facet {
@@ -17,10 +21,31 @@ pub(super) struct Facet {
     pub plane: Plane,
 }
 
-/// A run of facets, and a tree of their boxes.
-pub(super) struct Run {
-    first: usize,
-    tree: BoxTree,
+/// Some facets in a row, and a box around them that allows for the nudges.
+#[derive(Default)]
+struct Run {
+    facets: Range<usize>,
+    bounds: Bounds,
+}
+
+struct Operand {
+    nudge: DVec3,
+    scope: Bounds,
+    first_vertex: u32,
+    live: Run,
+    others: Run,
+    /// Of both runs, made when first needed.
+    sieve: OnceCell<Sieve>,
+}
+
+impl Operand {
+    fn count(&self) -> usize {
+        self.live.facets.len() + self.others.facets.len()
+    }
+
+    fn bounds(&self) -> Bounds {
+        self.live.bounds.union(self.others.bounds)
+    }
 }
 
 /// All triangles that can bear on the result.
@@ -30,104 +55,177 @@ pub(super) struct Operands {
     /// others that edges of live ones may cross.
     pub facets: Vec<Facet>,
     pub live_count: usize,
-    nudges: Vec<DVec3>,
-    /// Each operand's live facets and its others.
-    runs: Vec<[Run; 2]>,
+    /// How far apart the nudges can move two points, at most.
+    pub margin: f64,
+    operands: Vec<Operand>,
     tree: BoxTree,
 }
 
 impl Operands {
     /// Takes each operand's mesh, box and scope. The boxes must allow for a nudge of up to `nudge` along each axis.
     pub fn new(meshes: &[&Mesh], boxes: &[Bounds], scopes: &[Bounds], nudge: f64) -> Self {
-        let nudges: Vec<_> = (0..meshes.len() as u64).map(|operand| scatter(operand) * nudge).collect();
-        let (mut positions, mut firsts) = (Vec::new(), Vec::new());
-        for mesh in meshes {
-            firsts.push(positions.len() as u32);
-            positions.extend(mesh.positions.iter().copied().map(DVec3::from));
-        }
-        let mut facets = Vec::new();
-        let mut gather = |operand: usize, wanted: &dyn Fn(&[DVec3; 3], Bounds) -> bool| {
-            let (first, mut boxes) = (facets.len(), Vec::new());
-            let triangles = if scopes[operand].is_empty() { &[] } else { meshes[operand].triangles() };
-            for (triangle, &corners) in (0..).zip(triangles) {
-                let vertices = corners.map(|vertex| firsts[operand] + vertex);
-                let corners = vertices.map(|vertex| positions[vertex as usize]);
-                let bounds = Bounds::of(corners.map(|corner| corner.to_array())).grown(2.0 * nudge);
-                if wanted(&corners, bounds) {
-                    let plane = Plane::of_triangle(corners, nudges[operand]);
-                    facets.push(Facet { operand: operand as u32, triangle, vertices, plane });
-                    boxes.push(bounds);
-                }
-            }
-            Run { first, tree: BoxTree::new(boxes) }
+        let used = || (0..meshes.len()).filter(|&operand| !scopes[operand].is_empty());
+        let used_box =
+            |operand: usize| if scopes[operand].is_empty() { Bounds::EMPTY } else { boxes[operand] };
+        let mut all = Self {
+            positions: Vec::with_capacity(used().map(|operand| meshes[operand].positions.len()).sum()),
+            facets: Vec::with_capacity(used().map(|operand| meshes[operand].triangles().len()).sum()),
+            live_count: 0,
+            margin: 4.0 * nudge,
+            operands: Vec::with_capacity(meshes.len()),
+            tree: BoxTree::new((0..meshes.len()).map(used_box)),
         };
-        let live: Vec<Run> = (0..meshes.len())
-            .map(|operand| gather(operand, &|corners, bounds| reaches(corners, bounds, scopes[operand])))
-            .collect();
-        let mut reach = live.iter().fold(Bounds::EMPTY, |all, run| all.union(run.tree.bounds()));
+        for (number, (mesh, &scope)) in (0u64..).zip(meshes.iter().zip(scopes)) {
+            let (live, others, sieve) = Default::default();
+            let scatter = |axis: u64| scramble(3 * number + axis) as i64 as f64 / i64::MAX as f64 * nudge;
+            let (nudge, first_vertex) = (DVec3::from([1, 2, 3].map(scatter)), all.positions.len() as u32);
+            all.operands.push(Operand { nudge, scope, first_vertex, live, others, sieve });
+            if !scope.is_empty() {
+                all.positions.extend(mesh.positions.iter().copied().map(DVec3::from));
+            }
+        }
+        let is_all_live = |operand: usize| scopes[operand].contains(boxes[operand]);
+        for operand in used() {
+            let (scope, is_all_live) = (scopes[operand], is_all_live(operand));
+            all.operands[operand].live = all.gather(operand, meshes[operand], |corners, bounds| {
+                is_all_live || reaches(corners, bounds, scope)
+            });
+        }
+        all.live_count = all.facets.len();
+        let mut reach =
+            all.operands.iter().fold(Bounds::EMPTY, |all, operand| all.union(operand.live.bounds));
         // `windings` casts its rays along x.
         reach.max[0] = f64::INFINITY;
-        let runs: Vec<[Run; 2]> = live
-            .into_iter()
-            .zip(scopes)
-            .enumerate()
-            .map(|(operand, (live, &scope))| {
-                [
-                    live,
-                    gather(operand, &|corners, bounds| {
-                        bounds.overlaps(reach) && !reaches(corners, bounds, scope)
-                    }),
-                ]
-            })
-            .collect();
-        let live_count = runs.first().map_or(0, |[_, others]| others.first);
-        let used = boxes
-            .iter()
-            .zip(scopes)
-            .map(|(&bounds, scope)| if scope.is_empty() { Bounds::EMPTY } else { bounds });
-        Self { positions, facets, live_count, nudges, runs, tree: BoxTree::new(used) }
+        for operand in used().filter(|&operand| !is_all_live(operand)) {
+            all.operands[operand].others = all.gather(operand, meshes[operand], |corners, bounds| {
+                bounds.overlaps(reach) && !reaches(corners, bounds, scopes[operand])
+            });
+        }
+        all
+    }
+
+    /// Adds the triangles of an operand that are `wanted`, by their corners and box.
+    fn gather(&mut self, operand: usize, mesh: &Mesh, wanted: impl Fn(&[DVec3; 3], Bounds) -> bool) -> Run {
+        let Operand { nudge, first_vertex, .. } = self.operands[operand];
+        let (first, mut all) = (self.facets.len(), Bounds::EMPTY);
+        for (triangle, &[a, b, c]) in (0..).zip(mesh.triangles()) {
+            let position = |vertex: u32| DVec3::from(mesh.positions[vertex as usize]);
+            let corners = [position(a), position(b), position(c)];
+            let bounds = box_of(&corners).grown(self.margin);
+            if wanted(&corners, bounds) {
+                let vertices = [first_vertex + a, first_vertex + b, first_vertex + c];
+                let plane = Plane::of_triangle(corners, nudge);
+                self.facets.push(Facet { operand: operand as u32, triangle, vertices, plane });
+                all = all.union(bounds);
+            }
+        }
+        Run { facets: first..self.facets.len(), bounds: all }
     }
 
     #[inline]
     pub fn spot(&self, operand: u32, vertex: u32) -> Spot {
-        Spot { position: self.positions[vertex as usize], nudge: self.nudges[operand as usize] }
+        Spot { position: self.positions[vertex as usize], nudge: self.operands[operand as usize].nudge }
     }
 
-    /// Calls `found` with facets of different operands whose boxes overlap, at least the first of them live.
-    pub fn for_each_pair(&self, mut found: impl FnMut(u32, u32)) {
-        let mut meet = |first: &Run, second: &Run| {
-            first
-                .tree
-                .pairs_with(&second.tree, |a, b| found((first.first + a) as u32, (second.first + b) as u32));
-        };
-        self.tree.pairs(|a, b| {
-            let ([live_a, others_a], [live_b, others_b]) = (&self.runs[a], &self.runs[b]);
-            meet(live_a, live_b);
-            meet(live_a, others_b);
-            meet(live_b, others_a);
-        });
+    /// Whether two operands matter at some same place. If not, each is taken to be absent for the other.
+    #[inline]
+    pub fn are_related(&self, first: u32, second: u32) -> bool {
+        self.operands[first as usize].scope.overlaps(self.operands[second as usize].scope)
     }
 
-    /// Calls `found` with each other operand near a vertex of a live facet, and how often it winds around it.
-    pub fn windings(&self, operand: u32, vertex: u32, mut found: impl FnMut(u32, i32)) {
-        let start = self.spot(operand, vertex);
-        let beyond = self.tree.bounds().max[0] + self.tree.bounds().diagonal();
-        let end = Spot { position: start.position.with_x(beyond), ..start };
-        let ray = Bounds::of([start.position.to_array(), end.position.to_array()]);
-        self.tree.overlapping(Bounds::of([ray.min]), |other| {
-            let mut winding = 0;
-            for run in self.runs[other].iter().filter(|_| other != operand as usize) {
-                run.tree.overlapping(ray, |facet| {
-                    let plane = &self.facets[run.first + facet].plane;
-                    let side = plane.side(&start);
-                    if side != plane.side(&end) && plane.is_pierced_by([start, end]) {
-                        winding += if side == Ordering::Less { 1 } else { -1 };
-                    }
-                });
+    /// Calls `found` with each two related operands.
+    pub fn for_each_related(&self, mut found: impl FnMut([usize; 2])) {
+        self.tree.pairs(|first, second| {
+            if self.are_related(first as u32, second as u32) {
+                found([first, second]);
             }
-            found(other as u32, winding);
         });
     }
+
+    /// Calls `found` with the facets of two operands that may cross, at least the first of them live.
+    #[inline]
+    pub fn for_each_pair(&self, pair: [usize; 2], scratch: &mut Scratch, mut found: impl FnMut([u32; 2])) {
+        let (mut few, mut many) = (&self.operands[pair[0]], &self.operands[pair[1]]);
+        if few.count() > many.count() {
+            (few, many) = (many, few);
+        }
+        let near = |run: &Run, bounds: Bounds| {
+            let facets = if run.bounds.overlaps(bounds) { run.facets.clone() } else { 0..0 };
+            facets.filter(move |&facet| box_of(&self.facets[facet].plane.corners).overlaps(bounds))
+        };
+        let mut probes = near(&few.live, many.bounds()).chain(near(&few.others, many.live.bounds)).peekable();
+        if probes.peek().is_some() {
+            self.sieve(many).search(
+                probes.map(|facet| self.triangle(facet)),
+                self.margin,
+                scratch,
+                |a, b| {
+                    if (a.min(b) as usize) < self.live_count {
+                        found([a.min(b), a.max(b)]);
+                    }
+                },
+            );
+        }
+    }
+
+    /// Calls `found` with each related operand near a vertex of a live facet, and how often it winds around it.
+    pub fn windings(
+        &self,
+        operand: u32,
+        vertex: u32,
+        scratch: &mut Scratch,
+        mut found: impl FnMut(u32, i32),
+    ) {
+        let start = self.spot(operand, vertex);
+        self.tree.overlapping(Bounds::of([start.position.to_array()]), |number| {
+            let other = &self.operands[number];
+            if number == operand as usize || other.count() == 0 || !self.are_related(operand, number as u32) {
+                return;
+            }
+            let beyond = other.bounds().max[0].max(start.position.x) + other.bounds().size()[0];
+            let end = Spot { position: start.position.with_x(beyond), ..start };
+            let ray = Triangle {
+                number: 0,
+                corners: [start.position, end.position, end.position],
+                direction: DVec3::Y,
+            };
+            let mut winding = 0;
+            self.sieve(other).search([ray].into_iter(), self.margin, scratch, |_, facet| {
+                let plane = &self.facets[facet as usize].plane;
+                let side = plane.side(&start);
+                if side != plane.side(&end) && plane.is_pierced_by([start, end]) {
+                    winding += if side == Ordering::Less { 1 } else { -1 };
+                }
+            });
+            found(number as u32, winding);
+        });
+    }
+
+    fn sieve<'a>(&self, operand: &'a Operand) -> &'a Sieve {
+        operand.sieve.get_or_init(|| {
+            let (live, others, bounds) = (&operand.live.facets, &operand.others.facets, operand.bounds());
+            let triangle = |at: usize| {
+                self.triangle(if at < live.len() { live.start + at } else { others.start + at - live.len() })
+            };
+            Sieve::new(
+                operand.count(),
+                triangle,
+                bounds.center().into(),
+                DVec3::from(bounds.size()).length() / 2.0,
+            )
+        })
+    }
+
+    #[inline]
+    fn triangle(&self, facet: usize) -> Triangle {
+        let plane = &self.facets[facet].plane;
+        Triangle { number: facet as u32, corners: plane.corners, direction: plane.direction() }
+    }
+}
+
+#[inline]
+fn box_of(&[a, b, c]: &[DVec3; 3]) -> Bounds {
+    Bounds { min: a.min(b).min(c).into(), max: a.max(b).max(c).into() }
 }
 
 /// Whether a triangle may have a point in a box: its own box overlaps it, and its plane passes through it.
@@ -142,14 +240,4 @@ fn reaches(&[a, b, c]: &[DVec3; 3], bounds: Bounds, scope: Bounds) -> bool {
     let common = bounds.intersection(scope);
     normal.dot(DVec3::from(common.center()) - a).abs()
         <= normal.abs().dot(common.size().into()) / 2.0 + rounding
-}
-
-/// A point of the cube from -1 to 1 that looks random but depends only on the seed (SplitMix64).
-fn scatter(seed: u64) -> DVec3 {
-    DVec3::from([1, 2, 3].map(|axis| {
-        let mut bits = (3 * seed + axis).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        bits = (bits ^ bits >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        bits = (bits ^ bits >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-        (bits ^ bits >> 31) as i64 as f64 / i64::MAX as f64
-    }))
 }

@@ -1,127 +1,144 @@
 //! Where the operands' surfaces pass through each other.
 
-use std::cmp::Ordering;
-
 use rustc_hash::FxHashMap;
 
 use super::operands::Operands;
-use super::predicates::{Cut, Plane, Spot, turn};
+use super::predicates::{Cut, Estimate, Spot};
+use super::sieve::Scratch;
+
+/// For the corners in front of a plane, as bits: the one that is alone on its side, and the two after it.
+const FROM_LONE: [[usize; 3]; 8] =
+    [[0; 3], [0, 1, 2], [1, 2, 0], [2, 0, 1], [2, 0, 1], [1, 2, 0], [0, 1, 2], [0; 3]];
 
 /// The point where an edge of one operand passes through a facet of another.
-pub(super) struct Piercing<'a> {
+pub(super) struct Piercing {
     /// The edge's vertices, the lower first.
     pub edge: [u32; 2],
     pub facet: u32,
+    /// The operand of the edge, and that of the facet.
+    pub operands: [u32; 2],
     /// 1 if the edge goes into the facet's operand here, -1 if it comes out.
-    pub change: i32,
-    pub cut: Cut<'a, Spot>,
+    pub change: i8,
+    /// Whether the edge is a side of a live facet.
+    pub is_live: bool,
+    pub fraction: Estimate,
+}
+
+impl Piercing {
+    #[inline]
+    pub fn cut<'a>(&self, operands: &'a Operands) -> Cut<'a, Spot> {
+        let ends =
+            [operands.spot(self.operands[0], self.edge[0]), operands.spot(self.operands[0], self.edge[1])];
+        Cut { ends, plane: &operands.facets[self.facet as usize].plane, fraction: self.fraction }
+    }
 }
 
 /// The segment that two facets have in common.
 #[derive(Clone, Copy)]
 pub(super) struct Seam {
+    /// The lower first.
     pub facets: [u32; 2],
+    pub operands: [u32; 2],
     /// Two piercings, in the order that has the inside of the second facet's operand to the left on the first facet.
     pub ends: [u32; 2],
 }
 
 /// All seams that involve a live facet.
 #[derive(Default)]
-pub(super) struct Seams<'a> {
-    pub piercings: Vec<Piercing<'a>>,
+pub(super) struct Seams {
+    pub piercings: Vec<Piercing>,
     pub seams: Vec<Seam>,
-    numbers: FxHashMap<([u32; 2], u32), u32>,
+    /// The piercings between the two operands in hand, by edge and facet. So few stay in the cache.
+    numbers: FxHashMap<(u32, u32, u32), u32>,
 }
 
-impl<'a> Seams<'a> {
-    pub fn find(operands: &'a Operands) -> Self {
+impl Seams {
+    pub fn find(operands: &Operands, scratch: &mut Scratch) -> Self {
         let mut seams = Self::default();
-        operands.for_each_pair(|first, second| seams.intersect(operands, [first, second]));
+        operands.for_each_related(|pair| {
+            operands.for_each_pair(pair, scratch, |facets| seams.intersect(operands, facets));
+            seams.numbers.clear();
+            seams.numbers.shrink_to(1000);
+        });
         seams
     }
 
     #[inline]
-    fn intersect(&mut self, operands: &'a Operands, facets: [u32; 2]) {
-        let (a, b) = (&operands.facets[facets[0] as usize].plane, &operands.facets[facets[1] as usize].plane);
-        let sides_a = b.sides_of(a);
-        let lone_a = lone_corner(sides_a);
-        // A facet with no area has no sides, but its edges still pierce others.
-        if lone_a.is_none() && sides_a[0] != Ordering::Equal {
-            return;
-        }
-        let sides_b = a.sides_of(b);
-        let lone = [lone_a, lone_corner(sides_b)];
+    fn intersect(&mut self, operands: &Operands, facets: [u32; 2]) {
+        let (first, second) = (&operands.facets[facets[0] as usize], &operands.facets[facets[1] as usize]);
+        let (a, b) = (&first.plane, &second.plane);
+        let Some(fronts) = straddle(b.corners_in_front(a), || a.corners_in_front(b)) else { return };
+        let (from_a, from_b) = (FROM_LONE[usize::from(fronts[0])], FROM_LONE[usize::from(fronts[1])]);
 
         // The two edges from each lone corner cross the other's plane. Which of them pass within the other facet?
-        let pierce = match lone {
-            [Some(lone_a), Some(lone_b)] => {
-                let (a1, a2) = (edge_from(a, lone_a, 1), edge_from(a, lone_a, 2));
-                let (b1, b2) = (edge_from(b, lone_b, 1), edge_from(b, lone_b, 2));
-                let (t11, t12, t21, t22) = (turn(a1, b1), turn(a1, b2), turn(a2, b1), turn(a2, b2));
-                [[t11 != t12, t21 != t22], [t11 != t21, t12 != t22]]
+        let mut piercing_edges: u8 = match fronts {
+            // A facet with no area has no sides, but its edges still pierce others.
+            [_, 0] => 0b0011 * u8::from(b.is_pierced_by([a.corner(from_a[0]), a.corner(from_a[1])])),
+            [0, _] => 0b1100 * u8::from(a.is_pierced_by([b.corner(from_b[0]), b.corner(from_b[1])])),
+            _ => {
+                let [[t11, t12], [t21, t22]] = a.turns(from_a, b, from_b);
+                u8::from(t11 != t12)
+                    | u8::from(t21 != t22) << 1
+                    | u8::from(t11 != t21) << 2
+                    | u8::from(t12 != t22) << 3
             }
-            [Some(lone), None] if sides_b[0] == Ordering::Equal => {
-                [[b.is_pierced_by(edge_from(a, lone, 1)); 2], [false; 2]]
-            }
-            [None, Some(lone)] => [[false; 2], [a.is_pierced_by(edge_from(b, lone, 1)); 2]],
-            _ => return,
         };
-        if pierce == [[false; 2]; 2] {
+        if piercing_edges == 0 {
             return;
         }
         let mut ends = [0; 2];
-        for (which, sides) in [sides_a, sides_b].into_iter().enumerate() {
-            let Some(lone) = lone[which] else { continue };
-            let around = [[lone, (lone + 1) % 3], [(lone + 2) % 3, lone]];
-            for (corners, _) in around.into_iter().zip(pierce[which]).filter(|&(_, pierces)| pierces) {
-                let enters = sides[corners[0]] == Ordering::Greater;
-                ends[usize::from(enters) ^ which] =
-                    self.piercing(operands, facets[which], corners, facets[1 - which], enters);
-            }
+        while piercing_edges != 0 {
+            let edge = piercing_edges.trailing_zeros() as usize;
+            piercing_edges &= piercing_edges - 1;
+            let (which, [lone, next, last]) = (edge / 2, FROM_LONE[usize::from(fronts[edge / 2])]);
+            let corners = [[lone, next], [last, lone]][edge % 2];
+            let enters = fronts[which] >> corners[0] & 1 == 1;
+            ends[usize::from(enters) ^ which] =
+                self.piercing(operands, facets[which], corners, facets[1 - which], enters);
         }
-        self.seams.push(Seam { facets, ends });
+        self.seams.push(Seam { facets, operands: [first.operand, second.operand], ends });
     }
 
     /// The number of the piercing of `facet` by the side of `own` between two of its corners.
+    #[inline]
     fn piercing(
         &mut self,
-        operands: &'a Operands,
+        operands: &Operands,
         own: u32,
         corners: [usize; 2],
         facet: u32,
         enters: bool,
     ) -> u32 {
-        let own = &operands.facets[own as usize];
+        let is_live = (own as usize) < operands.live_count;
+        let (own, pierced) = (&operands.facets[own as usize], &operands.facets[facet as usize]);
         let (from, to) = (own.vertices[corners[0]], own.vertices[corners[1]]);
         let edge = [from.min(to), from.max(to)];
-        *self.numbers.entry((edge, facet)).or_insert_with(|| {
+        let number = *self.numbers.entry((edge[0], edge[1], facet)).or_insert_with(|| {
             let ends = [operands.spot(own.operand, edge[0]), operands.spot(own.operand, edge[1])];
-            let cut = Cut::new(ends, &operands.facets[facet as usize].plane);
             self.piercings.push(Piercing {
                 edge,
                 facet,
+                operands: [own.operand, pierced.operand],
                 change: if enters == (from < to) { 1 } else { -1 },
-                cut,
+                is_live,
+                fraction: Cut::new(ends, &pierced.plane).fraction,
             });
             self.piercings.len() as u32 - 1
-        })
+        });
+        self.piercings[number as usize].is_live |= is_live;
+        number
     }
 }
 
-/// The corner that is alone on its side of a plane, if they are not all on one.
-#[inline]
-fn lone_corner([a, b, c]: [Ordering; 3]) -> Option<usize> {
-    match (a == b, a == c) {
-        (true, true) => None,
-        (true, false) => Some(2),
-        (false, true) => Some(1),
-        (false, false) => Some(0),
+/// The corners of each triangle that are in front of the other, unless one is wholly on one side.
+/// There are 0 where the other has no plane.
+#[inline(always)]
+fn straddle(first: Option<u8>, second: impl FnOnce() -> Option<u8>) -> Option<[u8; 2]> {
+    if let Some(0 | 7) = first {
+        return None;
     }
-}
-
-/// The edge of a triangle from a corner to the one so many steps on.
-#[inline]
-fn edge_from(triangle: &Plane, corner: usize, steps: usize) -> [Spot; 2] {
-    let (corners, nudge) = (triangle.corners(), triangle.origin.nudge);
-    [Spot { position: corners[corner], nudge }, Spot { position: corners[(corner + steps) % 3], nudge }]
+    match (first, second()) {
+        (_, Some(0 | 7)) | (None, None) => None,
+        (first, second) => Some([first.unwrap_or(0), second.unwrap_or(0)]),
+    }
 }

@@ -1,15 +1,18 @@
-//! Follows the operands' edges and seams from cell to cell, and keeps the stretches that bound the result.
+//! Keeps the stretches of the operands' edges and seams that bound the result.
 
 use std::cmp::Ordering;
 
 use cadconv_core::{NO_INDEX, Result, bail};
+use cadconv_geometry::Bounds;
 use glam::DVec3;
 use rustc_hash::FxHashMap;
 
-use super::cells::{Cell, Cells};
+use super::cells::Cells;
+use super::edges::Edges;
 use super::operands::Operands;
-use super::predicates::{Cut, Plane};
+use super::predicates::{Cut, Plane, Spot};
 use super::seams::{Seam, Seams};
+use super::sieve::Scratch;
 use crate::groups::Groups;
 use crate::mend::Side;
 
@@ -20,12 +23,24 @@ const HEAVIEST: u32 = 64;
 const PRECISION: f64 = 1e-9;
 
 /// The sides of the result's faces, each tagged with the facet that it lies on, and their vertices.
-pub(super) fn trace(operands: &Operands, cells: Cells, settle: f64) -> Result<(Vec<DVec3>, Vec<Side>)> {
-    let seams = Seams::find(operands);
-    let mut tracer = Tracer::new(operands, &seams, cells);
-    let vertex_cells = tracer.locate_vertices();
-    tracer.follow_edges(&vertex_cells);
-    tracer.follow_seams();
+pub(super) fn trace(operands: &Operands, mut cells: Cells, settle: f64) -> Result<(Vec<DVec3>, Vec<Side>)> {
+    let mut scratch = Scratch::default();
+    let seams = Seams::find(operands, &mut scratch);
+    let edges = Edges::follow(operands, &seams.piercings, &mut cells, &mut scratch);
+    let (junctions, junction_numbers, heaviest) = Default::default();
+    let sides = Vec::with_capacity(3 * operands.live_count);
+    let mut tracer = Tracer {
+        operands,
+        seams: &seams,
+        edges: &edges,
+        cells,
+        junctions,
+        junction_numbers,
+        sides,
+        heaviest,
+    };
+    tracer.keep_edges();
+    tracer.keep_seams();
     if tracer.heaviest > HEAVIEST {
         bail!("its primitives overlap themselves too often to be evaluated");
     }
@@ -35,12 +50,9 @@ pub(super) fn trace(operands: &Operands, cells: Cells, settle: f64) -> Result<(V
 /// Points are numbered through the operands' vertices, then the piercings, then the junctions.
 struct Tracer<'a> {
     operands: &'a Operands,
-    seams: &'a Seams<'a>,
+    seams: &'a Seams,
+    edges: &'a Edges,
     cells: Cells<'a>,
-    /// For each vertex, the piercings of its edges to higher vertices: by edge, and then along it.
-    piercings: Groups<u32>,
-    /// The cell just before each piercing.
-    piercing_cells: Vec<Cell>,
     /// The points that three facets share: the ends of a seam, the third facet and how far along it cuts.
     junctions: Vec<([u32; 2], u32, f64)>,
     junction_numbers: FxHashMap<[u32; 3], u32>,
@@ -48,144 +60,138 @@ struct Tracer<'a> {
     heaviest: u32,
 }
 
+/// A seam as one of its facets sees it.
+#[derive(Clone, Copy, Default)]
+struct Visit {
+    seam: u32,
+    /// The other facet.
+    guest: u32,
+    operand: u32,
+}
+
+/// Where a third facet cuts a seam: that point, the facet, and whether the seam goes into its operand or out.
+type Stop<'a> = (Cut<'a, Cut<'a, Spot>>, u32, i32);
+
 impl<'a> Tracer<'a> {
-    fn new(operands: &'a Operands, seams: &'a Seams<'a>, cells: Cells<'a>) -> Self {
-        let by_vertex = (0..).zip(&seams.piercings).map(|(number, piercing)| (piercing.edge[0], number));
-        let mut piercings = Groups::new(operands.positions.len(), by_vertex);
-        for vertex in 0..operands.positions.len() as u32 {
-            piercings.get_mut(vertex).sort_by(|&a, &b| {
-                let (a, b) = (&seams.piercings[a as usize], &seams.piercings[b as usize]);
-                a.edge[1].cmp(&b.edge[1]).then_with(|| a.cut.order(&b.cut))
-            });
-        }
-        Self {
-            operands,
-            seams,
-            cells,
-            piercings,
-            piercing_cells: vec![Cells::OUTSIDE; seams.piercings.len()],
-            junctions: Vec::new(),
-            junction_numbers: FxHashMap::default(),
-            sides: Vec::new(),
-            heaviest: 0,
-        }
-    }
-
-    /// The cell that each vertex of a live facet is in, its own operand aside. One ray serves a connected piece.
-    fn locate_vertices(&mut self) -> Vec<Cell> {
-        let live = &self.operands.facets[..self.operands.live_count];
-        let sides = live
-            .iter()
-            .flat_map(|facet| [0, 1, 2].map(|at| (facet.vertices[at], facet.vertices[(at + 1) % 3])));
-        let neighbours = Groups::new(self.operands.positions.len(), sides);
-        let (mut found, mut pending) = (vec![NO_INDEX; self.operands.positions.len()], Vec::new());
-        for facet in live {
-            let seed = facet.vertices[0];
-            if found[seed as usize] == NO_INDEX {
-                let mut cell = Cells::OUTSIDE;
-                self.operands.windings(facet.operand, seed, |other, winding| {
-                    cell = self.cells.step(cell, other, winding)
-                });
-                found[seed as usize] = cell;
-                pending.push(seed);
-            }
-            while let Some(from) = pending.pop() {
-                for &to in neighbours.get(from) {
-                    if found[to as usize] == NO_INDEX {
-                        found[to as usize] = self.cross_edge(found[from as usize], from, to);
-                        pending.push(to);
-                    }
-                }
-            }
-        }
-        found
-    }
-
-    fn cross_edge(&mut self, mut cell: Cell, from: u32, to: u32) -> Cell {
-        let along = along_edge(&self.piercings, self.seams, [from.min(to), from.max(to)]);
-        for step in 0..along.len() {
-            let (at, sign) = if from < to { (step, 1) } else { (along.len() - 1 - step, -1) };
-            let piercing = &self.seams.piercings[along[at] as usize];
-            cell = self.cells.step(
-                cell,
-                self.operands.facets[piercing.facet as usize].operand,
-                sign * piercing.change,
-            );
-        }
-        cell
-    }
-
-    fn follow_edges(&mut self, vertex_cells: &[Cell]) {
-        let first_piercing = self.operands.positions.len() as u32;
-        let mut along = Vec::new();
+    fn keep_edges(&mut self) {
+        let (first_piercing, edges) = (self.operands.positions.len() as u32, self.edges);
         for (number, facet) in (0..).zip(&self.operands.facets[..self.operands.live_count]) {
             let [a, b, c] = facet.vertices;
             for (from, to) in [(a, b), (b, c), (c, a)] {
                 let (low, high, sign) = if from < to { (from, to, 1) } else { (to, from, -1) };
-                let (mut start, mut cell) = (low, vertex_cells[low as usize]);
-                along.extend_from_slice(along_edge(&self.piercings, self.seams, [low, high]));
-                for at in along.drain(..) {
-                    let weight = self.cells.surface_weight(cell, facet.operand);
-                    self.keep(number, [start, first_piercing + at], weight.wrapping_mul(sign));
-                    self.piercing_cells[at as usize] = cell;
-                    let piercing = &self.seams.piercings[at as usize];
-                    cell = self.cells.step(
-                        cell,
-                        self.operands.facets[piercing.facet as usize].operand,
-                        piercing.change,
-                    );
-                    start = first_piercing + at;
+                let (mut start, mut weight) = (low, edges.weights[low as usize]);
+                for stop in edges.breaks(low, high) {
+                    self.keep(number, [start, first_piercing + stop.piercing], weight.wrapping_mul(sign));
+                    (start, weight) = (first_piercing + stop.piercing, stop.weight);
                 }
-                let weight = self.cells.surface_weight(cell, facet.operand);
                 self.keep(number, [start, high], weight.wrapping_mul(sign));
             }
         }
     }
 
-    fn follow_seams(&mut self) {
-        let (facets, seams, live) = (&self.operands.facets, self.seams, self.operands.live_count as u32);
-        let on_facets =
-            (0..).zip(&seams.seams).flat_map(|(number, seam)| seam.facets.map(|facet| (facet, number)));
-        let by_facet = Groups::new(facets.len(), on_facets);
-        let end_of = |seam: &Seam, end: usize| &seams.piercings[seam.ends[end] as usize].cut;
-        let first_piercing = self.operands.positions.len() as u32;
-        let mut stops = Vec::new();
-        for seam in seams.seams.iter().filter(|seam| seam.facets[1] < live) {
-            // Whatever cuts the seam has a seam of its own on both its facets, so the emptier one will do.
-            let [mut host, mut guest] = seam.facets;
-            if by_facet.get(guest).len() < by_facet.get(host).len() {
-                (host, guest) = (guest, host);
+    fn keep_seams(&mut self) {
+        let (seams, live) = (&self.seams.seams, self.operands.live_count as u32);
+        let on_facets = (0..).zip(seams).flat_map(|(seam, &Seam { facets: [a, b], operands, .. })| {
+            [
+                (a, Visit { seam, guest: b, operand: operands[1] }),
+                (b, Visit { seam, guest: a, operand: operands[0] }),
+            ]
+        });
+        let by_facet = Groups::new(self.operands.facets.len(), on_facets);
+        // Whatever cuts a seam has a seam of its own on both its facets, so the one with less to search will do.
+        let crowd = |facet: u32| match by_facet.get(facet) {
+            [first, rest @ ..] if rest.iter().any(|visit| visit.operand != first.operand) => {
+                rest.len() as u32
             }
-            let (ends, guest) = ([end_of(seam, 0), end_of(seam, 1)], &facets[guest as usize]);
-            for other in by_facet.get(host).iter().map(|&other| &seams.seams[other as usize]) {
-                let third = other.facets[0] ^ other.facets[1] ^ host;
-                let (plane, operand) = (&facets[third as usize].plane, facets[third as usize].operand);
-                if operand != guest.operand
-                    && let side = plane.side(ends[0])
-                    && side != plane.side(ends[1])
-                    && guest.plane.side(end_of(other, 0)) != guest.plane.side(end_of(other, 1))
+            _ => 0,
+        };
+        let crowds: Vec<u32> = (0..live).map(crowd).collect();
+        let (mut boxes, mut stops) = (Vec::new(), Vec::new());
+        for (host, &crowd) in (0..).zip(&crowds) {
+            let visits = by_facet.get(host);
+            boxes.clear();
+            for (at, visit) in visits.iter().enumerate() {
+                if crowds.get(visit.guest as usize).is_none_or(|&other| (other, visit.guest) < (crowd, host))
                 {
-                    let change = if side == Ordering::Greater { 1 } else { -1 };
-                    stops.push((Cut::new([*ends[0], *ends[1]], plane), third, change));
+                    continue;
                 }
+                if crowd > 0 {
+                    if boxes.is_empty() {
+                        boxes.extend(visits.iter().map(|visit| self.box_of(&seams[visit.seam as usize])));
+                    }
+                    for (other, bounds) in visits.iter().zip(&boxes) {
+                        if (other.operand != visit.operand) & bounds.overlaps(boxes[at]) {
+                            self.find_stop(visit, other, &mut stops);
+                        }
+                    }
+                }
+                self.follow_seam(&seams[visit.seam as usize], &mut stops);
             }
-            stops.sort_by(|a, b| a.0.order(&b.0));
+        }
+    }
 
-            let pair = seam.facets.map(|facet| facets[facet as usize].operand);
-            let pierced = facets[seams.piercings[seam.ends[0] as usize].facet as usize].operand;
-            let mut cell = self.cells.without(self.piercing_cells[seam.ends[0] as usize], pierced);
-            let (mut start, mut weight) = (first_piercing + seam.ends[0], self.cells.seam_weight(cell, pair));
-            for (cut, third, change) in stops.drain(..) {
-                cell = self.cells.step(cell, facets[third as usize].operand, change);
-                let next_weight = self.cells.seam_weight(cell, pair);
-                if weight != 0 || next_weight != 0 {
-                    let junction = self.junction(seam, third, cut.fraction(PRECISION));
+    #[inline]
+    fn box_of(&self, seam: &Seam) -> Bounds {
+        let around = |end: u32| {
+            let piercing = &self.seams.piercings[end as usize];
+            let position = |end: usize| self.operands.positions[piercing.edge[end] as usize];
+            let (from, step) = (position(0), position(1) - position(0));
+            let (point, error) =
+                (from + step * piercing.fraction.value, step.abs() * piercing.fraction.error);
+            Bounds { min: (point - error).into(), max: (point + error).into() }
+        };
+        around(seam.ends[0]).union(around(seam.ends[1])).grown(self.operands.margin)
+    }
+
+    /// Notes where another seam on the same facet crosses one, if it does.
+    fn find_stop(&self, own: &Visit, other: &Visit, stops: &mut Vec<Stop<'a>>) {
+        let operands = self.operands;
+        let ends = |visit: &Visit| {
+            let [from, to] = self.seams.seams[visit.seam as usize].ends;
+            [
+                self.seams.piercings[from as usize].cut(operands),
+                self.seams.piercings[to as usize].cut(operands),
+            ]
+        };
+        let (guest, third) =
+            (&operands.facets[own.guest as usize].plane, &operands.facets[other.guest as usize].plane);
+        if operands.are_related(own.operand, other.operand)
+            && let own_ends = ends(own)
+            && let side = third.side(&own_ends[0])
+            && side != third.side(&own_ends[1])
+            && let other_ends = ends(other)
+            && guest.side(&other_ends[0]) != guest.side(&other_ends[1])
+        {
+            stops.push((
+                Cut::new(own_ends, third),
+                other.guest,
+                if side == Ordering::Greater { 1 } else { -1 },
+            ));
+        }
+    }
+
+    #[inline]
+    fn follow_seam(&mut self, seam: &Seam, stops: &mut Vec<Stop>) {
+        let (operands, first_piercing) = (self.operands, self.operands.positions.len() as u32);
+        let (mut start, (cell, mut weight)) =
+            (first_piercing + seam.ends[0], self.edges.piercings[seam.ends[0] as usize]);
+        if !stops.is_empty() {
+            stops.sort_by(|a, b| a.0.order(&b.0));
+            let is_third =
+                |other| seam.operands.iter().all(|&own| other != own && operands.are_related(own, other));
+            let mut cell = self.cells.only(cell, is_third);
+            for (cut, third, change) in &*stops {
+                cell = self.cells.step(cell, operands.facets[*third as usize].operand, *change);
+                let next_weight = self.cells.seam_weight(cell, seam.operands);
+                if next_weight != weight {
+                    let junction = self.junction(seam, *third, cut.fraction_within(PRECISION));
                     self.keep_seam(seam, [start, junction], weight);
                     (start, weight) = (junction, next_weight);
                 }
             }
-            self.keep_seam(seam, [start, first_piercing + seam.ends[1]], weight);
+            stops.clear();
         }
+        self.keep_seam(seam, [start, first_piercing + seam.ends[1]], weight);
     }
 
     fn junction(&mut self, seam: &Seam, third: u32, fraction: f64) -> u32 {
@@ -215,8 +221,13 @@ impl<'a> Tracer<'a> {
     fn finish(mut self, settle: f64) -> (Vec<DVec3>, Vec<Side>) {
         let (vertices, piercings) = (&self.operands.positions, &self.seams.piercings);
         let pierced = |number: u32| {
-            let cut = &piercings[number as usize].cut;
-            without_nudges(cut.ends.map(|end| end.position), cut.plane, cut.fraction(PRECISION), settle)
+            let cut = piercings[number as usize].cut(self.operands);
+            without_nudges(
+                cut.ends.map(|end| end.position),
+                cut.plane,
+                cut.fraction_within(PRECISION),
+                settle,
+            )
         };
         let mut numbers = vec![NO_INDEX; vertices.len() + piercings.len() + self.junctions.len()];
         self.sides.iter().for_each(|side| (numbers[side.from as usize], numbers[side.to as usize]) = (0, 0));
@@ -244,23 +255,15 @@ impl<'a> Tracer<'a> {
     }
 }
 
-/// The piercings of an edge, in order from its lower vertex.
-#[inline]
-fn along_edge<'a>(piercings: &'a Groups<u32>, seams: &Seams, [low, high]: [u32; 2]) -> &'a [u32] {
-    let all = piercings.get(low);
-    let end = |&number: &u32| seams.piercings[number as usize].edge[1];
-    &all[all.partition_point(|number| end(number) < high)..all.partition_point(|number| end(number) <= high)]
-}
-
 /// Where a plane cuts a line with no operand nudged, so that round numbers stay round.
 ///
 /// A line that grazes the plane may cut it somewhere else altogether; if that is further than `settle`, the
 /// nudged `fraction` stands.
 fn without_nudges([from, to]: [DVec3; 2], plane: &Plane, fraction: f64, settle: f64) -> DVec3 {
-    let [start, end] = [from, to].map(|point| plane.normal.dot(point - plane.origin.position));
+    let [start, end] = [from, to].map(|point| plane.normal.dot(point - plane.corners[0]));
     let true_fraction = start / (start - end);
     let is_near = (true_fraction - fraction).abs() * from.distance(to) <= settle;
     let point = from + (to - from) * if is_near { true_fraction } else { fraction };
-    let [a, b, c] = plane.corners();
+    let [a, b, c] = plane.corners;
     DVec3::select(a.cmpeq(b) & a.cmpeq(c), a, point)
 }

@@ -4,13 +4,17 @@
 //! sibling is false, so a value either passes up unchanged or is stopped.
 
 use crate::formula::{Formula, Node, Operator};
+use crate::groups::Groups;
 
 /// A formula, indexed for [`Truth::holds`].
 pub(super) struct Truth<'a> {
     formula: &'a Formula,
     links: Vec<Link>,
     /// The nodes at which each operand stands.
-    uses: Vec<Vec<usize>>,
+    uses: Groups<usize>,
+    leaves: Vec<usize>,
+    /// Finished left operands: a node, its value, and the operation that waits for the right one.
+    waiting: Vec<(usize, bool, usize)>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -42,32 +46,28 @@ impl<'a> Truth<'a> {
                 links[right] = link(operator.apply(false, true));
             }
         }
-        let mut uses = vec![Vec::new(); operands];
-        formula
-            .operands()
-            .filter(|&(at, _)| links[at].depth > 0)
-            .for_each(|(at, operand)| uses[operand].push(at));
-        Self { formula, links, uses }
+        let uses = formula.operands().filter(|&(at, _)| links[at].depth > 0);
+        let uses = Groups::new(operands, uses.map(|(at, operand)| (operand as u32, at)));
+        Self { formula, links, uses, leaves: Vec::new(), waiting: Vec::new() }
     }
 
     /// Whether a point that is in these operands and in no other is in the result.
-    pub fn holds(&self, operands: impl Iterator<Item = usize>) -> bool {
-        let mut leaves: Vec<usize> = operands.flat_map(|operand| &self.uses[operand]).copied().collect();
-        leaves.sort_unstable();
-        // Finished left operands: a node, its value, and the operation that waits for the right one.
-        let mut waiting: Vec<(usize, bool, usize)> = Vec::new();
-        for (at, &leaf) in leaves.iter().enumerate() {
-            let next = leaves.get(at + 1).map_or(usize::MAX, |&next| self.meeting(leaf, next));
+    pub fn holds(&mut self, operands: impl Iterator<Item = u32>) -> bool {
+        self.leaves.clear();
+        operands.for_each(|operand| self.leaves.extend(self.uses.get(operand).iter().copied()));
+        self.leaves.sort_unstable();
+        for (at, &leaf) in self.leaves.iter().enumerate() {
+            let next = self.leaves.get(at + 1).map_or(usize::MAX, |&next| self.meeting(leaf, next));
             let (mut node, mut value) = (leaf, true);
-            while let Some((earlier, earlier_value, join)) = waiting.pop_if(|waiting| waiting.2 < next) {
+            while let Some((earlier, earlier_value, join)) = self.waiting.pop_if(|waiting| waiting.2 < next) {
                 let (operator, left, right) = self.join(join);
                 let passes = |from: usize, to: usize| self.links[from].stops == self.links[to].stops;
                 value = operator.apply(earlier_value && passes(earlier, left), value && passes(node, right));
                 node = join;
             }
-            waiting.push((node, value, next));
+            self.waiting.push((node, value, next));
         }
-        waiting.pop().is_some_and(|(node, value, _)| value && self.links[node].stops == 0)
+        self.waiting.pop().is_some_and(|(node, value, _)| value && self.links[node].stops == 0)
     }
 
     /// The lowest operation above both a node and a later one.
