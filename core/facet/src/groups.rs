@@ -1,5 +1,7 @@
 //! Many short lists in one allocation.
 
+use std::ops::Range;
+
 /// Values sorted into numbered groups, each in the order given.
 pub(crate) struct Groups<T> {
     ends: Vec<u32>,
@@ -26,6 +28,12 @@ impl<T: Copy + Default> Groups<T> {
     #[inline]
     pub fn get(&self, group: u32) -> &[T] {
         &self.values[self.ends[group as usize] as usize..self.ends[group as usize + 1] as usize]
+    }
+
+    /// The values of several groups in a row.
+    #[inline]
+    pub fn get_all(&self, groups: Range<u32>) -> &[T] {
+        &self.values[self.ends[groups.start as usize] as usize..self.ends[groups.end as usize] as usize]
     }
 
     #[inline]

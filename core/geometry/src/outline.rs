@@ -1,16 +1,10 @@
 //! Triangulating a flat outline with holes, so that the triangles have exactly its edges.
 
 use cadconv_core::Mesh;
-use glam::DVec2;
 
+use crate::ear_clipper::{EarClipper, IN_LINE, area, has_area};
 use crate::edges::for_each_edge;
 use crate::split_edges_at_vertices;
-
-/// Points this near a line, as a fraction of the outline's size, are in a row with it.
-const IN_LINE: f64 = 1e-12;
-
-/// Needles are flipped away in outlines of up to this many points. That can take quadratic time.
-const REFINED: usize = 1000;
 
 /// Covers an outline, less its holes, with triangles that run the way the outline does.
 ///
@@ -18,62 +12,33 @@ const REFINED: usize = 1000;
 /// point of each hole, ascending. Every side of the outline and of the holes is a side of one triangle, even
 /// where points lie in a row or repeat, or the outline crosses itself.
 pub fn triangulate_outline(points: &[[f64; 2]], hole_starts: &[u32]) -> Vec<[u32; 3]> {
-    let count = points.len() as u32;
-    let starts = || std::iter::once(0).chain(hole_starts.iter().copied());
-    let mut rings: Vec<Vec<u32>> =
-        starts().zip(starts().skip(1).chain([count])).map(|(a, b)| (a..b).collect()).collect();
-    if rings[0].len() < 3 {
+    if hole_starts.first().map_or(points.len(), |&end| end as usize) < 3 {
         return Vec::new();
     }
-    let points = scaled(points);
-    let turn = |[a, b, c]: [u32; 3]| {
-        let [a, b, c] = [a, b, c].map(|point| points[point as usize]);
-        (b - a).perp_dot(c - a)
-    };
-    let area = |ring: &[u32]| ring.windows(2).map(|side| turn([ring[0], side[0], side[1]])).sum::<f64>();
-    let sense = area(&rings[0]).signum();
-    rings[1..].iter_mut().filter(|hole| area(hole) * sense > 0.0).for_each(|hole| hole.reverse());
-
-    let mut triangles = Vec::new();
-    earcut::Earcut::new().earcut(points.iter().map(DVec2::to_array), hole_starts, &mut triangles);
-    let mut triangles = triangles.as_chunks::<3>().0.to_vec();
-    if triangles.iter().map(|&triangle| turn(triangle)).sum::<f64>() * sense < 0.0 {
-        triangles.iter_mut().for_each(|triangle| triangle.swap(1, 2));
-    }
-    let is_whole = triangles.len() + 2 == points.len() + 2 * hole_starts.len();
-    if is_whole && points.len() <= REFINED {
-        let points: Vec<_> = points.iter().map(DVec2::to_array).collect();
-        earcut::refine(triangles.as_flattened_mut(), &points);
-    }
-    let has_area = |triangle: &[u32; 3]| !is_flat(triangle.map(|point| points[point as usize]));
-    if is_whole && triangles.iter().all(has_area) {
-        return triangles;
+    let mut clipper = EarClipper::default();
+    if let Some(triangles) = clipper.clip(points, hole_starts) {
+        return triangles.to_vec();
     }
     // Ear clipping passes over points in a row, or leaves a triangle with no area along them.
-    triangles.retain(has_area);
-    let mut mesh =
-        Mesh::from_triangles(points.iter().map(|point| [point.x, point.y, 0.0]).collect(), triangles);
+    let (points, mut triangles) = (&clipper.points, clipper.corners.as_chunks::<3>().0.to_vec());
+    triangles.retain(|&triangle| has_area(points, triangle));
+    let mut mesh = Mesh::from_triangles(points.iter().map(|&[x, y]| [x, y, 0.0]).collect(), triangles);
     split_edges_at_vertices(&mut mesh, 2.0 * IN_LINE);
     let mut triangles = mesh.triangles().to_vec();
-    for ring in &mut rings {
-        ring.reverse();
-        mesh.push_face(ring);
+    let starts = || std::iter::once(0).chain(hole_starts.iter().copied());
+    let mut sense = None;
+    for (start, end) in starts().zip(starts().skip(1).chain([points.len() as u32])) {
+        // The outline goes in backward and the holes against it, so that only the gaps stay open.
+        let area = area(&points[start as usize..end as usize]);
+        let mut ring: Vec<u32> = (start..end).collect();
+        if sense.is_none_or(|sense: f64| area * sense <= 0.0) {
+            ring.reverse();
+        }
+        sense.get_or_insert(area.signum());
+        mesh.push_face(&ring);
     }
     triangles.extend(fill_gaps(&mesh));
     triangles
-}
-
-/// The points, moved and scaled by a power of two to a size near 1.
-fn scaled(points: &[[f64; 2]]) -> Vec<DVec2> {
-    let spokes = || points.iter().map(|&point| DVec2::from(point) - DVec2::from(points[0]));
-    let size = spokes().map(|spoke| spoke.abs().max_element()).fold(f64::MIN_POSITIVE, f64::max);
-    let scale = (-size.log2().round()).exp2();
-    spokes().map(|spoke| if size.is_finite() { spoke * scale } else { DVec2::ZERO }).collect()
-}
-
-fn is_flat([a, b, c]: [DVec2; 3]) -> bool {
-    let longest = a.distance_squared(b).max(b.distance_squared(c)).max(c.distance_squared(a));
-    (b - a).perp_dot(c - a).powi(2) <= IN_LINE * IN_LINE * longest
 }
 
 /// Fans of triangles that close what is still open in a mesh: gaps with no area, or where an outline crosses.

@@ -1,6 +1,6 @@
 //! Giving every edge two faces where solids touch along a line.
 
-use cadconv_core::{Mesh, MeshView};
+use cadconv_core::{Mesh, MeshView, NO_INDEX};
 use glam::DVec3;
 
 use crate::edges::{Side, for_each_edge};
@@ -17,7 +17,7 @@ pub fn separate_edges(mesh: &mut Mesh) -> bool {
     if branching.is_empty() {
         return false;
     }
-    let mut is_changed = drop_opposed_pairs(mesh, &branching);
+    let mut is_changed = drop_opposed_pairs(mesh);
     if is_changed {
         branching = branching_edges(mesh.view());
     }
@@ -39,6 +39,9 @@ pub fn separate_edges(mesh: &mut Mesh) -> bool {
 /// The lower vertex and the sides of each edge with several faces each way, as many one way as the other.
 pub(crate) fn branching_edges(mesh: MeshView) -> Vec<(u32, Vec<Side>)> {
     let mut found = Vec::new();
+    if mesh.face_sizes.is_empty() && !repeats_a_side(mesh) {
+        return found;
+    }
     for_each_edge(mesh, |low, sides| {
         if sides.len() > 2 && 2 * sides.iter().filter(|side| side.rises).count() == sides.len() {
             found.push((low, sides.to_vec()));
@@ -47,26 +50,51 @@ pub(crate) fn branching_edges(mesh: MeshView) -> Vec<(u32, Vec<Side>)> {
     found
 }
 
+/// Whether two triangles run the same way along an edge. This is much quicker to learn than all the edges.
+fn repeats_a_side(mesh: MeshView) -> bool {
+    // The corners at each vertex are chained: the last, and for each the one before it and where its side goes.
+    let (mut lasts, mut sides) =
+        (vec![NO_INDEX; mesh.positions.len()], Vec::with_capacity(mesh.corners.len()));
+    for &[a, b, c] in mesh.triangles() {
+        for (from, to) in [(a, b), (b, c), (c, a)] {
+            sides.push((std::mem::replace(&mut lasts[from as usize], sides.len() as u32), to));
+        }
+    }
+    let mut reached_from = vec![NO_INDEX; mesh.positions.len()];
+    (0..).zip(lasts).any(|(from, last)| {
+        let mut chain = std::iter::successors(sides.get(last as usize), |side| sides.get(side.0 as usize));
+        chain.any(|&(_, to)| std::mem::replace(&mut reached_from[to as usize], from) == from)
+    })
+}
+
 /// The vertex of a triangle that is not on this side.
 fn tip(mesh: MeshView, side: Side) -> u32 {
     mesh.triangles()[side.face as usize][(side.corner as usize + 2) % 3]
 }
 
-fn drop_opposed_pairs(mesh: &mut Mesh, branching: &[(u32, Vec<Side>)]) -> bool {
+/// Drops the triangles that lie back to back, as where a surface has been pressed flat. Returns whether any did.
+pub fn drop_opposed_pairs(mesh: &mut Mesh) -> bool {
     let view = mesh.view();
-    let mut is_dropped = vec![false; view.face_count()];
-    for (_, sides) in branching {
-        let mut sides: Vec<Side> =
-            sides.iter().copied().filter(|side| !is_dropped[side.face as usize]).collect();
-        sides.sort_by_key(|&side| (tip(view, side), side.rises));
-        for alike in sides.chunk_by(|&a, &b| tip(view, a) == tip(view, b)) {
-            for (a, b) in alike.iter().zip(alike.iter().rev()).take_while(|(a, b)| !a.rises && b.rises) {
+    let (mut is_dropped, mut sorted) = (vec![false; view.face_count()], Vec::new());
+    for_each_edge(view, |_, sides| {
+        // Each triangle is looked at once, on the edge between its two lower vertices.
+        sorted.clear();
+        sorted
+            .extend(sides.iter().map(|&side| (tip(view, side), side)).filter(|(tip, side)| *tip > side.high));
+        sorted.sort_by_key(|&(tip, side)| (tip, side.rises));
+        for alike in sorted.chunk_by(|a, b| a.0 == b.0) {
+            for ((_, a), (_, b)) in
+                alike.iter().zip(alike.iter().rev()).take_while(|(a, b)| !a.1.rises && b.1.rises)
+            {
                 (is_dropped[a.face as usize], is_dropped[b.face as usize]) = (true, true);
             }
         }
+    });
+    let is_changed = is_dropped.contains(&true);
+    if is_changed {
+        keep_triangles(mesh, |triangle| !is_dropped[triangle]);
     }
-    keep_triangles(mesh, |triangle| !is_dropped[triangle]);
-    is_dropped.contains(&true)
+    is_changed
 }
 
 /// Drops the triangles whose numbers are not `wanted`.

@@ -6,6 +6,7 @@ use glam::DVec3;
 use spade::handles::{FixedDirectedEdgeHandle, FixedVertexHandle};
 use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation};
 
+use super::rings::Rings;
 use super::{Face, Side, cancel};
 
 type Plane = ConstrainedDelaunayTriangulation<Point2<f64>>;
@@ -17,33 +18,43 @@ const DETOURS: usize = 16;
 pub(super) type Triangle = [Side; 3];
 
 /// The triangles so far, and room to work in.
-#[derive(Default)]
 pub(super) struct Filler {
     pub triangles: Vec<Triangle>,
-    ring: Vec<Side>,
-    points: Vec<[f64; 2]>,
+    rings: Rings,
 }
 
 impl Filler {
+    pub fn new(vertices: usize) -> Self {
+        Self { triangles: Vec::with_capacity(vertices), rings: Rings::new(vertices) }
+    }
+
     pub fn fill(&mut self, face: &mut Face, positions: &[DVec3]) -> Result<()> {
-        let Some(first) = face.sides.first() else { return Ok(()) };
-        let origin = positions[first.from as usize];
-        let (across, up) = face.normal.normalize_or(DVec3::Z).any_orthonormal_pair();
-        let flatten = |side: &Side| [across, up].map(|axis| axis.dot(positions[side.from as usize] - origin));
-        face.sides.sort_unstable_by_key(|side| (side.from, side.to));
-        if self.find_ring(&face.sides) {
-            if let [a, b, c] = self.ring[..] {
+        let origin = match face.sides[..] {
+            [] => return Ok(()),
+            [a, b, c] | [a, c, b] if [a.to, b.to, c.to] == [b.from, c.from, a.from] => {
                 self.triangles.push([a, b, c]);
-            } else {
-                self.points.clear();
-                self.points.extend(self.ring.iter().map(flatten));
-                let triangles = triangulate_outline(&self.points, &[]);
-                self.triangles.extend(
-                    triangles.iter().map(|triangle| triangle.map(|corner| self.ring[corner as usize])),
-                );
+                return Ok(());
             }
-            return Ok(());
+            [first, ..] => positions[first.from as usize],
+        };
+        let (across, up) =
+            if face.normal == DVec3::ZERO { DVec3::Z } else { face.normal }.any_orthonormal_pair();
+        let flatten = |side: &Side| {
+            let spoke = positions[side.from as usize] - origin;
+            [across.dot(spoke), up.dot(spoke)]
+        };
+        match self.rings.find(&face.sides, flatten) {
+            Some(_) if self.rings.fill(&mut self.triangles) => return Ok(()),
+            Some(1) => {
+                let Rings { sides, points, .. } = &self.rings;
+                let triangles = triangulate_outline(points, &[]);
+                self.triangles
+                    .extend(triangles.iter().map(|triangle| triangle.map(|corner| sides[corner as usize])));
+                return Ok(());
+            }
+            _ => {}
         }
+        face.sides.sort_unstable_by_key(|side| (side.from, side.to));
         let triangles = fill_by_winding(&face.sides, flatten).unwrap_or_default();
         let backward = |&[a, b, c]: &Triangle| {
             [(b, a), (c, b), (a, c)].map(|(side, next)| Side { to: next.from, ..side })
@@ -52,22 +63,6 @@ impl Filler {
         self.triangles.extend(triangles);
         cancel(&mut face.sides);
         self.fill_with_fans(&mut face.sides)
-    }
-
-    /// Puts sides that are sorted by start in order, if they make one ring that passes no vertex twice.
-    fn find_ring(&mut self, sides: &[Side]) -> bool {
-        self.ring.clear();
-        let mut side = sides[0];
-        while self.ring.len() < sides.len() {
-            self.ring.push(side);
-            match sides.binary_search_by_key(&side.to, |next| next.from) {
-                Ok(next) if next > 0 => side = sides[next],
-                _ => break,
-            }
-        }
-        self.ring.len() == sides.len()
-            && side.to == sides[0].from
-            && sides.is_sorted_by(|a, b| a.from < b.from)
     }
 
     /// Closes the loops that are left: those along which vertices fell in a row or on one point, and detours.

@@ -1,13 +1,13 @@
 //! Puts faces that lie in one plane together.
 
-use cadconv_geometry::{Bounds, BoxTree};
+use cadconv_geometry::Bounds;
 use glam::DVec3;
 
-use super::{Face, Side, cancel};
+use super::{Face, Side, cancel, sweep};
 use crate::groups::Groups;
 
-/// The cosine of the widest angle between faces that count as parallel.
-const PARALLEL: f64 = 0.9999;
+/// The widest angle between faces that count as parallel, in radians.
+const PARALLEL: f64 = 0.014;
 
 /// One face for each run of facets that are flat together, as the halves of a quadrilateral or a cap's fan.
 pub(super) fn gather(
@@ -17,50 +17,63 @@ pub(super) fn gather(
     distance: f64,
 ) -> Vec<Face> {
     let by_facet = Groups::new(facets, sides.iter().map(|&side| (side.facet, side)));
-    let mut faces: Vec<Face> = Vec::new();
-    for facet in (0..facets).filter(|&facet| !by_facet.get(facet as u32).is_empty()) {
-        let ([a, b, c], sides) = (corners(facet), by_facet.get(facet as u32));
-        let normal = (b - a).cross(c - a).normalize_or_zero();
-        let continues = |face: &&mut Face| {
-            face.normal.dot(normal) > 1.0 - 1e-12
-                && [a, b, c].iter().all(|&corner| face.gap(corner) <= distance / 16.0)
-        };
-        match faces.last_mut().filter(continues) {
-            Some(face) => face.sides.extend_from_slice(sides),
-            None => faces.push(Face { normal, origin: a, sides: sides.to_vec() }),
+    let mut kept = (0..facets as u32).filter(|&facet| !by_facet.get(facet).is_empty()).map(|facet| {
+        let corners @ [a, b, c] = corners(facet as usize);
+        (facet, corners, (b - a).cross(c - a).normalize_or_zero())
+    });
+    let (mut faces, mut next) = (Vec::with_capacity(sides.len() / 4), kept.next());
+    while let Some((first, [origin, ..], normal)) = next {
+        let (mut face, mut last) = (Face { normal, origin, sides: Vec::new() }, first);
+        next = kept.find(|&(facet, [a, b, c], normal)| {
+            let continues = face.normal.dot(normal) > 1.0 - 1e-12
+                && [a, b, c].iter().all(|&corner| face.gap(corner) <= distance / 16.0);
+            last = if continues { facet } else { last };
+            !continues
+        });
+        face.sides = by_facet.get_all(first..last + 1).to_vec();
+        if last > first {
+            cancel(&mut face.sides);
         }
+        faces.push(face);
     }
-    faces.iter_mut().for_each(|face| cancel(&mut face.sides));
     faces
 }
 
 /// Adds to each face, the largest first, the neighbours that lie within `distance` of its plane.
 pub(super) fn merge(faces: &mut Vec<Face>, positions: &[DVec3], distance: f64) {
-    let points =
-        |face: &Face| Bounds::of(face.sides.iter().map(|side| positions[side.from as usize].to_array()));
-    let boxes: Vec<Bounds> = faces.iter().map(|face| points(face).grown(distance / 2.0)).collect();
-    let mut links = Vec::new();
-    BoxTree::new(boxes.iter().copied()).pairs(|a, b| {
+    faces.retain(|face| !face.sides.is_empty());
+    let whole = Bounds::of(positions.iter().map(DVec3::to_array));
+    // Few planes are equally far from a point that has no part in any symmetry.
+    let landmark = DVec3::from(whole.min) + DVec3::from(whole.size()) * DVec3::new(0.137, 0.291, 0.773);
+    let reach = whole.diagonal();
+    let measure = |face: &Face| {
+        let (bounds, width) = face.extent(positions);
+        // The wider a face is, the less it can be tilted and still lie in another's plane.
+        let (gap, doubt) =
+            (face.gap(landmark), 2.0 * distance + PARALLEL.min(3.0 * distance / width) * reach);
+        (bounds.grown(distance / 2.0), [gap - doubt, gap + doubt])
+    };
+    let (boxes, gaps): (Vec<Bounds>, Vec<[f64; 2]>) = faces.iter().map(measure).unzip();
+    let mut links = sweep::overlapping(&boxes, &gaps);
+    links.retain(|&[a, b]| {
         let reaches = |a: &Face, b: &Face| a.gap(positions[b.sides[0].from as usize]) <= 2.0 * distance;
-        let (first, second) = (&faces[a], &faces[b]);
-        if first.normal.dot(second.normal).abs() > PARALLEL
+        let (first, second) = (&faces[a as usize], &faces[b as usize]);
+        first.normal.dot(second.normal).abs() > 1.0 - PARALLEL * PARALLEL / 2.0
             && (reaches(first, second) || reaches(second, first))
-        {
-            links.extend([(a as u32, b as u32), (b as u32, a as u32)]);
-        }
     });
-    let neighbours = Groups::new(faces.len(), links.iter().copied());
+    let neighbours = Groups::new(faces.len(), links.iter().flat_map(|&[a, b]| [(a, b), (b, a)]));
     let mut leaders: Vec<u32> =
         (0..faces.len() as u32).filter(|&face| !neighbours.get(face).is_empty()).collect();
-    leaders.sort_by_cached_key(|&face| std::cmp::Reverse(boxes[face as usize].diagonal().to_bits()));
+    let size = |face: u32| DVec3::from(boxes[face as usize].size()).length_squared();
+    leaders.sort_by_cached_key(|&face| std::cmp::Reverse(size(face).to_bits()));
 
-    let mut is_taken = vec![false; faces.len()];
+    let (mut is_taken, mut pending) = (vec![false; faces.len()], Vec::new());
     for leader in leaders {
         if std::mem::replace(&mut is_taken[leader as usize], true) {
             continue;
         }
         // Each is held to the leader's plane, not to a neighbour's, or a finely faceted curve would become flat.
-        let mut pending = vec![leader];
+        pending.push(leader);
         while let Some(member) = pending.pop() {
             for &other in neighbours.get(member) {
                 let is_flush =
@@ -79,6 +92,19 @@ pub(super) fn merge(faces: &mut Vec<Face>, positions: &[DVec3], distance: f64) {
 }
 
 impl Face {
+    /// A box around it, and a width that it has in every direction within its plane.
+    #[inline]
+    fn extent(&self, positions: &[DVec3]) -> (Bounds, f64) {
+        let first = positions[self.sides[0].from as usize];
+        let (mut min, mut max, mut area) = (first, first, DVec3::ZERO);
+        for side in &self.sides {
+            let from = positions[side.from as usize];
+            (min, max) = (min.min(from), max.max(from));
+            area += (from - first).cross(positions[side.to as usize] - first);
+        }
+        (Bounds { min: min.into(), max: max.into() }, area.dot(self.normal).abs() / (2.0 * min.distance(max)))
+    }
+
     #[inline]
     fn gap(&self, point: DVec3) -> f64 {
         self.normal.dot(point - self.origin).abs()

@@ -12,8 +12,11 @@
 
 mod fill;
 mod flush;
+mod rings;
 mod shells;
 mod snap;
+mod splits;
+mod sweep;
 
 use cadconv_core::{Mesh, Result};
 use glam::DVec3;
@@ -62,19 +65,25 @@ pub(crate) fn mend(
             break;
         }
     }
-    let mut filler = fill::Filler::default();
+    let mut filler = fill::Filler::new(snapped.len());
     faces.iter_mut().try_for_each(|face| filler.fill(face, &snapped))?;
     Ok(shells::finish(&snapped, filler.triangles, distance))
 }
 
 /// Drops sides of no length, and pairs that run both ways along an edge.
 fn cancel(sides: &mut Vec<Side>) {
-    sides.sort_unstable_by_key(|side| (side.edge(), side.facet));
+    // Among many, sorting puts a side's opposite just before it. Among few, it is quicker to look at all.
+    let is_sorted = sides.len() > 24;
+    if is_sorted {
+        sides.sort_unstable_by_key(|side| u64::from(side.edge()[0]) << 32 | u64::from(side.edge()[1]));
+    }
     let mut kept: usize = 0;
     for at in 0..sides.len() {
-        let side = sides[at];
-        if kept > 0 && (sides[kept - 1].from, sides[kept - 1].to) == (side.to, side.from) {
+        let (side, first) = (sides[at], if is_sorted { kept.saturating_sub(1) } else { 0 });
+        let is_opposite = |other: &Side| (other.from == side.to) & (other.to == side.from);
+        if let Some(opposite) = sides[first..kept].iter().position(is_opposite) {
             kept -= 1;
+            sides[first + opposite] = sides[kept];
         } else if side.from != side.to {
             sides[kept] = side;
             kept += 1;

@@ -2,13 +2,13 @@
 
 use cadconv_core::{Mesh, MeshSolid, Mode, Point, Result, Winding, bail};
 use cadconv_geometry::{
-    Bounds, edges, measure, reverse, split_edges_at_vertices, triangulate, turn_outward, weld,
+    Bounds, drop_opposed_pairs, edges, measure, reverse, split_edges_at_vertices, triangulate, turn_outward,
+    weld,
 };
 use cadconv_primitives::{Ars, Nmg};
 use glam::{DAffine3, DVec3};
 
 use super::form::{Form, Job, SAME_POINT, check_finite, placed_box};
-use super::meshing::drop_opposed_pairs;
 use super::{Shape, plate};
 
 pub fn mesh(mut solid: MeshSolid) -> Result<Shape> {

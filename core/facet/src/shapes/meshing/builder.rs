@@ -115,18 +115,3 @@ pub fn fill_in_normals(mesh: &mut Mesh) {
         }
     }
 }
-
-/// Drops triangles that lie back to back, as where a surface has been pressed flat.
-pub fn drop_opposed_pairs(mesh: &mut Mesh) {
-    let from_lowest =
-        |[a, b, c]: [u32; 3]| [[a, b, c], [b, c, a], [c, a, b]].into_iter().min().unwrap_or_default();
-    let mut sorted: Vec<[u32; 3]> = mesh.triangles().iter().copied().map(from_lowest).collect();
-    let key = |&[a, b, c]: &[u32; 3]| [a, b.min(c), b.max(c)];
-    sorted.sort_unstable_by_key(key);
-    mesh.corners.clear();
-    for same in sorted.chunk_by(|a, b| key(a) == key(b)) {
-        let ([a, b, c], rising) = (key(&same[0]), same.iter().filter(|[_, b, c]| b < c).count());
-        let survivor = if 2 * rising > same.len() { [a, b, c] } else { [a, c, b] };
-        mesh.corners.extend(survivor.repeat((2 * rising).abs_diff(same.len())));
-    }
-}

@@ -1,11 +1,10 @@
 //! A first, even mesh of the surface on which a field is 0, by marching tetrahedra.
 
 use cadconv_core::{Mesh, Result};
-use cadconv_geometry::{Bounds, weld};
+use cadconv_geometry::{Bounds, drop_opposed_pairs, weld};
 use glam::{DVec3, UVec3};
 use rustc_hash::FxHashMap;
 
-use super::drop_opposed_pairs;
 use crate::shapes::form::Job;
 
 /// A smooth function that is below 0 inside a solid.

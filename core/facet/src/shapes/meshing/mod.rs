@@ -15,7 +15,7 @@ use std::f64::consts::{FRAC_PI_2, PI};
 use glam::{DMat3, DVec2};
 
 pub use self::area::{Area, Chord, chords};
-pub use self::builder::{Builder, drop_opposed_pairs, fill_in_normals};
+pub use self::builder::{Builder, fill_in_normals};
 pub use self::curve::Curve;
 pub use self::divide::divide;
 pub use self::gauge::{Gauge, Sample};

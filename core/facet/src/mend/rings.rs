@@ -1,0 +1,131 @@
+//! Fills the usual face, whose sides make rings that do not touch, by clipping ears.
+
+use cadconv_geometry::EarClipper;
+use glam::DVec2;
+
+use super::Side;
+use super::fill::Triangle;
+
+/// Bridging holes takes quadratic time, so several rings are taken only up to this many sides.
+const MOST_SIDES: usize = 1000;
+
+struct Ring {
+    span: std::ops::Range<usize>,
+    area: f64,
+    /// The ring that it is a hole in.
+    outline: Option<usize>,
+}
+
+/// The rings of one face after another.
+#[derive(Default)]
+pub(super) struct Rings {
+    /// The sides, ring by ring and in order.
+    pub sides: Vec<Side>,
+    /// The start of each of those sides, in the face's plane.
+    pub points: Vec<[f64; 2]>,
+    rings: Vec<Ring>,
+    /// For each vertex, which side of the face leaves it. Values from earlier faces stay behind.
+    leaving: Vec<u32>,
+    is_taken: Vec<bool>,
+    clipper: EarClipper,
+}
+
+impl Rings {
+    pub fn new(vertices: usize) -> Self {
+        Self { leaving: vec![0; vertices], ..Self::default() }
+    }
+
+    /// Puts sides in order, and returns how many rings they make; none if they pass a vertex twice.
+    pub fn find(&mut self, sides: &[Side], flatten: impl Fn(&Side) -> [f64; 2]) -> Option<usize> {
+        (0..).zip(sides).for_each(|(at, side)| self.leaving[side.from as usize] = at);
+        self.sides.clear();
+        self.rings.clear();
+        self.is_taken.clear();
+        self.is_taken.resize(sides.len(), false);
+        for first in 0..sides.len() {
+            let (start, mut at) = (self.sides.len(), first);
+            while !std::mem::replace(&mut self.is_taken[at], true) {
+                self.sides.push(sides[at]);
+                let to = sides[at].to;
+                at = self.leaving[to as usize] as usize;
+                sides.get(at).filter(|next| next.from == to)?;
+            }
+            if at != first {
+                return None;
+            } else if self.sides.len() > start {
+                self.rings.push(Ring { span: start..self.sides.len(), area: 0.0, outline: None });
+            }
+        }
+        self.points.clear();
+        self.points.extend(self.sides.iter().map(flatten));
+        Some(self.rings.len())
+    }
+
+    /// Adds the triangles of the rings last found. Returns false, having added none, unless all have some area.
+    pub fn fill(&mut self, triangles: &mut Vec<Triangle>) -> bool {
+        let known = triangles.len();
+        let is_filled = match self.rings.len() {
+            1 => add(&mut self.clipper, &self.sides, &self.points, &[], triangles),
+            _ => self.sides.len() <= MOST_SIDES && self.fill_several(triangles),
+        };
+        if !is_filled {
+            triangles.truncate(known);
+        }
+        is_filled
+    }
+
+    fn fill_several(&mut self, triangles: &mut Vec<Triangle>) -> bool {
+        let Self { rings, points, sides, clipper, .. } = self;
+        for ring in &mut *rings {
+            ring.area = pairs(&points[ring.span.clone()]).map(|(from, to)| from.perp_dot(to)).sum();
+        }
+        rings.sort_by(|a, b| b.area.abs().total_cmp(&a.area.abs()));
+        for inner in 1..rings.len() {
+            let point = points[rings[inner].span.start].into();
+            let around = rings[..inner].iter().rposition(|ring| encloses(&points[ring.span.clone()], point));
+            if let Some(around) = around.filter(|&around| rings[around].outline.is_none()) {
+                if rings[around].area * rings[inner].area >= 0.0 {
+                    return false;
+                }
+                rings[inner].outline = Some(around);
+            }
+        }
+        rings.iter().enumerate().filter(|(_, ring)| ring.outline.is_none()).all(|(number, outline)| {
+            let (mut sides_in, mut points_in) =
+                (sides[outline.span.clone()].to_vec(), points[outline.span.clone()].to_vec());
+            let mut hole_starts = Vec::new();
+            for hole in rings.iter().filter(|ring| ring.outline == Some(number)) {
+                hole_starts.push(sides_in.len() as u32);
+                sides_in.extend_from_slice(&sides[hole.span.clone()]);
+                points_in.extend_from_slice(&points[hole.span.clone()]);
+            }
+            add(clipper, &sides_in, &points_in, &hole_starts, triangles)
+        })
+    }
+}
+
+fn add(
+    clipper: &mut EarClipper,
+    sides: &[Side],
+    points: &[[f64; 2]],
+    hole_starts: &[u32],
+    triangles: &mut Vec<Triangle>,
+) -> bool {
+    let Some(found) = clipper.clip(points, hole_starts) else { return false };
+    triangles
+        .extend(found.iter().map(|&[a, b, c]| [sides[a as usize], sides[b as usize], sides[c as usize]]));
+    true
+}
+
+/// Each point of a ring with the next.
+fn pairs(ring: &[[f64; 2]]) -> impl Iterator<Item = (DVec2, DVec2)> {
+    ring.iter().zip(ring[1..].iter().chain(ring)).map(|(&from, &to)| (from.into(), to.into()))
+}
+
+fn encloses(ring: &[[f64; 2]], point: DVec2) -> bool {
+    let crosses = |&(from, to): &(DVec2, DVec2)| {
+        (from.y > point.y) != (to.y > point.y)
+            && ((to - from).perp_dot(point - from) > 0.0) == (to.y > from.y)
+    };
+    pairs(ring).filter(crosses).count() % 2 == 1
+}
