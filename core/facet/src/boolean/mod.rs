@@ -10,6 +10,7 @@
 //! No intermediate solid is built, so a cutter costs only its triangles near the work.
 
 mod cells;
+mod cut;
 mod edges;
 mod fine;
 mod normals;

@@ -12,16 +12,20 @@ use glam::{DVec3, Vec3Swizzles};
 use super::fine::Fine;
 
 /// Bounds the rounding of a triple product, as a fraction of the sum of its terms' sizes.
-const ROUNDING: f64 = 8.0 * f64::EPSILON;
-
-/// A fraction with a larger error than this would leave too many later answers open.
-const COARSE: f64 = 1e-7;
+pub(super) const ROUNDING: f64 = 8.0 * f64::EPSILON;
 
 /// A vertex. It lies at the exact sum of its position and its operand's nudge.
 #[derive(Clone, Copy)]
 pub(super) struct Spot {
     pub position: DVec3,
     pub nudge: DVec3,
+}
+
+/// A point that is within `blur` of `center` on each axis, nudge and all.
+#[derive(Clone, Copy)]
+pub(super) struct Blot {
+    pub center: DVec3,
+    pub blur: f64,
 }
 
 /// A number that is within `error` of `value`.
@@ -35,12 +39,11 @@ impl Estimate {
     /// How it compares with 0, if that is certain.
     #[inline(always)]
     fn sign(self) -> Option<Ordering> {
-        self.is_certain().then_some(if self.value > 0.0 { Ordering::Greater } else { Ordering::Less })
-    }
-
-    #[inline(always)]
-    fn is_certain(self) -> bool {
-        self.value.abs() > self.error
+        (self.value.abs() > self.error).then_some(if self.value > 0.0 {
+            Ordering::Greater
+        } else {
+            Ordering::Less
+        })
     }
 
     /// How it compares with another, if that is certain.
@@ -49,7 +52,7 @@ impl Estimate {
         Self { value: self.value - other.value, error: self.error + other.error }.sign()
     }
 
-    fn of(number: Fine) -> Self {
+    pub fn of(number: Fine) -> Self {
         let (value, error) = number.rounded();
         Self { value, error }
     }
@@ -75,7 +78,7 @@ impl Number for Exact {
 }
 
 /// The sign of one number, given in both ways.
-fn settle(fine: Fine, exact: impl FnOnce() -> Exact) -> Ordering {
+pub(super) fn settle(fine: Fine, exact: impl FnOnce() -> Exact) -> Ordering {
     Estimate::of(fine).sign().unwrap_or_else(|| exact().cmp(&Exact::ZERO))
 }
 
@@ -104,12 +107,16 @@ pub(super) struct Plane {
     /// The cross product of two sides.
     pub normal: DVec3,
     slack: DVec3,
+    /// How far a corner is from the first along an axis, with the nudge, at most.
+    size: f64,
 }
 
 impl Plane {
     #[inline]
     pub fn of_triangle(corners @ [a, b, c]: [DVec3; 3], nudge: DVec3) -> Self {
-        Self { corners, nudge, normal: (b - a).cross(c - a), slack: slack(b - a, c - a) }
+        let (u, v) = (b - a, c - a);
+        let size = (u.abs().max(v.abs()) + nudge.abs()).max_element();
+        Self { corners, nudge, normal: u.cross(v), slack: slack(u, v), size }
     }
 
     #[inline(always)]
@@ -136,13 +143,33 @@ impl Plane {
         settle(point.height_in(self), || point.height_in(self))
     }
 
-    /// A bit for each corner of another triangle that is in front; none if the plane is no plane.
+    /// Whether two points are on opposite sides, if that is certain.
     #[inline(always)]
-    pub fn corners_in_front(&self, triangle: &Self) -> Option<u8> {
-        let height = |corner| triangle.corner(corner).height(self);
-        let (a, b, c) = (height(0), height(1), height(2));
-        if a.is_certain() & b.is_certain() & c.is_certain() {
-            Some(u8::from(a.value > 0.0) | u8::from(b.value > 0.0) << 1 | u8::from(c.value > 0.0) << 2)
+    pub fn parts(&self, points: [&Blot; 2]) -> Option<bool> {
+        let height = |point: &Blot| {
+            let Estimate { value, error } = Spot { position: point.center, nudge: DVec3::ZERO }.height(self);
+            Estimate { value, error: error + (self.normal.abs() + self.slack).element_sum() * point.blur }
+        };
+        let (a, b) = (height(points[0]), height(points[1]));
+        ((a.value.abs() > a.error) & (b.value.abs() > b.error)).then_some((a.value > 0.0) != (b.value > 0.0))
+    }
+
+    /// How far a corner of this triangle is from one of another along an axis, at most.
+    ///
+    /// One bound on the error then serves all their corners.
+    #[inline(always)]
+    pub fn reach(&self, other: &Self) -> f64 {
+        (self.corners[0] - other.corners[0]).abs().max_element() + self.size + other.size
+    }
+
+    /// A bit for each corner of a triangle within `reach` that is in front; none if the plane is no plane.
+    #[inline(always)]
+    pub fn corners_in_front(&self, triangle: &Self, reach: f64) -> Option<u8> {
+        let lift = self.normal.dot(triangle.nudge - self.nudge);
+        let height = |corner: usize| self.normal.dot(triangle.corners[corner] - self.corners[0]) + lift;
+        let heights = DVec3::new(height(0), height(1), height(2));
+        if heights.abs().min_element() > self.slack.element_sum() * reach {
+            Some(heights.cmpgt(DVec3::ZERO).bitmask() as u8)
         } else {
             self.exact_corners_in_front(triangle)
         }
@@ -163,33 +190,37 @@ impl Plane {
         first == passes(1, 2) && first == passes(2, 0)
     }
 
-    /// The [`turn`] of each edge from the first of three corners, with each such edge of another triangle.
+    /// Whether the [`turn`] is positive, for each edge from the first of three corners with each such edge of a
+    /// triangle within `reach`.
     #[inline(always)]
-    pub fn turns(&self, own: [usize; 3], other: &Self, others: [usize; 3]) -> [[Ordering; 2]; 2] {
+    pub fn turns(&self, own: [usize; 3], other: &Self, others: [usize; 3], reach: f64) -> [[bool; 2]; 2] {
         let (start, other_start) = (self.corners[own[0]], other.corners[others[0]]);
-        let (step, nudge) = (other_start - start, other.nudge - self.nudge);
-        let (between, size) = (step + nudge, step.abs() + nudge.abs());
-        let passes = |to: usize, other_to: usize| {
-            let (u, v) = (self.corners[own[to]] - start, other.corners[others[other_to]] - other_start);
-            Estimate { value: u.dot(v.cross(between)), error: u.abs().dot(slack(v, size)) }
-        };
-        match (passes(1, 1).sign(), passes(1, 2).sign(), passes(2, 1).sign(), passes(2, 2).sign()) {
-            (Some(a), Some(b), Some(c), Some(d)) => [[a, b], [c, d]],
-            _ => self.exact_turns(own, other, others),
+        let between = (other_start - start) + (other.nudge - self.nudge);
+        let (u, v) = (self.corners[own[1]] - start, self.corners[own[2]] - start);
+        let across = |to: usize| (other.corners[others[to]] - other_start).cross(between);
+        let [a, b, c, d] = [u.dot(across(1)), u.dot(across(2)), v.dot(across(1)), v.dot(across(2))];
+        // There are six terms, and an edge is at most twice its triangle's size.
+        let error = 24.0 * ROUNDING * self.size * other.size * reach;
+        if (a.abs() > error) & (b.abs() > error) & (c.abs() > error) & (d.abs() > error) {
+            [[a > 0.0, b > 0.0], [c > 0.0, d > 0.0]]
+        } else {
+            self.exact_turns(own, other, others)
         }
     }
 
     #[cold]
     #[inline(never)]
-    fn exact_turns(&self, own: [usize; 3], other: &Self, others: [usize; 3]) -> [[Ordering; 2]; 2] {
-        let edges = |triangle: &Self, [from, a, b]: [usize; 3]| {
-            [a, b].map(|to| [triangle.corner(from), triangle.corner(to)])
+    fn exact_turns(&self, own: [usize; 3], other: &Self, others: [usize; 3]) -> [[bool; 2]; 2] {
+        let edge = |triangle: &Self, corners: [usize; 3], to: usize| {
+            [triangle.corner(corners[0]), triangle.corner(corners[to])]
         };
-        edges(self, own).map(|edge| edges(other, others).map(|other_edge| turn(edge, other_edge)))
+        let passes = |to, other_to| turn(edge(self, own, to), edge(other, others, other_to)).is_gt();
+        [[passes(1, 1), passes(1, 2)], [passes(2, 1), passes(2, 2)]]
     }
 }
 
 /// Which way the line of one edge passes that of another.
+#[inline]
 fn turn([a, b]: [Spot; 2], [c, d]: [Spot; 2]) -> Ordering {
     let (u, v) = (b.position - a.position, d.position - c.position);
     let spans = [[a.position, b.position], [c.position, d.position]];
@@ -220,73 +251,5 @@ impl Place for Spot {
     fn height_in<N: Number>(&self, plane: &Plane) -> N {
         let [a, b, c] = plane.corners;
         volume([[a, b], [a, c]], [plane.corner(0), *self])
-    }
-}
-
-/// The point where a plane cuts the line between two points on either side of it.
-#[derive(Clone, Copy)]
-pub(super) struct Cut<'a, P> {
-    pub ends: [P; 2],
-    pub plane: &'a Plane,
-    /// How far along it is, from 0 to 1.
-    pub fraction: Estimate,
-}
-
-impl<'a, P: Place> Cut<'a, P> {
-    #[inline]
-    pub fn new(ends: [P; 2], plane: &'a Plane) -> Self {
-        let (from, to) = (ends[0].height(plane), ends[1].height(plane));
-        let rise = from.value.abs() + to.value.abs();
-        let fraction =
-            Estimate { value: from.value.abs() / rise, error: from.error.max(to.error) / rise + ROUNDING };
-        let cut = Self { ends, plane, fraction };
-        if fraction.error <= COARSE { cut } else { Self { fraction: cut.refined(), ..cut } }
-    }
-
-    /// The fraction, to within `error` if floating point allows.
-    #[inline]
-    pub fn fraction_within(&self, error: f64) -> f64 {
-        if self.fraction.error <= error { self.fraction.value } else { self.refined().value }
-    }
-
-    #[cold]
-    fn refined(&self) -> Estimate {
-        match Estimate::of(self.fraction_in()) {
-            fine if fine.error <= 1e3 * ROUNDING => Estimate { error: fine.error + ROUNDING, ..fine },
-            _ => Estimate { value: self.fraction_in::<Exact>().to_f64_fast(), error: ROUNDING },
-        }
-    }
-
-    /// Which of two cuts of the same line comes first.
-    #[inline]
-    pub fn order(&self, other: &Self) -> Ordering {
-        self.fraction.compare(other.fraction).unwrap_or_else(|| self.exact_order(other))
-    }
-
-    #[cold]
-    fn exact_order(&self, other: &Self) -> Ordering {
-        settle(self.fraction_in::<Fine>() - other.fraction_in(), || {
-            self.fraction_in::<Exact>() - other.fraction_in::<Exact>()
-        })
-    }
-
-    fn fraction_in<N: Number>(&self) -> N {
-        let [from, to] = self.ends.each_ref().map(|end| end.height_in::<N>(self.plane));
-        from.clone() / (from - to)
-    }
-}
-
-impl<P: Place> Place for Cut<'_, P> {
-    #[inline(always)]
-    fn height(&self, plane: &Plane) -> Estimate {
-        let (from, to) = (self.ends[0].height(plane), self.ends[1].height(plane));
-        let rise = to.value - from.value;
-        let error = 2.0 * (from.error.max(to.error) + self.fraction.error * rise.abs());
-        Estimate { value: from.value + self.fraction.value * rise, error }
-    }
-
-    fn height_in<N: Number>(&self, plane: &Plane) -> N {
-        let [from, to] = self.ends.each_ref().map(|end| end.height_in::<N>(plane));
-        self.fraction_in::<N>() * (to - from.clone()) + from
     }
 }

@@ -2,13 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
+use super::cut::Cut;
 use super::operands::Operands;
-use super::predicates::{Cut, Estimate, Spot};
+use super::predicates::{Blot, Estimate, Spot};
 use super::sieve::Scratch;
-
-/// For the corners in front of a plane, as bits: the one that is alone on its side, and the two after it.
-const FROM_LONE: [[usize; 3]; 8] =
-    [[0; 3], [0, 1, 2], [1, 2, 0], [2, 0, 1], [2, 0, 1], [1, 2, 0], [0, 1, 2], [0; 3]];
 
 /// The point where an edge of one operand passes through a facet of another.
 pub(super) struct Piercing {
@@ -22,6 +19,7 @@ pub(super) struct Piercing {
     /// Whether the edge is a side of a live facet.
     pub is_live: bool,
     pub fraction: Estimate,
+    pub blot: Blot,
 }
 
 impl Piercing {
@@ -54,7 +52,9 @@ pub(super) struct Seams {
 
 impl Seams {
     pub fn find(operands: &Operands, scratch: &mut Scratch) -> Self {
-        let mut seams = Self::default();
+        let room = 2 * operands.facets.len().min(1 << 16);
+        let mut seams =
+            Self { piercings: Vec::with_capacity(room), seams: Vec::with_capacity(room), ..Self::default() };
         operands.for_each_related(|pair| {
             operands.for_each_pair(pair, scratch, |facets| seams.intersect(operands, facets));
             seams.numbers.clear();
@@ -67,8 +67,12 @@ impl Seams {
     fn intersect(&mut self, operands: &Operands, facets: [u32; 2]) {
         let (first, second) = (&operands.facets[facets[0] as usize], &operands.facets[facets[1] as usize]);
         let (a, b) = (&first.plane, &second.plane);
-        let Some(fronts) = straddle(b.corners_in_front(a), || a.corners_in_front(b)) else { return };
-        let (from_a, from_b) = (FROM_LONE[usize::from(fronts[0])], FROM_LONE[usize::from(fronts[1])]);
+        let reach = a.reach(b);
+        let fronts = match (b.corners_in_front(a, reach), a.corners_in_front(b, reach)) {
+            (Some(0 | 7), _) | (_, Some(0 | 7)) | (None, None) => return,
+            (first, second) => [first.unwrap_or(0), second.unwrap_or(0)],
+        };
+        let (from_a, from_b) = (from_lone(fronts[0]), from_lone(fronts[1]));
 
         // The two edges from each lone corner cross the other's plane. Which of them pass within the other facet?
         let mut piercing_edges: u8 = match fronts {
@@ -76,7 +80,7 @@ impl Seams {
             [_, 0] => 0b0011 * u8::from(b.is_pierced_by([a.corner(from_a[0]), a.corner(from_a[1])])),
             [0, _] => 0b1100 * u8::from(a.is_pierced_by([b.corner(from_b[0]), b.corner(from_b[1])])),
             _ => {
-                let [[t11, t12], [t21, t22]] = a.turns(from_a, b, from_b);
+                let [[t11, t12], [t21, t22]] = a.turns(from_a, b, from_b, reach);
                 u8::from(t11 != t12)
                     | u8::from(t21 != t22) << 1
                     | u8::from(t11 != t21) << 2
@@ -90,7 +94,7 @@ impl Seams {
         while piercing_edges != 0 {
             let edge = piercing_edges.trailing_zeros() as usize;
             piercing_edges &= piercing_edges - 1;
-            let (which, [lone, next, last]) = (edge / 2, FROM_LONE[usize::from(fronts[edge / 2])]);
+            let (which, [lone, next, last]) = (edge / 2, from_lone(fronts[edge / 2]));
             let corners = [[lone, next], [last, lone]][edge % 2];
             let enters = fronts[which] >> corners[0] & 1 == 1;
             ends[usize::from(enters) ^ which] =
@@ -115,13 +119,15 @@ impl Seams {
         let edge = [from.min(to), from.max(to)];
         let number = *self.numbers.entry((edge[0], edge[1], facet)).or_insert_with(|| {
             let ends = [operands.spot(own.operand, edge[0]), operands.spot(own.operand, edge[1])];
+            let cut = Cut::new(ends, &pierced.plane);
             self.piercings.push(Piercing {
                 edge,
                 facet,
                 operands: [own.operand, pierced.operand],
                 change: if enters == (from < to) { 1 } else { -1 },
                 is_live,
-                fraction: Cut::new(ends, &pierced.plane).fraction,
+                fraction: cut.fraction,
+                blot: cut.blot(),
             });
             self.piercings.len() as u32 - 1
         });
@@ -130,15 +136,9 @@ impl Seams {
     }
 }
 
-/// The corners of each triangle that are in front of the other, unless one is wholly on one side.
-/// There are 0 where the other has no plane.
+/// Given the corners in front of a plane as bits, the one that is alone on its side and the two after it.
 #[inline(always)]
-fn straddle(first: Option<u8>, second: impl FnOnce() -> Option<u8>) -> Option<[u8; 2]> {
-    if let Some(0 | 7) = first {
-        return None;
-    }
-    match (first, second()) {
-        (_, Some(0 | 7)) | (None, None) => None,
-        (first, second) => Some([first.unwrap_or(0), second.unwrap_or(0)]),
-    }
+fn from_lone(fronts: u8) -> [usize; 3] {
+    const ORDERS: [[usize; 3]; 4] = [[0; 3], [0, 1, 2], [1, 2, 0], [2, 0, 1]];
+    ORDERS[usize::from(fronts.min(fronts ^ 7) & 3)]
 }

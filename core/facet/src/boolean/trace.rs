@@ -8,9 +8,10 @@ use glam::DVec3;
 use rustc_hash::FxHashMap;
 
 use super::cells::Cells;
+use super::cut::Cut;
 use super::edges::Edges;
 use super::operands::Operands;
-use super::predicates::{Cut, Plane, Spot};
+use super::predicates::{Blot, Plane, Spot};
 use super::seams::{Seam, Seams};
 use super::sieve::Scratch;
 use crate::groups::Groups;
@@ -117,7 +118,7 @@ impl<'a> Tracer<'a> {
                 }
                 if crowd > 0 {
                     if boxes.is_empty() {
-                        boxes.extend(visits.iter().map(|visit| self.box_of(&seams[visit.seam as usize])));
+                        boxes.extend(visits.iter().map(|visit| box_of(self.blots(visit))));
                     }
                     for (other, bounds) in visits.iter().zip(&boxes) {
                         if (other.operand != visit.operand) & bounds.overlaps(boxes[at]) {
@@ -131,42 +132,33 @@ impl<'a> Tracer<'a> {
     }
 
     #[inline]
-    fn box_of(&self, seam: &Seam) -> Bounds {
-        let around = |end: u32| {
-            let piercing = &self.seams.piercings[end as usize];
-            let position = |end: usize| self.operands.positions[piercing.edge[end] as usize];
-            let (from, step) = (position(0), position(1) - position(0));
-            let (point, error) =
-                (from + step * piercing.fraction.value, step.abs() * piercing.fraction.error);
-            Bounds { min: (point - error).into(), max: (point + error).into() }
-        };
-        around(seam.ends[0]).union(around(seam.ends[1])).grown(self.operands.margin)
+    fn blots(&self, visit: &Visit) -> [&'a Blot; 2] {
+        let [from, to] = self.seams.seams[visit.seam as usize].ends;
+        [&self.seams.piercings[from as usize].blot, &self.seams.piercings[to as usize].blot]
+    }
+
+    fn ends(&self, visit: &Visit) -> [Cut<'a, Spot>; 2] {
+        let [from, to] = self.seams.seams[visit.seam as usize].ends;
+        let end = |piercing: u32| self.seams.piercings[piercing as usize].cut(self.operands);
+        [end(from), end(to)]
     }
 
     /// Notes where another seam on the same facet crosses one, if it does.
     fn find_stop(&self, own: &Visit, other: &Visit, stops: &mut Vec<Stop<'a>>) {
-        let operands = self.operands;
-        let ends = |visit: &Visit| {
-            let [from, to] = self.seams.seams[visit.seam as usize].ends;
-            [
-                self.seams.piercings[from as usize].cut(operands),
-                self.seams.piercings[to as usize].cut(operands),
-            ]
+        let plane = |visit: &Visit| &self.operands.facets[visit.guest as usize].plane;
+        let is_cut = |visit: &Visit, plane: &Plane| {
+            plane.parts(self.blots(visit)).unwrap_or_else(|| {
+                let [from, to] = &self.ends(visit);
+                plane.side(from) != plane.side(to)
+            })
         };
-        let (guest, third) =
-            (&operands.facets[own.guest as usize].plane, &operands.facets[other.guest as usize].plane);
-        if operands.are_related(own.operand, other.operand)
-            && let own_ends = ends(own)
-            && let side = third.side(&own_ends[0])
-            && side != third.side(&own_ends[1])
-            && let other_ends = ends(other)
-            && guest.side(&other_ends[0]) != guest.side(&other_ends[1])
+        if is_cut(own, plane(other))
+            && is_cut(other, plane(own))
+            && self.operands.are_related(own.operand, other.operand)
         {
-            stops.push((
-                Cut::new(own_ends, third),
-                other.guest,
-                if side == Ordering::Greater { 1 } else { -1 },
-            ));
+            let ends = self.ends(own);
+            let change = if plane(other).side(&ends[0]) == Ordering::Greater { 1 } else { -1 };
+            stops.push((Cut::new(ends, plane(other)), other.guest, change));
         }
     }
 
@@ -252,6 +244,14 @@ impl<'a> Tracer<'a> {
             (side.from, side.to) = (numbers[side.from as usize], numbers[side.to as usize]);
         }
         (positions, self.sides)
+    }
+}
+
+#[inline]
+fn box_of([from, to]: [&Blot; 2]) -> Bounds {
+    Bounds {
+        min: (from.center - from.blur).min(to.center - to.blur).into(),
+        max: (from.center + from.blur).max(to.center + to.blur).into(),
     }
 }
 

@@ -21,6 +21,12 @@ pub(super) fn find_splits(face: &Face, positions: &mut Vec<DVec3>, distance: f64
     let pairs = (count > FEW_SIDES).then(|| near_sides(face, positions, distance));
     let mut compare = |first: usize, second: usize| {
         let (first, second) = (face.sides[first], face.sides[second]);
+        // Most pairs follow one another round a corner that is too blunt for either to lie on the other.
+        let (before, after) = if first.to == second.from { (first, second) } else { (second, first) };
+        let ([a, b], [c, d]) = (ends(before, positions), ends(after, positions));
+        if before.to == after.from && (b - a).dot(d - c) >= 0.0 {
+            return;
+        }
         let mut touches = false;
         for (side, other) in [(first, second), (second, first)] {
             for vertex in [other.from, other.to] {

@@ -1,9 +1,10 @@
 //! Finds the pairs of items that overlap, by sweeping along one measure that tells most of them apart.
 
 use cadconv_geometry::{Bounds, BoxTree};
+use glam::{DVec3, Vec3A};
 
 /// A sweep that takes more steps than this for each item gives way to a tree, which is never quadratic.
-const STEPS: usize = 64;
+const STEPS: usize = 200;
 
 /// Each two items whose boxes overlap, and whose spans of the measure do too.
 pub(super) fn overlapping(boxes: &[Bounds], spans: &[[f64; 2]]) -> Vec<[u32; 2]> {
@@ -15,12 +16,21 @@ pub(super) fn overlapping(boxes: &[Bounds], spans: &[[f64; 2]]) -> Vec<[u32; 2]>
     let mut order: Vec<u64> = (0..).zip(spans).map(|(item, span)| rank(span[0]) | item).collect();
     order.sort_unstable();
 
+    // Rounding keeps order, so boxes that overlap still do in single precision, where that is quick to see.
+    let rounded = |&key: &u64| {
+        let Bounds { min, max } = boxes[key as u32 as usize];
+        (key, DVec3::from(min).as_vec3a(), DVec3::from(max).as_vec3a())
+    };
+    let items: Vec<(u64, Vec3A, Vec3A)> = order.iter().map(rounded).collect();
+
     let (mut pairs, mut steps) = (Vec::with_capacity(2 * boxes.len()), 0);
-    for (at, first) in order.iter().map(|&key| key as u32).enumerate() {
-        let (bounds, end) = (boxes[first as usize], rank(spans[first as usize][1]) | u64::from(u32::MAX));
-        for second in order[at + 1..].iter().take_while(|&&key| key <= end).map(|&key| key as u32) {
-            if bounds.overlaps(boxes[second as usize]) {
-                pairs.push([first, second]);
+    for (at, &(key, min, max)) in items.iter().enumerate() {
+        let (first, end) = (key as u32, rank(spans[key as u32 as usize][1]) | u64::from(u32::MAX));
+        for &(key, other_min, other_max) in items[at + 1..].iter().take_while(|item| item.0 <= end) {
+            if (min.cmple(other_max) & other_min.cmple(max)).all()
+                && boxes[first as usize].overlaps(boxes[key as u32 as usize])
+            {
+                pairs.push([first, key as u32]);
             }
             steps += 1;
         }

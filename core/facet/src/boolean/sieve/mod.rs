@@ -4,19 +4,31 @@
 //! A probe passes a box only if its plane runs through it, and a triangle only if each straddles the other's
 //! plane. Every test allows for its rounding, so nothing that touches is missed.
 
-use glam::{DMat3, DVec3, Vec3, Vec4};
+mod frame;
+mod lanes;
+
+use glam::{DVec3, Vec3, Vec4};
+
+use self::frame::{Frame, Placed};
+use self::lanes::{Boxes, Triangles, Vectors, dot};
 
 /// Bounds the rounding of any test, as a fraction of the coordinates in it.
 const BLUR: f32 = 2e-6;
 
-/// A probe that reaches further than this passes every test. Cutting it short keeps products finite.
-const FARTHEST: f64 = 1e12;
-
 /// So many probes go down the tree together, a level at a time, which leaves no branch to mispredict.
 const BATCH: usize = 32;
 
-/// Fewer triangles than this are not worth a frame that is turned to suit them.
-const MANY: usize = 64;
+/// For each set of four bits, those that are set, and how many.
+const CHILDREN: [([u32; 4], usize); 16] = {
+    let (mut table, mut at) = ([([0; 4], 0); 16], 0);
+    while at < 64 {
+        let (children, count) = &mut table[at / 4];
+        children[*count] = at as u32 % 4;
+        *count += (at / 4) >> (at % 4) & 1;
+        at += 1;
+    }
+    table
+};
 
 /// A triangle to look for, or among.
 #[derive(Clone, Copy)]
@@ -25,23 +37,6 @@ pub(super) struct Triangle {
     pub corners: [DVec3; 3],
     /// Its unit normal, or zero.
     pub direction: DVec3,
-}
-
-/// Four vectors, axis by axis.
-type Vectors = [Vec4; 3];
-
-#[derive(Clone, Copy)]
-struct Boxes {
-    middles: Vectors,
-    reaches: Vectors,
-}
-
-/// Four triangles, or one four times over.
-#[derive(Clone, Copy, Default)]
-struct Triangles {
-    corners: [Vectors; 3],
-    normals: Vectors,
-    offsets: Vec4,
 }
 
 struct Probe {
@@ -71,7 +66,7 @@ pub(super) struct Sieve {
 impl Sieve {
     /// Arranges `count` triangles, at least one, that lie within `radius` of `center`.
     pub fn new(count: usize, triangle: impl Fn(usize) -> Triangle, center: DVec3, radius: f64) -> Self {
-        let frame = Frame { center, scale: radius.recip(), turn: best_turn(count, &triangle) };
+        let frame = Frame::new(count, &triangle, center, radius);
         let placed: Vec<Placed> = (0..count).map(|at| frame.place(&triangle(at))).collect();
         let middle = |placed: &Placed| {
             let [a, b, c] = placed.corners;
@@ -127,7 +122,7 @@ impl Sieve {
         let placed = self.frame.place(triangle);
         let [a, b, c] = placed.corners;
         let farthest = a.abs().max(b.abs()).max(c.abs()).element_sum();
-        let blur = Vec4::splat(BLUR * (1.0 + farthest) + (margin * self.frame.scale).min(FARTHEST) as f32);
+        let blur = Vec4::splat(BLUR * (1.0 + farthest) + self.frame.length(margin));
         let triangle = Triangles::of([&placed; 4]);
         let Boxes { middles, reaches: [x, y, z] } = triangle.boxes();
         Probe {
@@ -162,11 +157,11 @@ fn step_down(visits: &mut [Vec<[u32; 2]>; 2], count: usize, passes: impl Fn(usiz
     }
     let mut kept = 0;
     for &[probe, node] in &old[..count] {
-        let lanes = passes(probe as usize, node as usize);
-        for lane in 0..4 {
-            new[kept] = [probe, 4 * node + lane];
-            kept += (lanes >> lane & 1) as usize;
+        let (children, count) = CHILDREN[passes(probe as usize, node as usize) as usize & 15];
+        for (slot, child) in new[kept..kept + 4].iter_mut().zip(children) {
+            *slot = [probe, 4 * node + child];
         }
+        kept += count;
     }
     std::mem::swap(old, new);
     kept
@@ -197,116 +192,6 @@ impl Probe {
         };
         (is_cut(&self.triangle, &others.corners) & is_cut(others, &self.triangle.corners)).bitmask()
     }
-}
-
-#[inline(always)]
-fn dot(a: &Vectors, b: &Vectors) -> Vec4 {
-    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-}
-
-impl Triangles {
-    #[inline(always)]
-    fn of([a, b, c, d]: [&Placed; 4]) -> Self {
-        let vectors = |a: Vec3, b: Vec3, c: Vec3, d: Vec3| {
-            [Vec4::new(a.x, b.x, c.x, d.x), Vec4::new(a.y, b.y, c.y, d.y), Vec4::new(a.z, b.z, c.z, d.z)]
-        };
-        let corner = |at: usize| vectors(a.corners[at], b.corners[at], c.corners[at], d.corners[at]);
-        let (corners, normals) =
-            ([corner(0), corner(1), corner(2)], vectors(a.normal, b.normal, c.normal, d.normal));
-        Self { corners, normals, offsets: dot(&normals, &corners[0]) }
-    }
-
-    #[inline(always)]
-    fn heights(&self, points: &Vectors) -> Vec4 {
-        dot(&self.normals, points) - self.offsets
-    }
-
-    #[inline(always)]
-    fn boxes(&self) -> Boxes {
-        let [a, b, c] = &self.corners;
-        Boxes::between(|axis| [a[axis].min(b[axis]).min(c[axis]), a[axis].max(b[axis]).max(c[axis])])
-    }
-}
-
-impl Boxes {
-    /// From the least and the greatest values along each axis.
-    #[inline(always)]
-    fn between(ends: impl Fn(usize) -> [Vec4; 2]) -> Self {
-        let [x, y, z] = [ends(0), ends(1), ends(2)];
-        let (middle, reach) =
-            (|[low, high]: [Vec4; 2]| (low + high) * 0.5, |[low, high]: [Vec4; 2]| (high - low) * 0.5);
-        Self { middles: [middle(x), middle(y), middle(z)], reaches: [reach(x), reach(y), reach(z)] }
-    }
-
-    /// With all but the first few made so empty that nothing overlaps them.
-    #[inline]
-    fn keep(mut self, count: usize) -> Self {
-        (count..4).for_each(|lane| self.reaches[0][lane] = f32::NEG_INFINITY);
-        self
-    }
-
-    /// A box around each of up to four nodes.
-    fn around(nodes: &[Self]) -> Self {
-        let ends = |axis: usize| {
-            let (mut low, mut high) = (Vec4::ZERO, Vec4::ZERO);
-            for (lane, Self { middles, reaches }) in nodes.iter().enumerate() {
-                // The margin keeps rounding from adding up over the levels.
-                low[lane] = (middles[axis] - reaches[axis]).min_element() - 2.0 * f32::EPSILON;
-                high[lane] = (middles[axis] + reaches[axis]).max_element() + 2.0 * f32::EPSILON;
-            }
-            [low, high]
-        };
-        Self::between(ends).keep(nodes.len())
-    }
-}
-
-/// Takes the triangles of a sieve into the unit ball, where single precision does best.
-struct Frame {
-    center: DVec3,
-    scale: f64,
-    turn: Option<DMat3>,
-}
-
-/// A triangle in a frame.
-struct Placed {
-    number: u32,
-    corners: [Vec3; 3],
-    normal: Vec3,
-}
-
-impl Frame {
-    #[inline(always)]
-    fn place(&self, &Triangle { number, corners: [a, b, c], direction }: &Triangle) -> Placed {
-        let turned = |vector: DVec3| self.turn.map_or(vector, |turn| turn * vector);
-        let limit = DVec3::splat(FARTHEST);
-        let place = |point: DVec3| turned((point - self.center) * self.scale).clamp(-limit, limit).as_vec3();
-        Placed { number, corners: [place(a), place(b), place(c)], normal: turned(direction).as_vec3() }
-    }
-}
-
-/// The turn that lays the longest edge along an axis, if it makes the boxes much smaller.
-///
-/// The boxes of long triangles that lie askew all overlap each other.
-fn best_turn(count: usize, triangle: impl Fn(usize) -> Triangle) -> Option<DMat3> {
-    if count < MANY {
-        return None;
-    }
-    let sample = || (0..16).map(|at| triangle(at * count / 16));
-    let sides = |triangle: Triangle| {
-        let [a, b, c] = triangle.corners;
-        [b - a, c - b, a - c]
-    };
-    let longest =
-        sample().flat_map(sides).max_by(|a, b| a.length_squared().total_cmp(&b.length_squared()))?;
-    let along = longest.try_normalize()?;
-    let (across, up) = along.any_orthonormal_pair();
-    let turn = DMat3::from_cols(across, up, along).transpose();
-    let area = |turn: DMat3| {
-        let sizes =
-            sample().map(sides).map(|[a, b, c]| (turn * a).abs().max((turn * b).abs()).max((turn * c).abs()));
-        sizes.map(|size| size.x * size.y + size.y * size.z + size.z * size.x).sum::<f64>()
-    };
-    (1.5 * area(turn) < area(DMat3::IDENTITY)).then_some(turn)
 }
 
 /// Orders points so that each aligned run of 4, 8, 16 and so on lies close together.
