@@ -268,3 +268,12 @@ fn cells_that_touch_along_edges_all_face_outward() {
         assert!((measure(mesh.view()).volume - cells.len() as f64).abs() < 1e-9, "seed {seed}");
     }
 }
+
+#[test]
+fn triangles_back_to_back_go_in_pairs() {
+    let triangles = vec![[0, 1, 2], [1, 3, 2], [2, 1, 0], [1, 2, 0], [3, 1, 2], [0, 3, 1]];
+    let mut mesh = Mesh::from_triangles(vec![[0.0; 3]; 4], triangles);
+    assert!(drop_opposed_pairs(&mut mesh));
+    assert_eq!(mesh.triangles(), [[0, 1, 2], [0, 3, 1]]);
+    assert!(!drop_opposed_pairs(&mut mesh));
+}

@@ -1,6 +1,6 @@
 //! The operands' triangles, numbered together and arranged for searching.
 
-use std::cell::OnceCell;
+use std::cell::{Cell, OnceCell};
 use std::cmp::Ordering;
 use std::ops::Range;
 
@@ -11,6 +11,9 @@ use glam::DVec3;
 use super::predicates::{Plane, Spot};
 use super::scramble;
 use super::sieve::{Scratch, Sieve, Triangle};
+
+/// An operand with more facets than this is put through another's sieve once or twice before it gets its own.
+const HUGE: usize = 50_000;
 
 /// A triangle of an operand.
 pub(super) struct Facet {
@@ -36,6 +39,8 @@ struct Operand {
     others: Run,
     /// Of both runs, made when first needed.
     sieve: OnceCell<Sieve>,
+    /// How many smaller operands it has met.
+    meetings: Cell<u32>,
 }
 
 impl Operand {
@@ -76,10 +81,10 @@ impl Operands {
             tree: BoxTree::new((0..meshes.len()).map(used_box)),
         };
         for (number, (mesh, &scope)) in (0u64..).zip(meshes.iter().zip(scopes)) {
-            let (live, others, sieve) = Default::default();
+            let (live, others, sieve, meetings) = Default::default();
             let scatter = |axis: u64| scramble(3 * number + axis) as i64 as f64 / i64::MAX as f64 * nudge;
             let (nudge, first_vertex) = (DVec3::from([1, 2, 3].map(scatter)), all.positions.len() as u32);
-            all.operands.push(Operand { nudge, scope, first_vertex, live, others, sieve });
+            all.operands.push(Operand { nudge, scope, first_vertex, live, others, sieve, meetings });
             if !scope.is_empty() {
                 all.positions.extend(mesh.positions.iter().copied().map(DVec3::from));
             }
@@ -147,6 +152,10 @@ impl Operands {
     pub fn for_each_pair(&self, pair: [usize; 2], scratch: &mut Scratch, mut found: impl FnMut([u32; 2])) {
         let (mut few, mut many) = (&self.operands[pair[0]], &self.operands[pair[1]]);
         if few.count() > many.count() {
+            (few, many) = (many, few);
+        }
+        many.meetings.set(many.meetings.get() + 1);
+        if many.count() > HUGE && many.meetings.get() <= 2 {
             (few, many) = (many, few);
         }
         let near = |run: &Run, bounds: Bounds| {

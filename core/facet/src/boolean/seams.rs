@@ -52,7 +52,7 @@ pub(super) struct Seams {
 
 impl Seams {
     pub fn find(operands: &Operands, scratch: &mut Scratch) -> Self {
-        let room = 2 * operands.facets.len().min(1 << 16);
+        let room = operands.facets.len().min(1 << 16);
         let mut seams =
             Self { piercings: Vec::with_capacity(room), seams: Vec::with_capacity(room), ..Self::default() };
         operands.for_each_related(|pair| {
@@ -68,8 +68,12 @@ impl Seams {
         let (first, second) = (&operands.facets[facets[0] as usize], &operands.facets[facets[1] as usize]);
         let (a, b) = (&first.plane, &second.plane);
         let reach = a.reach(b);
-        let fronts = match (b.corners_in_front(a, reach), a.corners_in_front(b, reach)) {
-            (Some(0 | 7), _) | (_, Some(0 | 7)) | (None, None) => return,
+        let front = b.corners_in_front(a, reach);
+        if let Some(0 | 7) = front {
+            return;
+        }
+        let fronts = match (front, a.corners_in_front(b, reach)) {
+            (_, Some(0 | 7)) | (None, None) => return,
             (first, second) => [first.unwrap_or(0), second.unwrap_or(0)],
         };
         let (from_a, from_b) = (from_lone(fronts[0]), from_lone(fronts[1]));

@@ -34,7 +34,7 @@ pub(super) fn overlapping(boxes: &[Bounds], spans: &[[f64; 2]]) -> Vec<[u32; 2]>
             }
             steps += 1;
         }
-        if steps > STEPS * boxes.len() {
+        if steps > STEPS * (at + 1 + boxes.len() / 8) {
             pairs.clear();
             BoxTree::new(boxes.iter().copied()).pairs(|a, b| {
                 if spans[a][0] <= spans[b][1] && spans[b][0] <= spans[a][1] {
@@ -45,4 +45,21 @@ pub(super) fn overlapping(boxes: &[Bounds], spans: &[[f64; 2]]) -> Vec<[u32; 2]>
         }
     }
     pairs
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_row_of_boxes_gives_its_neighbours_whether_or_not_the_measure_tells_them_apart() {
+        let starts = || (0..2000).map(f64::from);
+        let boxes: Vec<Bounds> = starts().map(|x| Bounds::of([[x, 0.0, 0.0], [x + 1.0, 1.0, 1.0]])).collect();
+        for spans in [starts().map(|x| [x, x + 1.0]).collect(), vec![[0.0, 0.0]; 2000]] {
+            let mut pairs: Vec<_> =
+                overlapping(&boxes, &spans).iter().map(|&[a, b]| [a.min(b), a.max(b)]).collect();
+            pairs.sort_unstable();
+            assert_eq!(pairs, Vec::from_iter((1..2000).map(|at| [at - 1, at])));
+        }
+    }
 }

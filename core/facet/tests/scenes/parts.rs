@@ -188,3 +188,27 @@ fn a_mesh_that_overlaps_itself_or_has_flat_triangles_is_cut_closed() {
     let cut = 0.25 * (1.85 * 1.25 + 0.75) + 4.0 * 0.15 * 2.0;
     assert_near(found.volume, 16.0 + 2.0 - cut, 1e-6);
 }
+
+#[test]
+fn a_cutter_counts_only_within_the_term_that_it_cuts() {
+    let objects = [
+        solid("left", block([0.0; 3], [4.0; 3])),
+        solid("bridge", block([3.0, 1.0, 1.0], [9.0, 3.0, 3.0])),
+        solid("right", block([8.0, 0.0, 0.0], [12.0, 4.0, 4.0])),
+        // It passes through all three, and through the seam between the first two.
+        solid("slot", block([-1.0, 1.5, -1.0], [13.0, 2.5, 5.0])),
+        region("r", "left bridge u right slot - u"),
+    ];
+    assert_near(measures(&model(objects), "r").volume, 64.0 + 16.0 + 48.0 + 2.0, 1e-9);
+}
+
+#[test]
+fn a_very_fine_ball_is_halved() {
+    let objects = [solid("ball", ball([0.0; 3], 10.0)), solid("cut", half([0.6, 0.0, 0.8], 0.0))];
+    let mut settings = Settings::default();
+    settings.tolerance.relative = 8e-5;
+    let mesh = closed_with(&model(objects.into_iter().chain([region("r", "ball cut -")])), "r", settings);
+    assert!(mesh.triangles().len() > 30_000);
+    let volume = measure(mesh.view()).volume;
+    assert!((1.0 - volume / (2000.0 / 3.0 * std::f64::consts::PI)).abs() < 3.0 * 8e-5, "{volume}");
+}

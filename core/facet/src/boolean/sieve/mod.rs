@@ -208,3 +208,40 @@ fn arrange(items: &mut [(Vec3, u32)]) {
     arrange(first);
     arrange(second);
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The long triangles round the side of a tube that lies along the diagonal of a cube.
+    fn tube(radius: f64, sides: u32) -> Vec<Triangle> {
+        let (across, up) = DVec3::ONE.normalize().any_orthonormal_pair();
+        let rim = |step: u32| {
+            let (sin, cos) = (std::f64::consts::TAU * f64::from(step) / f64::from(sides)).sin_cos();
+            radius * (cos * across + sin * up)
+        };
+        let triangle = |number: u32| {
+            let corners @ [a, b, c] = [rim(number) - 100.0, rim(number + 1) - 100.0, rim(number) + 100.0];
+            Triangle { number, corners, direction: (b - a).cross(c - a).normalize() }
+        };
+        (0..sides).map(triangle).collect()
+    }
+
+    fn pairs(among: &[Triangle], probes: &[Triangle]) -> Vec<[u32; 2]> {
+        let (sieve, mut found) = (Sieve::new(among.len(), |at| among[at], DVec3::ZERO, 200.0), Vec::new());
+        sieve.search(probes.iter().copied(), 0.0, &mut Scratch::default(), |a, b| found.push([a, b]));
+        found
+    }
+
+    #[test]
+    fn long_skew_triangles_meet_their_neighbours_and_no_others() {
+        let outer = tube(10.0, 333);
+        assert_eq!(pairs(&outer, &tube(9.0, 333)), [[0; 2]; 0]);
+        let mut found = pairs(&outer, &outer);
+        found.sort_unstable();
+        let mut wanted: Vec<_> =
+            (0..333).flat_map(|at| [332, 0, 1].map(|step| [at, (at + step) % 333])).collect();
+        wanted.sort_unstable();
+        assert_eq!(found, wanted);
+    }
+}
