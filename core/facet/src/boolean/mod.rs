@@ -87,7 +87,7 @@ impl Pass {
         let operands = Operands::new(meshes, &boxes, &pruned.scopes, nudge);
         let cells = Cells::new(&pruned.formula, meshes.len());
         let (positions, sides) = trace::trace(&operands, cells, (distance / 4.0).min(1e4 * nudge))?;
-        let facets = &operands.facets[..operands.live_count];
+        let facets = operands.into_live_facets();
         let corners = |facet: usize| facets[facet].plane.corners;
         let (mut mesh, sources) = mend(&positions, &sides, facets.len(), corners, distance)?;
         if self.normals {

@@ -127,6 +127,12 @@ impl Operands {
         Run { facets: first..self.facets.len(), bounds: all }
     }
 
+    /// Frees all else, for the mending to use.
+    pub fn into_live_facets(mut self) -> Vec<Facet> {
+        self.facets.truncate(self.live_count);
+        self.facets
+    }
+
     #[inline]
     pub fn spot(&self, operand: u32, vertex: u32) -> Spot {
         Spot { position: self.positions[vertex as usize], nudge: self.operands[operand as usize].nudge }

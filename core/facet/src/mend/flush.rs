@@ -54,10 +54,9 @@ pub(super) fn merge(faces: &mut Vec<Face>, positions: &[DVec3], distance: f64) {
         (bounds.grown(distance / 2.0), [gap - doubt, gap + doubt])
     };
     let (boxes, gaps): (Vec<Bounds>, Vec<[f64; 2]>) = faces.iter().map(measure).unzip();
-    let mut links = sweep::overlapping(&boxes, &gaps);
-    links.retain(|&[a, b]| {
+    let links = sweep::overlapping(&boxes, &gaps, |a, b| {
         let reaches = |a: &Face, b: &Face| a.gap(positions[b.sides[0].from as usize]) <= 2.0 * distance;
-        let (first, second) = (&faces[a as usize], &faces[b as usize]);
+        let (first, second) = (&faces[a], &faces[b]);
         first.normal.dot(second.normal).abs() > 1.0 - PARALLEL * PARALLEL / 2.0
             && (reaches(first, second) || reaches(second, first))
     });

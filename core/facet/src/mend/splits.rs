@@ -86,7 +86,7 @@ fn near_sides(face: &Face, positions: &[DVec3], distance: f64) -> Vec<[u32; 2]> 
         (bounds.grown(distance), [start.min(end) - distance, start.max(end) + distance])
     };
     let (boxes, spans): (Vec<Bounds>, Vec<[f64; 2]>) = face.sides.iter().map(measure).unzip();
-    sweep::overlapping(&boxes, &spans)
+    sweep::overlapping(&boxes, &spans, |_, _| true)
 }
 
 /// Whether a point is within `distance` of a side, and so far between its ends that it sees them at an obtuse

@@ -3,11 +3,15 @@
 use cadconv_geometry::{Bounds, BoxTree};
 use glam::{DVec3, Vec3A};
 
-/// A sweep that takes more steps than this for each item gives way to a tree, which is never quadratic.
+/// A sweep that takes more steps than this for each item gives way to a tree of the boxes.
 const STEPS: usize = 200;
 
-/// Each two items whose boxes overlap, and whose spans of the measure do too.
-pub(super) fn overlapping(boxes: &[Bounds], spans: &[[f64; 2]]) -> Vec<[u32; 2]> {
+/// Each two items that are `wanted`, among those whose boxes overlap and whose spans of the measure do too.
+pub(super) fn overlapping(
+    boxes: &[Bounds],
+    spans: &[[f64; 2]],
+    wanted: impl Fn(usize, usize) -> bool,
+) -> Vec<[u32; 2]> {
     // Whole numbers sort faster. Where they run together, more pairs are only looked at.
     let (least, most) =
         spans.iter().fold((f64::MAX, f64::MIN), |all, span| (all.0.min(span[0]), all.1.max(span[1])));
@@ -29,6 +33,7 @@ pub(super) fn overlapping(boxes: &[Bounds], spans: &[[f64; 2]]) -> Vec<[u32; 2]>
         for &(key, other_min, other_max) in items[at + 1..].iter().take_while(|item| item.0 <= end) {
             if (min.cmple(other_max) & other_min.cmple(max)).all()
                 && boxes[first as usize].overlaps(boxes[key as u32 as usize])
+                && wanted(first as usize, key as u32 as usize)
             {
                 pairs.push([first, key as u32]);
             }
@@ -37,7 +42,7 @@ pub(super) fn overlapping(boxes: &[Bounds], spans: &[[f64; 2]]) -> Vec<[u32; 2]>
         if steps > STEPS * (at + 1 + boxes.len() / 8) {
             pairs.clear();
             BoxTree::new(boxes.iter().copied()).pairs(|a, b| {
-                if spans[a][0] <= spans[b][1] && spans[b][0] <= spans[a][1] {
+                if spans[a][0] <= spans[b][1] && spans[b][0] <= spans[a][1] && wanted(a, b) {
                     pairs.push([a as u32, b as u32]);
                 }
             });
@@ -57,7 +62,7 @@ mod tests {
         let boxes: Vec<Bounds> = starts().map(|x| Bounds::of([[x, 0.0, 0.0], [x + 1.0, 1.0, 1.0]])).collect();
         for spans in [starts().map(|x| [x, x + 1.0]).collect(), vec![[0.0, 0.0]; 2000]] {
             let mut pairs: Vec<_> =
-                overlapping(&boxes, &spans).iter().map(|&[a, b]| [a.min(b), a.max(b)]).collect();
+                overlapping(&boxes, &spans, |_, _| true).iter().map(|&[a, b]| [a.min(b), a.max(b)]).collect();
             pairs.sort_unstable();
             assert_eq!(pairs, Vec::from_iter((1..2000).map(|at| [at - 1, at])));
         }
