@@ -156,3 +156,10 @@ fn bad_decks_are_refused() {
         with_grids(cards).refuses("nastran-g -i in.bdf", phrases);
     }
 }
+
+#[test]
+fn an_unknown_card_that_is_not_ascii_may_be_replicated() {
+    let sandbox = with_grids("GRÖSSE,1; =,*1; =99; CTETRA,1,1,1,2,4,5");
+    sandbox.ok("cadconv in.bdf out.stl");
+    assert_near(sandbox.mesh("out.stl").volume(), 4.0 * CUBIC_INCH, 1e-6);
+}

@@ -22,7 +22,9 @@ pub struct Entry {
 impl Entry {
     pub fn start(&mut self, keyword: &[u8], place: Place) {
         self.keyword.clear();
-        self.keyword.extend(keyword.iter().map(|byte| char::from(byte.to_ascii_uppercase())));
+        // No keyword has other than ASCII, and such a byte would double each time that a card is replicated.
+        let plain = |byte: &u8| if byte.is_ascii() { char::from(byte.to_ascii_uppercase()) } else { '?' };
+        self.keyword.extend(keyword.iter().map(plain));
         (self.place, self.is_free) = (place, false);
         self.text.clear();
         self.fields.clear();
