@@ -19,7 +19,7 @@ pub(crate) fn short_number(text: &[u8]) -> Option<(f64, usize)> {
     let (mut count, mut exponent) = (end - start, 0);
     if text.get(end) == Some(&b'.') {
         let first = end + 1;
-        (digits, end) = many_more_digits(digits, text, first);
+        (digits, end) = more_digits(digits, text, first);
         (count, exponent) = (count + end - first, -((end - first) as i64));
     }
     if let Some([b'e' | b'E', rest @ ..]) = text.get(end..) {
@@ -44,32 +44,11 @@ fn more_digits(mut number: i64, text: &[u8], mut at: usize) -> (i64, usize) {
     (number, at)
 }
 
-/// The same where there are likely to be several: up to seven are found and converted at once, in one word.
-#[inline(always)]
-fn many_more_digits(number: i64, text: &[u8], at: usize) -> (i64, usize) {
-    const EACH_BYTE: u64 = u64::MAX / 255;
-    const SCALES: [i64; 8] = [1, 10, 100, 1000, 10_000, 100_000, 1_000_000, 10_000_000];
-    let Some(&bytes) = text[at..].first_chunk() else { return more_digits(number, text, at) };
-    let values = u64::from_le_bytes(bytes) ^ (EACH_BYTE * u64::from(b'0'));
-    // Adding 118 sets the top bit of a byte above 9. A carry can only spoil the bytes after such a one.
-    let count =
-        ((values.wrapping_add(EACH_BYTE * 118) | values) & (EACH_BYTE * 0x80)).trailing_zeros() as usize / 8;
-    if !(1..8).contains(&count) {
-        return more_digits(number, text, at);
-    }
-    // Neighbours are joined into twos, then fours, then all eight, of which the first are zeros.
-    let ones = values << (64 - 8 * count);
-    let twos = ones.wrapping_mul(10).wrapping_add(ones >> 8) & 0x00ff_00ff_00ff_00ff;
-    let fours = twos.wrapping_mul(100).wrapping_add(twos >> 16) & 0x0000_ffff_0000_ffff;
-    let all = fours.wrapping_mul(10_000).wrapping_add(fours >> 32) as u32;
-    (number.wrapping_mul(SCALES[count]).wrapping_add(all.into()), at + count)
-}
-
 /// The decimal integer that a text starts with, and its length. One beyond 18 digits is the largest there is.
 #[inline(always)]
 pub fn leading_integer(text: &[u8]) -> Option<(i64, usize)> {
     let start = usize::from(matches!(text.first(), Some(b'-' | b'+')));
-    let (mut size, end) = many_more_digits(0, text, start);
+    let (mut size, end) = more_digits(0, text, start);
     if end > 18 && text[start..end].iter().skip_while(|&&digit| digit == b'0').count() > 18 {
         size = i64::MAX;
     }
