@@ -16,8 +16,9 @@ all:
 test:
 	$(CARGO) test --workspace --locked
 
-# Runs the tests of the plugin boundary with every command that they start under Valgrind.
-MEMCHECK := valgrind -q --error-exitcode=99 --trace-children=yes --trace-children-skip=*/cargo,*/cc,*/gzip,*/ln
+# Runs the tests of the plugin boundary with every command that they start under Valgrind. It would lose the name
+# under which a classic command starts cadconv, so those are left out.
+MEMCHECK := valgrind -q --error-exitcode=99 --trace-children=yes --trace-children-skip=*/cargo,*/cc,*/gzip,*/ln,*/g-stl,*/stl-g
 valgrind:
 	$(CARGO) --config "target.'cfg(unix)'.runner = '$(MEMCHECK)'" test --test e2e -- in_house:: loading::
 
