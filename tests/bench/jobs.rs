@@ -16,8 +16,12 @@ const CONVERSIONS: [[&str; 3]; 4] = [
     ["binary PLY to binary STL", "binary.ply", "out.stl"],
 ];
 /// A command with its flags, and its input.
-const IMPORTS: [[&str; 2]; 4] =
-    [["stl-g", "text.stl"], ["stl-g -b", "binary.stl"], ["obj-g -u mm", "text.obj"], ["ply-g", "binary.ply"]];
+const IMPORTS: [[&str; 2]; 4] = [
+    ["stl-g", "text.stl"],
+    ["stl-g -b", "binary.stl"],
+    ["obj-g -u mm", "text.obj"],
+    ["ply-g -s 1", "binary.ply"],
+];
 const TRIMESH: &str = "import sys, trimesh; trimesh.load(sys.argv[1]).export(sys.argv[2])";
 /// Rounding to six decimals or to 32 bits moves a volume by less than this fraction.
 const SAME_VOLUME: f64 = 1e-5;

@@ -1,6 +1,6 @@
 //! The benchmark: whole processes of cadconv beside its peers, on inputs that it makes itself.
 //!
-//! `cargo bench -- --help` lists its flags, and docs/performance.md has the method and the figures.
+//! `cargo bench --bench peers -- --help` lists its flags, and docs/performance.md has the method and the figures.
 
 mod chart;
 mod jobs;
@@ -23,7 +23,7 @@ fn command_line() -> Command {
     let flag = |name: &'static str, value: &'static str, help: &'static str| {
         Arg::new(name).long(name).value_name(value).help(help)
     };
-    Command::new("cargo bench --").args([
+    Command::new("cargo bench --bench peers --").args([
         Arg::new("models").value_name("FILE.g:OBJECT").num_args(0..).help("More models to facet"),
         flag("brlcad", "DIR", "The folder of BRL-CAD's commands"),
         flag("triangles", "N", "The size of the torus")
