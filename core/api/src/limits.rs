@@ -96,20 +96,11 @@ impl Limits {
         self.0[limit as usize] = value;
     }
 
-    /// The most bytes that so many compressed ones may unpack to.
-    pub fn most_unpacked(&self, packed: u64) -> u64 {
-        let by_ratio = packed.saturating_mul(self.get(Limit::PackingRatio)).max(FREELY_UNPACKED_BYTES);
-        by_ratio.min(self.get(Limit::UnpackedBytes))
-    }
-
-    /// Refuses more than that, by the limit that it passes.
+    /// Refuses an input that has grown too much by being unpacked, or by including files again and again.
     pub fn check_unpacked(&self, packed: u64, unpacked: u64) -> Result<()> {
         self.check(Limit::UnpackedBytes, unpacked)?;
-        if unpacked <= self.most_unpacked(packed) {
-            Ok(())
-        } else {
-            self.check(Limit::PackingRatio, u64::MAX)
-        }
+        let ratio = if unpacked > FREELY_UNPACKED_BYTES { unpacked.div_ceil(packed.max(1)) } else { 0 };
+        self.check(Limit::PackingRatio, ratio)
     }
 
     /// Refuses a count above the limit, saying how to raise it. Call it before allocating.

@@ -10,16 +10,12 @@ use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 use cadconv_core::{Error, Limit, Limits, Result};
-use flate2::bufread::MultiGzDecoder;
 
 use super::map::Map;
-use super::{STANDARD_STREAM, decode, io_error};
+use super::{STANDARD_STREAM, decode, gzip, io_error};
 
 /// Below this, reading is quicker than mapping.
 const LEAST_MAPPED_BYTES: u64 = 1 << 20;
-/// Above this, a gzip stream is measured before memory is set aside for it.
-const MOST_BLINDLY_UNPACKED_BYTES: u64 = 512 << 20;
-const GZIP_MARK: [u8; 2] = [0x1f, 0x8b];
 
 /// Tells whether two paths lead to one file.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -158,37 +154,9 @@ fn load(mut file: File, limits: &Limits) -> Result<(Option<FileId>, Content)> {
             Content::Read(bytes)
         }
     };
-    let is_gzip = content.bytes().starts_with(&GZIP_MARK);
+    let is_gzip = content.bytes().starts_with(&gzip::MARK);
     Ok((
         FileId::of(&metadata),
-        if is_gzip { Content::Read(unpack(content.bytes(), limits)?) } else { content },
+        if is_gzip { Content::Read(gzip::unpack(content.bytes(), limits)?) } else { content },
     ))
-}
-
-fn unpack(packed: &[u8], limits: &Limits) -> Result<Vec<u8>> {
-    let most = limits.most_unpacked(packed.len() as u64);
-    let mut bytes = Vec::new();
-    let mut length = inflate(packed, most.min(MOST_BLINDLY_UNPACKED_BYTES), &mut bytes)?;
-    if length > MOST_BLINDLY_UNPACKED_BYTES {
-        bytes = Vec::new();
-        length = inflate(packed, most, &mut io::sink())?;
-        limits.check_unpacked(packed.len() as u64, length)?;
-        bytes.try_reserve_exact(length as usize).map_err(Error::new)?;
-        inflate(packed, most, &mut bytes)?;
-    }
-    limits.check_unpacked(packed.len() as u64, length).map(|()| bytes)
-}
-
-/// Unpacks up to one byte more than `most`, and returns how many that was.
-fn inflate(packed: &[u8], most: u64, into: &mut impl io::Write) -> Result<u64> {
-    let mut decoder = MultiGzDecoder::new(packed).take(most.saturating_add(1));
-    let copied = io::copy(&mut decoder, into);
-    let at = packed.len() - decoder.get_ref().get_ref().len();
-    match copied {
-        Ok(length) => Ok(length),
-        Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => {
-            Err(Error::new("the gzip stream is truncated").at_byte(at))
-        }
-        Err(error) => Err(io_error("the gzip stream is damaged", &error).at_byte(at)),
-    }
 }

@@ -1,6 +1,7 @@
 //! Files in and out: mapping, gzip and text decoding; staging and all-or-nothing replacement.
 
 pub(crate) mod decode;
+mod gzip;
 mod input;
 mod map;
 mod outputs;
