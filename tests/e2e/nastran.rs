@@ -163,3 +163,12 @@ fn an_unknown_card_that_is_not_ascii_may_be_replicated() {
     sandbox.ok("cadconv in.bdf out.stl");
     assert_near(sandbox.mesh("out.stl").volume(), 4.0 * CUBIC_INCH, 1e-6);
 }
+
+#[test]
+fn includes_cannot_multiply_without_bound() {
+    let sandbox = Sandbox::new();
+    for level in 0..40 {
+        sandbox.write(&format!("{level}.nas"), format!("INCLUDE '{0}.nas'\nINCLUDE '{0}.nas'\n", level + 1));
+    }
+    sandbox.write("40.nas", "$\n").refuses("nastran-g -i 0.nas", &["repeated includes", "`packing-ratio`"]);
+}

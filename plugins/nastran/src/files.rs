@@ -10,6 +10,9 @@ use cadconv_core::{ByteSlice, Error, Host, Input, Limit, Position, Result, bail}
 use cadconv_text::cards::{Card, Cards};
 use cadconv_text::{Scanner, quote};
 
+/// What a repeated include counts for, however small its file.
+const LEAST_REPEAT_BYTES: u64 = 4096;
+
 /// A line of one of the files.
 #[derive(Clone, Copy, Default)]
 pub struct Place {
@@ -30,6 +33,8 @@ pub struct Files<'a> {
     files: Vec<File<'a>>,
     /// The files that are being read, the innermost last.
     open: Vec<(u32, Cards<'a>)>,
+    /// The size of all files, each counted once.
+    file_bytes: u64,
     /// The size of the files that were included more than once, which a small deck can multiply.
     repeated_bytes: u64,
 }
@@ -42,6 +47,7 @@ impl<'a> Files<'a> {
             host: *host,
             files: vec![File { input: *input, text, identity: identity.clone() }],
             open: vec![(0, Cards::new(text))],
+            file_bytes: text.len() as u64,
             repeated_bytes: 0,
         };
         let mut files = start();
@@ -90,15 +96,16 @@ impl<'a> Files<'a> {
         if self.open.iter().any(|&(open, _)| open as usize == file) {
             bail!("{} includes itself", quote(name));
         } else if let Some(earlier) = self.files.get(file) {
-            self.repeated_bytes += earlier.text.len() as u64;
+            self.repeated_bytes += LEAST_REPEAT_BYTES.max(earlier.text.len() as u64);
         } else {
             let input =
                 self.host.open(&path).map_err(|error| Error::new(error.cause()).about(quote(name)))?;
+            self.file_bytes += input.bytes().len() as u64;
             self.files.push(File { input, text: input.text()?, identity });
         }
         limits.check(Limit::Nesting, self.open.len() as u64)?;
         limits
-            .check(Limit::Placements, self.repeated_bytes)
+            .check_unpacked(self.file_bytes, self.repeated_bytes)
             .map_err(|error| error.about("repeated includes"))?;
         self.open.push((file as u32, Cards::new(self.files[file].text)));
         Ok(())
