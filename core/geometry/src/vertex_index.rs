@@ -30,10 +30,10 @@ impl VertexIndex {
     }
 
     /// The number of this point, which is added if it is new.
-    #[inline]
-    pub fn insert(&mut self, point: Point) -> u32 {
-        let point = point.map(|value| value + 0.0);
-        let tag = hash(point.map(f64::to_bits)) >> 32;
+    #[inline(always)]
+    pub fn insert(&mut self, [x, y, z]: Point) -> u32 {
+        let point = [x + 0.0, y + 0.0, z + 0.0];
+        let tag = tag(point);
         let mask = self.slots.len() - 1;
         let mut index = self.home(tag);
         while self.slots[index] != 0 {
@@ -53,11 +53,13 @@ impl VertexIndex {
 
     /// The number of each of these points, which is several times faster for a set that outgrows the cache.
     pub fn insert_all(&mut self, points: &[Point]) -> Vec<u32> {
+        const BATCH: usize = 64;
         let mut numbers = Vec::with_capacity(points.len());
-        for batch in points.chunks(64) {
-            // With no branch to wait on, the slots of a whole batch are fetched from memory at once.
-            let slot = |point: &Point| self.slots[self.home(hash(point.map(f64::to_bits)) >> 32)];
-            std::hint::black_box(batch.iter().map(slot).fold(0, |all, slot| all | slot));
+        for batch in points.chunks(BATCH) {
+            let mut homes = [0; BATCH];
+            homes.iter_mut().zip(batch).for_each(|(home, &point)| *home = self.home(tag(point)));
+            // In so short a loop, the slots of a whole batch are fetched from memory at once.
+            std::hint::black_box(homes.iter().fold(0, |all, &home| all | self.slots[home]));
             numbers.extend(batch.iter().map(|&point| self.insert(point)));
         }
         numbers
@@ -91,6 +93,12 @@ impl VertexIndex {
             self.slots[index] = slot;
         }
     }
+}
+
+/// The upper half of a point's hash.
+#[inline]
+fn tag([x, y, z]: Point) -> u64 {
+    hash([x.to_bits(), y.to_bits(), z.to_bits()]) >> 32
 }
 
 /// Mixes three words into one whose upper bits are well spread, also where the words end in many zeros.

@@ -1,7 +1,5 @@
 //! Merging vertices that lie close together.
 
-use std::ops::RangeInclusive;
-
 use cadconv_core::{Mesh, NO_INDEX, Point};
 use glam::DVec3;
 
@@ -20,14 +18,19 @@ pub fn weld(mesh: &mut Mesh, tolerance: f64) -> Origins {
     let used = used_vertices(mesh);
     let mut grid = Grid::new(&mesh.positions, tolerance);
     let mut merged = Vec::with_capacity(used.len());
-    for (first, used) in (0..).step_by(Grid::BATCH).zip(used.chunks(Grid::BATCH)) {
-        grid.fetch_buckets(&mesh.positions[first as usize..][..used.len()]);
-        let vertices = (first..).zip(used);
-        merged.extend(
-            vertices.map(|(vertex, &is_used)| if is_used { grid.find_or_keep(vertex) } else { vertex }),
-        );
+    let mut blocks = Vec::with_capacity(Grid::BATCH);
+    for points in mesh.positions.chunks(Grid::BATCH) {
+        blocks.clear();
+        blocks.extend(points.iter().map(|&point| grid.block(point, grid.tolerance)));
+        grid.fetch_buckets(&blocks);
+        let vertices = (merged.len() as u32..).zip(&blocks);
+        merged.extend(vertices.map(|(vertex, block)| match used[vertex as usize] {
+            true => grid.find_or_keep(vertex, block),
+            false => vertex,
+        }));
     }
-    if (0..).zip(&merged).any(|(vertex, &target)| vertex != target) {
+    let has_merged = (0..).zip(&merged).any(|(vertex, &target)| vertex != target);
+    if has_merged {
         if !mesh.normals.is_empty() && mesh.corner_normals.is_empty() {
             mesh.corner_normals = mesh.corners.clone();
         }
@@ -36,11 +39,18 @@ pub fn weld(mesh: &mut Mesh, tolerance: f64) -> Origins {
         }
         renumber(mesh, &merged);
     }
+    let sizes = |mesh: &Mesh| [mesh.corners.len(), mesh.lines.len()];
+    let sizes_before = sizes(mesh);
     mesh.lines.retain(|[from, to]| from != to);
     let origins = drop_collapsed_faces(mesh);
-    drop_unused_vertices(mesh);
+    if has_merged || sizes(mesh) != sizes_before || used.contains(&false) {
+        drop_unused_vertices(mesh);
+    }
     origins
 }
+
+/// The lowest and the highest cell of a box of cells.
+type Block = [[i64; 3]; 2];
 
 /// The kept vertices, chained in buckets by the cell of a grid.
 struct Grid<'a> {
@@ -57,6 +67,8 @@ impl<'a> Grid<'a> {
     /// The side of a cell, in tolerances. Most searches stay within a cell or two, which few vertices fit.
     const CELL: f64 = 16.0;
     const BATCH: usize = 64;
+    /// A grid of up to so many vertices stays in the cache.
+    const CACHED: usize = 1 << 14;
 
     fn new(positions: &'a [Point], tolerance: f64) -> Self {
         let heads = vec![NO_INDEX; (2 * positions.len()).next_power_of_two().max(2)];
@@ -65,55 +77,73 @@ impl<'a> Grid<'a> {
         Self { positions, tolerance, cells_per_unit, heads, earlier }
     }
 
-    /// Brings what the search for these points will read into the cache, all at once and not miss by miss.
-    fn fetch_buckets(&self, points: &[Point]) {
-        let mut heads = [[0; 2]; Self::BATCH];
-        for (heads, point) in heads.iter_mut().zip(points) {
-            let [x, y, z] = point.map(|value| self.cells(value, self.tolerance));
-            let corners = [[*x.start(), *y.start(), *z.start()], [*x.end(), *y.end(), *z.end()]];
-            *heads = corners.map(|cell| self.heads[self.bucket(cell)]);
+    /// Brings what the search of these blocks will read into the cache, all at once and not miss by miss.
+    fn fetch_buckets(&self, blocks: &[Block]) {
+        if self.positions.len() <= Self::CACHED {
+            return;
         }
-        let vertices =
-            heads.as_flattened().iter().map(|&head| if head == NO_INDEX { 0 } else { head as usize });
+        // Each loop is short, so that many of its loads are under way together.
+        let mut buckets = [0; 2 * Self::BATCH];
+        for (bucket, &cell) in buckets.iter_mut().zip(blocks.as_flattened()) {
+            *bucket = self.bucket(cell);
+        }
+        let heads = buckets.map(|bucket| self.heads[bucket]);
+        let vertices = heads.iter().map(|&head| if head == NO_INDEX { 0 } else { head as usize });
         let touch = |vertex: usize| self.positions[vertex][1].to_bits() ^ u64::from(self.earlier[vertex]);
         std::hint::black_box(vertices.map(touch).fold(0, |all, bits| all | bits));
     }
 
-    fn find_or_keep(&mut self, vertex: u32) -> u32 {
+    fn find_or_keep(&mut self, vertex: u32, &[low, high]: &Block) -> u32 {
         let point = self.positions[vertex as usize];
-        let [xs, ys, zs] = point.map(|value| self.cells(value, self.tolerance));
-        let mut first = vertex;
-        for x in xs {
-            for y in ys.clone() {
-                for z in zs.clone() {
-                    let mut other = self.heads[self.bucket([x, y, z])];
-                    while other != NO_INDEX {
-                        if other < first && self.are_near(point, self.positions[other as usize]) {
-                            first = other;
-                        }
-                        other = self.earlier[other as usize];
+        let (mut first, mut home) = (vertex, self.bucket(low));
+        if low == high {
+            first = self.first_near(point, home, first);
+        } else {
+            for x in low[0]..=high[0] {
+                for y in low[1]..=high[1] {
+                    for z in low[2]..=high[2] {
+                        first = self.first_near(point, self.bucket([x, y, z]), first);
                     }
                 }
             }
+            home = self.bucket(self.block(point, 0.0)[0]);
         }
         if first == vertex {
-            let bucket = self.bucket(point.map(|value| *self.cells(value, 0.0).start()));
-            self.earlier[vertex as usize] = std::mem::replace(&mut self.heads[bucket], vertex);
+            self.earlier[vertex as usize] = std::mem::replace(&mut self.heads[home], vertex);
         }
         first
     }
 
-    /// The cells along one axis that lie within `reach` of a coordinate.
+    /// The first vertex of a bucket that is near a point, unless `first` comes before it.
     #[inline]
-    fn cells(&self, value: f64, reach: f64) -> RangeInclusive<i64> {
+    fn first_near(&self, point: Point, bucket: usize, mut first: u32) -> u32 {
+        let mut other = self.heads[bucket];
+        while other != NO_INDEX {
+            if other < first && self.are_near(point, self.positions[other as usize]) {
+                first = other;
+            }
+            other = self.earlier[other as usize];
+        }
+        first
+    }
+
+    /// The cells that lie within `reach` of a point.
+    #[inline]
+    fn block(&self, [x, y, z]: Point, reach: f64) -> Block {
+        let (x, y, z) = (self.cells(x, reach), self.cells(y, reach), self.cells(z, reach));
+        [[x[0], y[0], z[0]], [x[1], y[1], z[1]]]
+    }
+
+    /// The first and the last cell along one axis that lie within `reach` of a coordinate.
+    #[inline]
+    fn cells(&self, value: f64, reach: f64) -> [i64; 2] {
         // Where floats are further apart than the tolerance, only an equal one is near: each is a cell.
         if value.abs() >= self.tolerance * (1u64 << 55) as f64 {
-            let cell = (value + 0.0).to_bits() as i64;
-            return cell..=cell;
+            return [(value + 0.0).to_bits() as i64; 2];
         }
         // The offset keeps round numbers off the walls of the cells.
         let cell = |value: f64| (value.clamp(f64::MIN, f64::MAX) * self.cells_per_unit + 0.381_966) as i64;
-        cell(value - reach)..=cell(value + reach)
+        [cell(value - reach), cell(value + reach)]
     }
 
     #[inline]

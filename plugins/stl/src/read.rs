@@ -67,7 +67,10 @@ impl Facets {
     #[inline]
     fn push(&mut self, corners: &[Point]) {
         match *corners {
-            [a, b, c] => self.mesh.push_face(&[a, b, c].map(|corner| self.vertices.insert(corner))),
+            [a, b, c] => {
+                let vertices = &mut self.vertices;
+                self.mesh.push_face(&[vertices.insert(a), vertices.insert(b), vertices.insert(c)]);
+            }
             _ => self
                 .mesh
                 .push_face(&Vec::from_iter(corners.iter().map(|&corner| self.vertices.insert(corner)))),
