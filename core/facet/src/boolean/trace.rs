@@ -3,8 +3,7 @@
 use std::cmp::Ordering;
 
 use cadconv_core::{NO_INDEX, Result, bail};
-use cadconv_geometry::Bounds;
-use glam::DVec3;
+use glam::{DVec3, Vec3A};
 use rustc_hash::FxHashMap;
 
 use super::cells::Cells;
@@ -120,8 +119,10 @@ impl<'a> Tracer<'a> {
                     if boxes.is_empty() {
                         boxes.extend(visits.iter().map(|visit| box_of(self.blots(visit))));
                     }
-                    for (other, bounds) in visits.iter().zip(&boxes) {
-                        if (other.operand != visit.operand) & bounds.overlaps(boxes[at]) {
+                    let [min, max] = boxes[at];
+                    for (other, &[other_min, other_max]) in visits.iter().zip(&boxes) {
+                        let overlaps = (min.cmple(other_max) & other_min.cmple(max)).all();
+                        if (other.operand != visit.operand) & overlaps {
                             self.find_stop(visit, other, &mut stops);
                         }
                     }
@@ -247,12 +248,13 @@ impl<'a> Tracer<'a> {
     }
 }
 
+/// The corners of a box around a seam. Rounding keeps order, so boxes that overlap still do in single precision.
 #[inline]
-fn box_of([from, to]: [&Blot; 2]) -> Bounds {
-    Bounds {
-        min: (from.center - from.blur).min(to.center - to.blur).into(),
-        max: (from.center + from.blur).max(to.center + to.blur).into(),
-    }
+fn box_of([from, to]: [&Blot; 2]) -> [Vec3A; 2] {
+    [
+        (from.center - from.blur).min(to.center - to.blur).as_vec3a(),
+        (from.center + from.blur).max(to.center + to.blur).as_vec3a(),
+    ]
 }
 
 /// Where a plane cuts a line with no operand nudged, so that round numbers stay round.

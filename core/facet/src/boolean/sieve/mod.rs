@@ -203,10 +203,28 @@ fn arrange(items: &mut [(Vec3, u32)]) {
         items.iter().fold((items[0].0, items[0].0), |(low, high), item| (low.min(item.0), high.max(item.0)));
     let (axis, half) = ((high - low).max_position(), items.len().next_power_of_two() / 2);
     // All are then above 0, where floats are in the order of their bits.
-    items.select_nth_unstable_by_key(half, |item| (item.0[axis] + 4.0).to_bits());
+    let key = |item: &(Vec3, u32)| (item.0[axis] + 4.0).to_bits();
+    match items.len() {
+        ..=8 => sort_few::<8, _>(items, key),
+        9..=16 => sort_few::<16, _>(items, key),
+        17..=32 => sort_few::<32, _>(items, key),
+        _ => drop(items.select_nth_unstable_by_key(half, key)),
+    }
     let (first, second) = items.split_at_mut(half);
     arrange(first);
     arrange(second);
+}
+
+/// Sorts up to `MOST` items, but for the last bits of their keys, by counting the lesser ones, which needs no branch.
+#[inline]
+fn sort_few<const MOST: usize, T: Copy>(items: &mut [T], key: impl Fn(&T) -> u32) {
+    let (mut keys, mut unsorted) = ([u32::MAX; MOST], [items[0]; MOST]);
+    for (at, item) in items.iter().enumerate() {
+        (keys[at], unsorted[at]) = (key(item) & !(MOST as u32 - 1) | at as u32, *item);
+    }
+    for (&key, &item) in keys.iter().zip(&unsorted).take(items.len()) {
+        items[keys.iter().map(|&other| u32::from(other < key)).sum::<u32>() as usize] = item;
+    }
 }
 
 #[cfg(test)]
