@@ -16,6 +16,7 @@ mod mend;
 mod part;
 mod scene;
 mod shapes;
+mod skew;
 mod tolerance;
 mod walk;
 

@@ -40,14 +40,16 @@ pub(super) fn gather(
 }
 
 /// Adds to each face, the largest first, the neighbours that lie within `distance` of its plane.
-pub(super) fn merge(faces: &mut Vec<Face>, positions: &[DVec3], distance: f64) {
+///
+/// The boxes that find neighbours are taken around `turned`, which are the positions in any other axes.
+pub(super) fn merge(faces: &mut Vec<Face>, positions: &[DVec3], turned: &[DVec3], distance: f64) {
     faces.retain(|face| !face.sides.is_empty());
     let whole = Bounds::of(positions.iter().map(DVec3::to_array));
     // Few planes are equally far from a point that has no part in any symmetry.
     let landmark = DVec3::from(whole.min) + DVec3::from(whole.size()) * DVec3::new(0.137, 0.291, 0.773);
     let reach = whole.diagonal();
     let measure = |face: &Face| {
-        let (bounds, width) = face.extent(positions);
+        let (bounds, width) = face.extent(positions, turned);
         // The wider a face is, the less it can be tilted and still lie in another's plane.
         let (gap, doubt) =
             (face.gap(landmark), 2.0 * distance + PARALLEL.min(3.0 * distance / width) * reach);
@@ -91,15 +93,15 @@ pub(super) fn merge(faces: &mut Vec<Face>, positions: &[DVec3], distance: f64) {
 }
 
 impl Face {
-    /// A box around it, and a width that it has in every direction within its plane.
+    /// A box around it when turned, and a width that it has in every direction within its plane.
     #[inline]
-    fn extent(&self, positions: &[DVec3]) -> (Bounds, f64) {
+    fn extent(&self, positions: &[DVec3], turned: &[DVec3]) -> (Bounds, f64) {
         let first = positions[self.sides[0].from as usize];
-        let (mut min, mut max, mut area) = (first, first, DVec3::ZERO);
+        let (mut min, mut max, mut area) = (DVec3::INFINITY, DVec3::NEG_INFINITY, DVec3::ZERO);
         for side in &self.sides {
-            let from = positions[side.from as usize];
-            (min, max) = (min.min(from), max.max(from));
-            area += (from - first).cross(positions[side.to as usize] - first);
+            let from = side.from as usize;
+            (min, max) = (min.min(turned[from]), max.max(turned[from]));
+            area += (positions[from] - first).cross(positions[side.to as usize] - first);
         }
         (Bounds { min: min.into(), max: max.into() }, area.dot(self.normal).abs() / (2.0 * min.distance(max)))
     }

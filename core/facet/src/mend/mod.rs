@@ -21,6 +21,8 @@ mod sweep;
 use cadconv_core::{Mesh, Result};
 use glam::DVec3;
 
+use crate::skew::best_turn;
+
 /// Merging much detail that is about as large as the distance tangles faces. Less of it is then tried.
 const ATTEMPTS: [f64; 4] = [1.0, 0.5, 0.1, 0.001];
 
@@ -58,9 +60,11 @@ pub(crate) fn mend(
     distance: f64,
 ) -> Result<(Mesh, Vec<u32>)> {
     let (mut faces, mut snapped) = (Vec::new(), Vec::new());
+    let turned: Option<Vec<DVec3>> =
+        best_turn(facets, &corners).map(|turn| positions.iter().map(|&point| turn * point).collect());
     for fraction in ATTEMPTS {
         (faces, snapped) = (flush::gather(sides, facets, &corners, fraction * distance), positions.to_vec());
-        flush::merge(&mut faces, positions, fraction * distance);
+        flush::merge(&mut faces, positions, turned.as_deref().unwrap_or(positions), fraction * distance);
         if snap::snap(&mut faces, &mut snapped, fraction * distance) {
             break;
         }

@@ -1,5 +1,7 @@
 //! Faces that are meant to meet, and miss by rounding.
 
+use std::f64::consts::PI;
+
 use cadconv_core::Model;
 use cadconv_facet::Settings;
 use cadconv_geometry::measure;
@@ -131,4 +133,16 @@ fn cylinders_on_one_axis_get_the_same_facets() {
     assert_eq!(measures(&model, "nothing").triangles, 0);
     let wall = measures(&model, "rod").volume * (1.0 - (4.99f64 / 5.0).powi(2));
     assert_near(measures(&model, "top").volume, wall, 1e-6);
+}
+
+#[test]
+fn a_long_skew_tube_with_a_flush_bore_is_open_at_both_ends() {
+    let shaft = |name, radius| solid(name, rod([0.0; 3], [0.0, 0.0, 1000.0], radius));
+    let tube = [shaft("rod", 10.0), shaft("bore", 5.0), region("r", "rod bore -"), moved("top", "r", skew())];
+    let mut settings = Settings::default();
+    settings.tolerance.absolute = 0.002;
+    let mesh = closed_with(&model(tube), "top", settings);
+    // A ring has two triangles for each vertex; one with a film has four fewer.
+    assert_eq!(mesh.triangles().len(), 2 * mesh.positions.len());
+    assert_near(measure(mesh.view()).volume, PI * 75.0 * 1000.0, 50.0);
 }
