@@ -3,11 +3,12 @@
 use std::slice::Iter;
 
 use cadconv_core::{Combination, Member, Result, Token, bail};
-use glam::{DAffine3, DMat4};
+use glam::{DAffine3, DVec3};
 use rustc_hash::FxHashMap;
 
 use crate::catalog::{Catalog, Id};
 use crate::formula::{Formula, Operator, Term};
+use crate::matrix::to_affine;
 use crate::walk::Placement;
 
 /// A primitive or mesh, and the matrix that takes it to the world.
@@ -131,19 +132,14 @@ impl<'a> Expander<'a> {
 /// The matrix of a member whose combination has the matrix `outer`.
 fn place(outer: &DAffine3, member: &Member) -> Result<DAffine3> {
     let Some(matrix) = &member.matrix else { return Ok(*outer) };
-    let placed = *outer
-        * DAffine3::from_mat4(DMat4::from_cols_array(&matrix.map(|value| value / matrix[15])).transpose());
-    let [x, y, z] = [0, 1, 2].map(|axis| placed.matrix3.col(axis).normalize_or_zero());
-    let fault = if matrix[15] == 0.0 {
-        "divides by zero"
-    } else if !placed.is_finite() || !matrix.iter().all(|value| value.is_finite()) {
-        "is not finite"
-    } else if matrix[12..15] != [0.0; 3] {
-        "has a perspective"
-    } else if x.cross(y).dot(z).abs() < 1e-14 {
-        "is singular"
-    } else {
-        return Ok(placed);
+    let placed = to_affine(matrix).map(|own| *outer * own);
+    let axes = |placed: DAffine3| [0, 1, 2].map(|axis| placed.matrix3.col(axis).normalize_or_zero());
+    let volume = |[x, y, z]: [DVec3; 3]| x.cross(y).dot(z).abs();
+    let fault = match placed {
+        Err(fault) => fault,
+        Ok(placed) if !placed.is_finite() => "is not finite",
+        Ok(placed) if volume(axes(placed)) < 1e-14 => "is singular",
+        Ok(placed) => return Ok(placed),
     };
     bail!("the matrix of member '{}' {fault}", member.name)
 }

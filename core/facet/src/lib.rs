@@ -12,6 +12,7 @@ mod expand;
 mod formula;
 mod groups;
 mod half_spaces;
+mod matrix;
 mod mend;
 mod part;
 mod scene;

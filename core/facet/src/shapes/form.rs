@@ -7,6 +7,7 @@ use glam::{DAffine3, DMat3, DVec3};
 use super::Request;
 use super::meshing::{Accuracy, stretches};
 use crate::Tolerance;
+use crate::matrix::to_affine;
 
 /// BRL-CAD takes points within this many millimetres for one.
 pub const SAME_POINT: f64 = 0.0005;
@@ -132,11 +133,11 @@ pub fn is_flat(frame: &DAffine3) -> bool {
 
 /// The frame that the matrix of a grid stands for.
 pub fn grid_frame(matrix: &Matrix) -> Result<DAffine3> {
-    let frame = DAffine3::from_mat4(glam::DMat4::from_cols_array(matrix).transpose() / matrix[15]);
-    if !frame.is_finite() || is_flat(&frame) || matrix[12..15] != [0.0; 3] {
-        bail!("its matrix is singular, has a perspective or is not finite");
+    match to_affine(matrix) {
+        Ok(frame) if !is_flat(&frame) => Ok(frame),
+        Ok(_) => bail!("its matrix is singular"),
+        Err(fault) => bail!("its matrix {fault}"),
     }
-    Ok(frame)
 }
 
 /// The box around the image of a box.

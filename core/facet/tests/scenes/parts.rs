@@ -212,3 +212,15 @@ fn a_very_fine_ball_is_halved() {
     let volume = measure(mesh.view()).volume;
     assert!((1.0 - volume / (2000.0 / 3.0 * std::f64::consts::PI)).abs() < 3.0 * 8e-5, "{volume}");
 }
+
+#[test]
+fn a_perspective_is_refused_unless_it_is_only_rounding() {
+    let seen_with = |perspective: f64| {
+        let mut placement = matrix(DAffine3::from_translation(DVec3::X));
+        placement[12] = perspective;
+        let top = Object::new("top", Combination::union([Member::placed("box", placement)]));
+        model([solid("box", block([0.0; 3], [1.0, 2.0, 3.0])), top])
+    };
+    assert_near(measures(&seen_with(2f64.powi(-30)), "top").volume, 6.0, 1e-12);
+    assert!(parts(&seen_with(1e-4), "top").unwrap_err().cause().ends_with("has a perspective"));
+}

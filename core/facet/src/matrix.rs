@@ -1,0 +1,21 @@
+//! What a stored matrix does to space.
+
+use cadconv_core::Matrix;
+use glam::{DAffine3, DMat4};
+
+/// Matrices that were multiplied in single precision have up to this much perspective, where they mean none.
+const ROUNDING: f64 = 4.0 * f32::EPSILON as f64;
+
+/// The placement that a matrix stands for, or what is wrong with it.
+pub(crate) fn to_affine(matrix: &Matrix) -> Result<DAffine3, &'static str> {
+    let scaled = matrix.map(|value| value / matrix[15]);
+    if matrix[15] == 0.0 {
+        Err("divides by zero")
+    } else if !scaled.iter().all(|value| value.is_finite()) {
+        Err("is not finite")
+    } else if scaled[12..15].iter().any(|value| value.abs() > ROUNDING) {
+        Err("has a perspective")
+    } else {
+        Ok(DAffine3::from_mat4(DMat4::from_cols_array(&scaled).transpose()))
+    }
+}
