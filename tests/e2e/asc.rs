@@ -84,6 +84,13 @@ fn a_pro_engineer_script_finds_a_free_top_and_drops_empty_parts() {
 }
 
 #[test]
+fn the_surface_mode_of_a_bot_may_be_spelled_out() {
+    let sandbox = Sandbox::new();
+    sandbox.write("in.asc", "put a bot mode surface V {{0 0 0} {1 0 0} {0 1 0}} F {{0 1 2}}\n");
+    sandbox.ok("cadconv in.asc out.asc && grep -q 'mode surf ' out.asc");
+}
+
+#[test]
 fn older_spellings_are_read() {
     let model = built(
         "attr set {_GLOBAL}\nput old metaball 1 2 {{0 0 0 5 1}}\nput new metaball PL {{0 0 0 5 1}} thresh 2 method 1\nput e extrude K 0 S x",

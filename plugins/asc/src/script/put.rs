@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use base64::Engine;
-use cadconv_core::{BString, Error, IDENTITY, Point, Primitive, Result, bail, check_indices};
+use cadconv_core::{BString, Error, IDENTITY, Mode, Point, Primitive, Result, bail, check_indices};
 use cadconv_primitives::*;
 use cadconv_text::quote;
 
@@ -120,6 +120,11 @@ fn metaball(method: u32, threshold: f64, points: Vec<[f64; 5]>) -> Primitive {
     Metaball { method, threshold, points: points.into_iter().map(Into::into).collect() }.into()
 }
 
+/// BRL-CAD looks at no more than the start of `surf`, so scripts spell it out too.
+fn mode(word: &[u8]) -> Result<Mode> {
+    if word.starts_with(b"surf") { Ok(Mode::Surface) } else { choice(word, &MODES) }
+}
+
 /// One of some words, or its number from 1.
 fn choice<T: Copy>(word: &[u8], choices: &[(&str, T)]) -> Result<T> {
     let number = u8::parse(word).map_or(0, usize::from);
@@ -143,7 +148,7 @@ fn bot(keys: &mut Keys) -> Result<Bot<'static>> {
     let mut bot = Bot {
         vertices: keys.get::<Vec<_>>("V")?.into(),
         faces: keys.get::<Vec<_>>("F")?.into(),
-        mode: keys.with("mode", |word| choice(word, &MODES))?.unwrap_or_default(),
+        mode: keys.with("mode", mode)?.unwrap_or_default(),
         winding: keys.with("orient", |word| choice(word, &WINDINGS))?.unwrap_or_default(),
         use_normals: flags.contains(&1),
         use_floats: flags.contains(&2),
