@@ -102,6 +102,8 @@ fn includes_are_found_beside_their_file_or_the_main_one() {
     sandbox.write("job/mesh/top.inc", "BEGIN BULK\nINCLUDE 'one.inc'\nINCLUDE 'two.inc'\n");
     sandbox.write("job/mesh/one.inc", "GRID,1").write("job/two.inc", "GRID,2,,5.");
     sandbox.assert_volumes("job/main.dat", CUBIC_INCH, &[("cbar.1", 10.0)]);
+    sandbox.write("job/two.inc", "INCLUDE far end.inc $ no quotes").write("job/far end.inc", "GRID,2,,4.");
+    sandbox.assert_volumes("job/main.dat", CUBIC_INCH, &[("cbar.1", 8.0)]);
     let command = "nastran-g -i job/main.dat";
     sandbox.write("job/two.inc", "\nGRID,2,7").refuses(command, &["job/two.inc: line 2", "system 7"]);
     sandbox

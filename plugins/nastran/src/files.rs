@@ -133,7 +133,8 @@ impl<'a> Files<'a> {
 fn included_name(card: &Card, further: &mut Cards) -> Result<Vec<u8>> {
     let rest = card.text().trim_ascii_start()["INCLUDE".len()..].trim_ascii_start();
     let [mark @ (b'\'' | b'"'), quoted @ ..] = rest else {
-        return Scanner::new(rest).word().map(Vec::from).ok_or_else(|| Error::new("it names no file"));
+        let name = rest.split_str("$").next().unwrap_or_default().trim_ascii();
+        return if name.is_empty() { Err(Error::new("it names no file")) } else { Ok(name.into()) };
     };
     let (mut name, mut piece) = (Vec::new(), quoted.to_vec());
     loop {
