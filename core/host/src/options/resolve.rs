@@ -174,7 +174,7 @@ impl Options {
             if self.was_given("output") {
                 bail!("the output is named twice: by a flag and as an operand");
             } else if path.symlink_metadata().is_ok() && !self.is_set("dry-run") {
-                return Err(Error::new("it exists already, and was not to be replaced").in_file(path));
+                return Err(Error::new("it exists already; --output would replace it").in_file(path));
             }
             self.set("output", path);
         }
