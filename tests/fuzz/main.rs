@@ -7,16 +7,21 @@
 mod linked;
 
 use std::ffi::OsString;
+use std::io::{Cursor, Write};
 use std::sync::LazyLock;
 use std::{env, fs};
 
 use cadconv_host::core::declaration::{self, Command};
 use cadconv_host::{Arguments, Config, Conversion, Interface, Parsed, Registry};
 use indexmap::IndexMap;
+use zip::write::SimpleFileOptions;
+use zip::{CompressionMethod, ZipArchive, ZipWriter};
+
+const PACKAGE: &[u8] = include_bytes!("../samples/formats/project.3mf");
 
 /// One line of `targets`.
 struct Line {
-    /// The file that gets the made-up bytes, or `@` and the operand that does.
+    /// What gets the made-up bytes: a file, `FILE:ENTRY` for an entry of the sample package, or `@OPERAND`.
     place: &'static str,
     interface: Interface,
     arguments: Arguments,
@@ -58,14 +63,28 @@ fn line(place: &'static str, command: &str, words: &[&str]) -> Line {
 fn convert(bytes: &[u8]) -> cadconv_host::core::Result<()> {
     let line = &LINES[bytes.len() % LINES.len()];
     let mut arguments = line.arguments.clone();
-    match line.place.strip_prefix('@') {
-        Some(operand) => {
+    match (line.place.strip_prefix('@'), line.place.split_once(':')) {
+        (Some(operand), _) => {
             arguments.take(operand);
             arguments.push_operand(operand, String::from_utf8_lossy(bytes).replace('\0', " "));
         }
-        None => fs::write(line.place, bytes).unwrap(),
+        (None, Some((file, entry))) => fs::write(file, package_with(entry, bytes).unwrap()).unwrap(),
+        (None, None) => fs::write(line.place, bytes).unwrap(),
     }
     Conversion::new(&REGISTRY, &line.interface, &arguments).run()
+}
+
+/// The sample package with one entry replaced. A change to the packed bytes would stop at their checksum.
+fn package_with(entry: &str, bytes: &[u8]) -> zip::result::ZipResult<Vec<u8>> {
+    let (mut old, mut new) =
+        (ZipArchive::new(Cursor::new(PACKAGE))?, ZipWriter::new(Cursor::new(Vec::new())));
+    let replaced = old.index_for_name(entry).expect("the sample has that entry");
+    for kept in (0..old.len()).filter(|&index| index != replaced) {
+        new.raw_copy_file(old.by_index_raw(kept)?)?;
+    }
+    new.start_file(entry, SimpleFileOptions::DEFAULT.compression_method(CompressionMethod::Stored))?;
+    new.write_all(bytes)?;
+    Ok(new.finish()?.into_inner())
 }
 
 #[cfg(feature = "fuzzing")]
