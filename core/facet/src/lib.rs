@@ -17,6 +17,7 @@ mod mend;
 mod part;
 mod scene;
 mod shapes;
+mod shells;
 mod skew;
 mod tolerance;
 mod walk;

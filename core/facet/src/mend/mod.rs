@@ -13,14 +13,15 @@
 mod fill;
 mod flush;
 mod rings;
-mod shells;
 mod snap;
 mod splits;
 mod sweep;
 
-use cadconv_core::{Mesh, Result};
+use cadconv_core::{Mesh, NO_INDEX, Result};
 use glam::DVec3;
 
+use self::fill::{Filler, Triangle};
+use crate::shells::drop_thin_shells;
 use crate::skew::best_turn;
 
 /// Merging much detail that is about as large as the distance tangles faces. Less of it is then tried.
@@ -69,9 +70,27 @@ pub(crate) fn mend(
             break;
         }
     }
-    let mut filler = fill::Filler::new(snapped.len());
+    let mut filler = Filler::new(snapped.len());
     faces.iter_mut().try_for_each(|face| filler.fill(face, &snapped))?;
-    Ok(shells::finish(&snapped, filler.triangles, distance))
+    let mut triangles = filler.triangles;
+    let vertices = |[a, b, c]: &Triangle| [a.from, b.from, c.from];
+    let points =
+        |[a, b, c]: &Triangle| [snapped[a.from as usize], snapped[b.from as usize], snapped[c.from as usize]];
+    drop_thin_shells(&mut triangles, (snapped.len(), vertices), points, distance);
+    Ok(to_mesh(&snapped, &triangles))
+}
+
+/// The mesh of the vertices in use, and the facet of each corner.
+fn to_mesh(positions: &[DVec3], triangles: &[Triangle]) -> (Mesh, Vec<u32>) {
+    let (mut mesh, mut numbers) = (Mesh::default(), vec![NO_INDEX; positions.len()]);
+    for side in triangles.as_flattened() {
+        let number = &mut numbers[side.from as usize];
+        if *number == NO_INDEX {
+            *number = mesh.push_vertex(positions[side.from as usize].into());
+        }
+        mesh.corners.push(*number);
+    }
+    (mesh, triangles.as_flattened().iter().map(|side| side.facet).collect())
 }
 
 /// Drops sides of no length, and pairs that run both ways along an edge.

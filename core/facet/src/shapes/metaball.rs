@@ -7,7 +7,7 @@ use glam::{DAffine3, DVec3};
 
 use super::Shape;
 use super::form::{Form, Job, around, check_finite, check_positive, placed_box};
-use super::meshing::{Field, Lattice, refine, stretches};
+use super::meshing::{Field, GRADING, Lattice, refine, stretches};
 
 pub fn metaball(metaball: &Metaball) -> Result<Shape> {
     let (method, threshold) = (metaball.method, check_positive("its threshold", metaball.threshold)?);
@@ -34,9 +34,7 @@ pub fn metaball(metaball: &Metaball) -> Result<Shape> {
     if !room.is_finite() {
         return if room.is_empty() { Ok(Shape::Empty) } else { bail!("its field reaches too far") };
     }
-    let radii = || balls.iter().map(|(_, falloff)| falloff.radius());
-    let radii = [radii().fold(f64::INFINITY, f64::min), radii().fold(0.0, f64::max)];
-    let mut blobs = Blobs { balls, radii, bounds: room };
+    let mut blobs = Blobs { balls, bounds: room };
     blobs.bounds = Lattice::new(room, room.diagonal() / 64.0).bounds_of_surface(&blobs);
     if blobs.bounds.is_empty() { Ok(Shape::Empty) } else { Shape::solid(DAffine3::IDENTITY, blobs) }
 }
@@ -55,8 +53,8 @@ impl Falloff {
     fn at(self, squared: f64) -> (f64, f64) {
         match self {
             Self::Square(strength) => {
-                let squared = squared.max(1e-30 * strength.abs());
-                (strength / squared, -strength / (squared * squared))
+                let inverse = squared.max(1e-30 * strength.abs()).recip();
+                (strength * inverse, -strength * inverse * inverse)
             }
             Self::Bell { peak, decay } => {
                 let value = (peak - decay * squared).min(300.0).exp();
@@ -89,8 +87,6 @@ impl Falloff {
 
 struct Blobs {
     balls: Vec<(DVec3, Falloff)>,
-    /// The least and the greatest radius of a ball by itself.
-    radii: [f64; 2],
     bounds: Bounds,
 }
 
@@ -120,13 +116,26 @@ impl Form for Blobs {
     fn facet(&self, job: &Job) -> Result<Vec<Mesh>> {
         // The box is some cells too large.
         let accuracy = job.accuracy_before_placing(0.45 * self.bounds.diagonal()).share(0.9);
-        let (stretch, [smallest, largest]) = (stretches(job.linear)[1], self.radii);
+        let stretch = stretches(job.linear)[1];
+        let largest = self.balls.iter().map(|(_, falloff)| falloff.radius()).fold(0.0, f64::max);
         job.allow(10.0 / accuracy.half_step(largest * stretch).powi(2))?;
         // Cells must be small enough to catch each ball that the tolerance can see; refining does the rest.
         let distance = accuracy.distance.min(0.1 * largest * stretch) / stretch;
-        let for_smallest = (1.6 * (distance * smallest).sqrt()).clamp(0.15 * smallest, 0.7 * smallest);
-        let cell = for_smallest.max(0.5 * distance).max(1e-6 * self.bounds.diagonal());
-        let mesh = Lattice::new(self.bounds, cell).mesh(self, job)?;
-        Ok(vec![refine(mesh, self, job, accuracy)?])
+        let least = (0.5 * distance).max(1e-6 * self.bounds.diagonal());
+        let cell_for =
+            |radius: f64| (1.6 * (distance * radius).sqrt()).clamp(0.15 * radius, 0.7 * radius).max(least);
+        let needs = self
+            .balls
+            .iter()
+            .map(|&(center, falloff)| (center, falloff.radius(), cell_for(falloff.radius())));
+        let needs: Vec<_> = needs.collect();
+        let wanted = |point: DVec3| {
+            let sizes = needs
+                .iter()
+                .map(|&(center, radius, cell)| cell + GRADING * (point.distance(center) - radius).max(0.0));
+            sizes.fold(f64::INFINITY, f64::min)
+        };
+        let mesh = Lattice::new(self.bounds, cell_for(largest)).mesh(self, wanted, job)?;
+        Ok(vec![refine(mesh, self, job, accuracy, 0.1 * distance)?])
     }
 }

@@ -1,10 +1,11 @@
-//! A first, even mesh of the surface on which a field is 0, by marching tetrahedra.
+//! A first mesh of the surface on which a field is 0, by marching tetrahedra.
 
 use cadconv_core::{Mesh, Result};
-use cadconv_geometry::{Bounds, drop_opposed_pairs, weld};
+use cadconv_geometry::{Bounds, drop_opposed_pairs, separate_edges, weld};
 use glam::{DVec3, UVec3};
 use rustc_hash::FxHashMap;
 
+use super::tetrahedra::{SIDE, Tetrahedron, offset};
 use crate::shapes::form::Job;
 
 /// A smooth function that is below 0 inside a solid.
@@ -47,17 +48,17 @@ impl Lattice {
     }
 
     fn position(&self, node: UVec3) -> DVec3 {
-        self.origin + node.as_dvec3() * self.cell
+        self.origin + node.as_dvec3() * (self.cell / f64::from(SIDE))
     }
 
     /// The least corner of each cell that the surface may pass through.
     fn cells(&self, field: &impl Field) -> impl Iterator<Item = UVec3> {
-        let mut pending = vec![(UVec3::ZERO, self.count)];
+        let mut pending = vec![(UVec3::ZERO, self.count * SIDE)];
         std::iter::from_fn(move || {
             loop {
                 let (corner, size) = pending.pop()?;
                 match field.may_cross(self.position(corner), self.position(corner + size)) {
-                    true if size == 1 => return Some(corner),
+                    true if size == SIDE => return Some(corner),
                     true => pending.extend((0..8).map(|bits| (corner + offset(bits) * (size / 2), size / 2))),
                     false => {}
                 }
@@ -65,28 +66,60 @@ impl Lattice {
         })
     }
 
+    /// The tetrahedra that the surface may pass through, none larger than is `wanted` where it lies.
+    fn tetrahedra(
+        &self,
+        field: &impl Field,
+        wanted: impl Fn(DVec3) -> f64,
+    ) -> impl Iterator<Item = Tetrahedron> {
+        let (mut cells, mut pending, mut sizes) = (self.cells(field), Vec::new(), FxHashMap::default());
+        let may_cross = |half: &Tetrahedron| {
+            let [a, b, c, d] = half.nodes;
+            field.may_cross(self.position(a.min(b).min(c).min(d)), self.position(a.max(b).max(c).max(d)))
+        };
+        std::iter::from_fn(move || {
+            loop {
+                let Some(next) = pending.pop() else {
+                    pending.extend(Tetrahedron::of_cube(cells.next()?));
+                    sizes.clear();
+                    continue;
+                };
+                let Some((middle, halves)) = next.halves() else { return Some(next) };
+                if next.size() * self.cell
+                    <= *sizes.entry(middle).or_insert_with(|| wanted(self.position(middle)))
+                {
+                    return Some(next);
+                }
+                pending.extend(halves.into_iter().filter(may_cross));
+            }
+        })
+    }
+
     pub fn bounds_of_surface(&self, field: &impl Field) -> Bounds {
-        Bounds::of(
-            self.cells(field).flat_map(|cell| [cell, cell + 1]).map(|node| self.position(node).to_array()),
-        )
+        let corners = self.cells(field).flat_map(|cell| [cell, cell + SIDE]);
+        Bounds::of(corners.map(|node| self.position(node).to_array()))
     }
 
     /// A closed mesh with its vertices on the surface.
-    pub fn mesh(&self, field: &impl Field, job: &Job) -> Result<Mesh> {
+    ///
+    /// Cells are made smaller where that is `wanted`, which must grow no faster than [`GRADING`](super::GRADING).
+    pub fn mesh(&self, field: &impl Field, wanted: impl Fn(DVec3) -> f64, job: &Job) -> Result<Mesh> {
         let (mut mesh, mut vertices, mut signs) =
             (Mesh::default(), FxHashMap::default(), FxHashMap::default());
         let mut crossings: FxHashMap<[UVec3; 2], u32> = FxHashMap::default();
-        for (visited, cell) in self.cells(field).enumerate() {
-            job.allow(visited.max(mesh.triangles().len()) as f64)?;
-            let nodes: [UVec3; 8] = std::array::from_fn(|bits| cell + offset(bits));
+        for (visited, tetrahedron) in self.tetrahedra(field, wanted).enumerate() {
+            job.allow((visited / 6).max(mesh.triangles().len()) as f64)?;
             let is_inside =
-                nodes.map(|node| *signs.entry(node).or_insert_with(|| field.at(self.position(node)).0 < 0.0));
-            for edges in TETRAHEDRA.into_iter().flat_map(|corners| cut_tetrahedron(corners, &is_inside)) {
+                |node| *signs.entry(node).or_insert_with(|| field.at(self.position(node)).0 < 0.0);
+            for edges in tetrahedron.cut(tetrahedron.nodes.map(is_inside)) {
                 let corners = edges.map(|edge| {
-                    let edge = edge.map(|corner| nodes[corner]);
                     *crossings.entry(edge).or_insert_with(|| {
-                        let (key, position) = self.crossing(field, edge);
-                        *vertices.entry(key).or_insert_with(|| mesh.push_vertex(position.into()))
+                        let (key, t) = self.crossing(field, edge);
+                        *vertices.entry(key).or_insert_with(|| {
+                            let [inside, outside] = edge.map(|node| self.position(node));
+                            let reach = 0.1 * tetrahedron.size() * self.cell;
+                            mesh.push_vertex(field.project(inside.lerp(outside, t), reach).into())
+                        })
                     })
                 });
                 mesh.corners.extend(corners);
@@ -95,60 +128,35 @@ impl Lattice {
         weld(&mut mesh, 0.0);
         drop_opposed_pairs(&mut mesh);
         weld(&mut mesh, 0.0);
-        (0..3).for_each(|_| relax(&mut mesh, field, 0.5 * self.cell));
+        separate_edges(&mut mesh);
+        (0..3).for_each(|_| relax(&mut mesh, field));
         Ok(mesh)
     }
 
-    /// Where the surface crosses an edge that runs outward, and the edge or the node that owns the vertex.
-    fn crossing(&self, field: &impl Field, edge: [UVec3; 2]) -> ([UVec3; 2], DVec3) {
+    /// For an edge that runs outward: the edge or the node that owns its vertex, and how far along that is.
+    fn crossing(&self, field: &impl Field, edge: [UVec3; 2]) -> ([UVec3; 2], f64) {
         let [inside, outside] = edge.map(|node| self.position(node));
         let (mut t, mut step) = (0.5, 0.25);
         while step > 0.002 {
             t += if field.at(inside.lerp(outside, t)).0 < 0.0 { step } else { -step };
             step *= 0.5;
         }
-        let key = [edge[usize::from(t > 1.0 - MERGE)], edge[usize::from(t >= MERGE)]];
-        (key, field.project(inside.lerp(outside, t), 0.1 * self.cell))
+        ([edge[usize::from(t > 1.0 - MERGE)], edge[usize::from(t >= MERGE)]], t)
     }
-}
-
-fn offset(bits: usize) -> UVec3 {
-    UVec3::from([0, 1, 2].map(|axis| (bits >> axis & 1) as u32))
-}
-
-/// Six right-handed tetrahedra that fill a cube, round its diagonal.
-const TETRAHEDRA: [[usize; 4]; 6] =
-    [[0, 1, 3, 7], [0, 3, 2, 7], [0, 2, 6, 7], [0, 6, 4, 7], [0, 4, 5, 7], [0, 5, 1, 7]];
-
-/// The outward triangles of the surface in a tetrahedron. A corner is an edge, from inside to outside.
-fn cut_tetrahedron(corners: [usize; 4], is_inside: &[bool; 8]) -> Vec<[[usize; 2]; 3]> {
-    let mut order = [0, 1, 2, 3];
-    order.sort_by_key(|&at| !is_inside[corners[at]]);
-    let inversions =
-        (0..4).flat_map(|i| (i..4).map(move |j| (i, j))).filter(|&(i, j)| order[i] > order[j]).count();
-    let [a, b, c, d] = order.map(|at| corners[at]);
-    let mut triangles = match corners.iter().filter(|&&corner| is_inside[corner]).count() {
-        1 => vec![[[a, b], [a, c], [a, d]]],
-        2 => vec![[[a, c], [a, d], [b, d]], [[a, c], [b, d], [b, c]]],
-        3 => vec![[[a, d], [b, d], [c, d]]],
-        _ => Vec::new(),
-    };
-    triangles.iter_mut().filter(|_| inversions % 2 == 1).for_each(|triangle| triangle.swap(1, 2));
-    triangles
 }
 
 /// Slides each vertex along the surface towards the middle of its neighbours.
-fn relax(mesh: &mut Mesh, field: &impl Field, reach: f64) {
-    let mut pulls = vec![(DVec3::ZERO, 0.0); mesh.positions.len()];
+fn relax(mesh: &mut Mesh, field: &impl Field) {
+    let mut pulls = vec![(DVec3::ZERO, 0.0, 0.0); mesh.positions.len()];
     for &[a, b, c] in mesh.triangles() {
         for (own, other) in [(a, b), (b, c), (c, a)].map(|(own, other)| (own as usize, other as usize)) {
             let pull = DVec3::from(mesh.positions[other]) - DVec3::from(mesh.positions[own]);
-            pulls[own] = (pulls[own].0 + pull, pulls[own].1 + 1.0);
+            pulls[own] = (pulls[own].0 + pull, pulls[own].1 + pull.length(), pulls[own].2 + 1.0);
         }
     }
-    for (position, (pull, count)) in mesh.positions.iter_mut().zip(pulls) {
+    for (position, (pull, lengths, count)) in mesh.positions.iter_mut().zip(pulls) {
         let (point, normal) = (DVec3::from(*position), field.at((*position).into()).1.normalize_or_zero());
         let slide = (pull - normal * pull.dot(normal)) * (0.7 / count);
-        *position = field.project(point + slide, reach).into();
+        *position = field.project(point + slide, 0.5 * lengths / count).into();
     }
 }

@@ -9,6 +9,7 @@ mod gauge;
 mod implicit;
 mod refine;
 mod sweep;
+mod tetrahedra;
 
 use std::f64::consts::{FRAC_PI_2, PI};
 
@@ -22,6 +23,7 @@ pub use self::gauge::{Gauge, Sample};
 pub use self::implicit::{Field, Lattice};
 pub use self::refine::refine;
 pub use self::sweep::{Band, Columns, Sweep};
+pub use self::tetrahedra::GRADING;
 
 /// The most that a facet may stray from the surface. A limit that is off is infinite.
 #[derive(Clone, Copy, Debug)]

@@ -1,17 +1,26 @@
 //! Splits the triangles of a mesh on an implicit surface until they follow it closely enough.
 
-use cadconv_core::{Mesh, Result};
+use cadconv_core::{Mesh, Point, Result};
 use glam::DVec3;
 use rustc_hash::FxHashMap;
 
 use super::{Accuracy, Field};
 use crate::shapes::form::Job;
+use crate::shells::drop_thin_shells;
 
 /// Two rounds halve a triangle's size. What is still bad after these lies on a pinch of the surface.
 const ROUNDS: usize = 26;
 
 /// Triangles are split at their longest sides first (Rivara's way), so their angles stay within bounds.
-pub fn refine(mut mesh: Mesh, field: &impl Field, job: &Job, accuracy: Accuracy) -> Result<Mesh> {
+///
+/// Shells that end up no thicker than `thinnest` are dropped.
+pub fn refine(
+    mut mesh: Mesh,
+    field: &impl Field,
+    job: &Job,
+    accuracy: Accuracy,
+    thinnest: f64,
+) -> Result<Mesh> {
     let mut triangles: Vec<([u32; 3], bool)> =
         mesh.triangles().iter().map(|&corners| (corners, false)).collect();
     for _ in 0..ROUNDS {
@@ -52,12 +61,38 @@ pub fn refine(mut mesh: Mesh, field: &impl Field, job: &Job, accuracy: Accuracy)
             }
         }
     }
-    mesh.corners = triangles.into_iter().flat_map(|(corners, _)| corners).collect();
+    let triangles = triangles.into_iter().map(|(corners, _)| corners);
+    let mut mesh = without_flat_shells(&mesh.positions, triangles, thinnest);
     if job.normals {
         mesh.normals =
             mesh.positions.iter().map(|&point| field.at(point.into()).1.normalize_or_zero().into()).collect();
     }
     Ok(mesh)
+}
+
+/// A lattice sees a void round a lone node in a narrow crease. On the true surface that is pressed flat.
+fn without_flat_shells(
+    positions: &[Point],
+    triangles: impl Iterator<Item = [u32; 3]>,
+    thinnest: f64,
+) -> Mesh {
+    // Such a shell may touch the rest at a vertex, so only edges connect.
+    let mut edges = FxHashMap::default();
+    let mut number = |from, to| {
+        let next = edges.len() as u32;
+        *edges.entry(side(from, to)).or_insert(next)
+    };
+    let mut triangles =
+        Vec::from_iter(triangles.map(|[a, b, c]| ([a, b, c], [number(a, b), number(b, c), number(c, a)])));
+    let points = |(corners, _): &([u32; 3], _)| corners.map(|corner| positions[corner as usize].into());
+    drop_thin_shells(&mut triangles, (edges.len(), |&(_, edges)| edges), points, thinnest);
+
+    let (mut mesh, mut numbers) = (Mesh::default(), vec![None; positions.len()]);
+    for vertex in triangles.into_iter().flat_map(|(corners, _)| corners.map(|corner| corner as usize)) {
+        let number = *numbers[vertex].get_or_insert_with(|| mesh.push_vertex(positions[vertex]));
+        mesh.corners.push(number);
+    }
+    mesh
 }
 
 fn side(from: u32, to: u32) -> [u32; 2] {

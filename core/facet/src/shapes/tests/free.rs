@@ -88,6 +88,39 @@ fn a_metaball_may_fall_apart_or_have_a_dent() {
     assert!((measure(mesh.view()).volume / counted_volume(equation) - 1.0).abs() < 0.01);
 }
 
+#[test]
+fn small_balls_make_a_metaball_finer_only_around_themselves() {
+    let large = [0.0, 0.0, 0.0, 100.0, 8.0];
+    // From within the large one, through its surface, to well outside it.
+    let small = (0..12).map(f64::from).map(|step| {
+        let distance = 90.0 + 4.0 * step;
+        [distance * step.cos(), distance * step.sin(), 0.0, 2.0, 8.0]
+    });
+    let metaball =
+        Metaball { method: 2, threshold: 1.0, points: small.chain([large]).map(Into::into).collect() };
+    let all = &pieces(&solid(metaball), &DAffine3::IDENTITY, &request(0.5, 0.0, 0.0))[0];
+    assert_eq!(edges(all.view()), Default::default());
+    // Triangles that suit the small balls, of about 1 mm², would be over 125,000 on the large one.
+    assert!(all.triangles().len() < 12_500, "{}", all.triangles().len());
+    let reach = all.positions.iter().map(|&point| DVec3::from(point).length()).fold(0.0, f64::max);
+    assert!((135.5..136.01).contains(&reach), "{reach}");
+}
+
+#[test]
+fn a_narrow_crease_between_balls_leaves_no_void() {
+    let points = [
+        [-42.3791, -26.6836, 16.3578, 40.0, 4.02721],
+        [-4.74928, 38.7843, -11.9387, 3.93356, 3.93896],
+        [-18.0028, -26.4209, 46.1363, 36.7294, 4.75779],
+        [16.5732, 24.7692, 5.76858, 27.8873, 3.35825],
+    ];
+    let metaball = Metaball { method: 2, threshold: 1.0, points: points.map(Into::into).into() };
+    let mesh = &pieces(&solid(metaball), &DAffine3::IDENTITY, &request(0.0, 0.01, 0.0))[0];
+    assert_eq!(edges(mesh.view()), Default::default());
+    // The balls make two lumps, and each has four triangles fewer than twice its vertices.
+    assert_eq!(mesh.triangles().len() + 2 * 4, 2 * mesh.positions.len());
+}
+
 /// The exact surface that a rational profile of (radius, height, weight) sweeps round the z axis.
 fn turned(profile: &[[f64; 3]], order: u32, knots: &[f64]) -> BsplineSurface {
     let circle =

@@ -1,0 +1,56 @@
+//! Sorts triangles into connected shells, to drop those that enclose next to nothing.
+
+use glam::DVec3;
+
+/// Drops the triangles of the shells that are on average no thicker than `least`.
+///
+/// Triangles are connected if they share one of their `joints`, which are numbers below `count`.
+pub(crate) fn drop_thin_shells<T>(
+    triangles: &mut Vec<T>,
+    (count, joints): (usize, impl Fn(&T) -> [u32; 3]),
+    corners: impl Fn(&T) -> [DVec3; 3],
+    least: f64,
+) {
+    let mut shells = Sets::new(count);
+    for [a, b, c] in triangles.iter().map(&joints) {
+        shells.join(a, b);
+        shells.join(a, c);
+    }
+    // For each shell a point on it, its volume and its area.
+    let (mut sums, mut places) = (Vec::<(DVec3, f64, f64)>::new(), vec![usize::MAX; count]);
+    for triangle in triangles.iter() {
+        let ([a, b, c], place) = (corners(triangle), &mut places[shells.find(joints(triangle)[0]) as usize]);
+        if *place == usize::MAX {
+            *place = sums.len();
+            sums.push((a, 0.0, 0.0));
+        }
+        let (normal, (origin, volume, area)) = ((b - a).cross(c - a), &mut sums[*place]);
+        (*volume, *area) = (*volume + normal.dot(a - *origin) / 6.0, *area + normal.length() / 2.0);
+    }
+    let is_thick = |&(_, volume, area): &(DVec3, f64, f64)| 2.0 * volume.abs() > area * least;
+    if !sums.iter().all(is_thick) {
+        triangles.retain(|triangle| is_thick(&sums[places[shells.find(joints(triangle)[0]) as usize]]));
+    }
+}
+
+/// Disjoint sets of numbers, each known by its least.
+struct Sets(Vec<u32>);
+
+impl Sets {
+    fn new(count: usize) -> Self {
+        Self((0..count as u32).collect())
+    }
+
+    fn find(&mut self, mut member: u32) -> u32 {
+        while self.0[member as usize] != member {
+            self.0[member as usize] = self.0[self.0[member as usize] as usize];
+            member = self.0[member as usize];
+        }
+        member
+    }
+
+    fn join(&mut self, a: u32, b: u32) {
+        let (a, b) = (self.find(a), self.find(b));
+        self.0[a.max(b) as usize] = a.min(b);
+    }
+}
