@@ -73,6 +73,16 @@ fn a_volume_that_differs_from_the_recorded_one_draws_a_warning() {
 }
 
 #[test]
+fn solids_without_faces_are_counted_in_a_warning() {
+    let Some(sandbox) = with_engine() else { return };
+    let ball =
+        "DATA;\n#9001=CARTESIAN_POINT('',(0.,0.,0.));#9002=SPHERE('',5.,#9001);#9003=CSG_SOLID('',#9002);";
+    let said = sandbox.write("in.stp", block(6000.0).replace("DATA;", ball)).ok("cadconv in.stp out.stl");
+    assert_has(&said.stderr, &["skipping the CSG", "(1 in all)"]);
+    assert_near(sandbox.mesh("out.stl").volume(), 6000.0, 1e-6);
+}
+
+#[test]
 fn the_output_flags_are_those_of_brlcad() {
     let Some(sandbox) = with_engine() else { return };
     sandbox

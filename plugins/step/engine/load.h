@@ -16,12 +16,15 @@
 #include <STEPConstruct_UnitContext.hxx>
 #include <StepBasic_ProductDefinition.hxx>
 #include <StepData_StepModel.hxx>
+#include <StepData_UndefinedEntity.hxx>
 #include <StepGeom_GeomRepContextAndGlobUnitAssCtxAndGlobUncertaintyAssCtx.hxx>
 #include <StepGeom_GeometricRepresentationContextAndGlobalUnitAssignedContext.hxx>
 #include <StepRepr_GlobalUnitAssignedContext.hxx>
 #include <StepRepr_NextAssemblyUsageOccurrence.hxx>
 #include <StepRepr_Representation.hxx>
+#include <StepShape_ManifoldSolidBrep.hxx>
 #include <StepShape_ShapeDefinitionRepresentation.hxx>
+#include <StepShape_SolidModel.hxx>
 #include <TDocStd_Document.hxx>
 #include <XSControl_WorkSession.hxx>
 
@@ -57,6 +60,19 @@ inline void check_cycles(const Handle(Interface_InterfaceModel) &model) {
     if (unused.size() < uses.size()) refuse("an assembly contains itself");
 }
 
+// Only solids that are given by their faces are translated. Some of the others are not even known by name.
+inline void warn_of_other_solids(const Handle(Interface_InterfaceModel) &model) {
+    int count = 0;
+    for (int number = 1; number <= model->NbEntities(); number++) {
+        const Handle(Standard_Transient) &entity = model->Value(number);
+        if (auto unknown = Handle(StepData_UndefinedEntity)::DownCast(entity))
+            count += std::string(unknown->StepType()).find("_SOLID") != std::string::npos;
+        else
+            count += entity->IsKind(STANDARD_TYPE(StepShape_SolidModel)) && !entity->IsKind(STANDARD_TYPE(StepShape_ManifoldSolidBrep));
+    }
+    if (count > 0) send(Tag::Warning, "skipping the CSG, swept, replicated or tessellated solids (" + std::to_string(count) + " in all)");
+}
+
 // Millimetres in the unit of a product's shape, which is two references away from its definition.
 inline double unit_of(const Handle(Standard_Transient) &entity, const Interface_Graph &graph, int steps = 2) {
     if (auto shape = Handle(StepShape_ShapeDefinitionRepresentation)::DownCast(entity); shape && shape->UsedRepresentation()) {
@@ -85,12 +101,14 @@ inline void load_step(const char *path, Handle(TDocStd_Document) &document) {
     if (file.Model()) check_syntax(file.Model());
     if (status != IFSelect_RetDone) refuse("it has a syntax error");
     check_cycles(file.Model());
+    warn_of_other_solids(file.Model());
     send(Tag::Alive);
     reader.Transfer(document);
     for (NCollection_DataMap<TCollection_AsciiString, Handle(STEPCAFControl_ExternFile)>::Iterator other(reader.ExternFiles()); other.More(); other.Next()) {
         if (other.Value()->GetLoadStatus() != IFSelect_RetDone)
             refuse(std::string("it needs the file ") + other.Key().ToCString() + ", which is not beside it or is not STEP");
         check_syntax(other.Value()->GetWS()->Model());
+        warn_of_other_solids(other.Value()->GetWS()->Model());
     }
     if (file.NbRootsForTransfer() > 0) send(Tag::Unit, unit_of(file.RootForTransfer(1), file.WS()->Graph()));
 }
