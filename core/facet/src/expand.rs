@@ -3,12 +3,12 @@
 use std::slice::Iter;
 
 use cadconv_core::{Combination, Member, Result, Token, bail};
-use glam::{DAffine3, DVec3};
+use glam::DAffine3;
 use rustc_hash::FxHashMap;
 
 use crate::catalog::{Catalog, Id};
 use crate::formula::{Formula, Operator, Term};
-use crate::matrix::to_affine;
+use crate::matrix::{squareness, to_affine};
 use crate::walk::Placement;
 
 /// A primitive or mesh, and the matrix that takes it to the world.
@@ -132,13 +132,10 @@ impl<'a> Expander<'a> {
 /// The matrix of a member whose combination has the matrix `outer`.
 fn place(outer: &DAffine3, member: &Member) -> Result<DAffine3> {
     let Some(matrix) = &member.matrix else { return Ok(*outer) };
-    let placed = to_affine(matrix).map(|own| *outer * own);
-    let axes = |placed: DAffine3| [0, 1, 2].map(|axis| placed.matrix3.col(axis).normalize_or_zero());
-    let volume = |[x, y, z]: [DVec3; 3]| x.cross(y).dot(z).abs();
-    let fault = match placed {
+    let fault = match to_affine(matrix).map(|own| *outer * own) {
         Err(fault) => fault,
         Ok(placed) if !placed.is_finite() => "is not finite",
-        Ok(placed) if volume(axes(placed)) < 1e-14 => "is singular",
+        Ok(placed) if squareness(&placed) < 1e-14 => "is singular",
         Ok(placed) => return Ok(placed),
     };
     bail!("the matrix of member '{}' {fault}", member.name)

@@ -15,6 +15,7 @@ mod half_spaces;
 mod matrix;
 mod mend;
 mod part;
+mod rounded_box;
 mod scene;
 mod shapes;
 mod shells;

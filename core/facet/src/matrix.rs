@@ -19,3 +19,9 @@ pub(crate) fn to_affine(matrix: &Matrix) -> Result<DAffine3, &'static str> {
         Ok(DAffine3::from_mat4(DMat4::from_cols_array(&scaled).transpose()))
     }
 }
+
+/// The volume between the directions of a placement's axes: 1 if they are perpendicular, 0 if they lie in a plane.
+pub(crate) fn squareness(placement: &DAffine3) -> f64 {
+    let [x, y, z] = [0, 1, 2].map(|axis| placement.matrix3.col(axis).normalize_or_zero());
+    x.cross(y).dot(z).abs()
+}

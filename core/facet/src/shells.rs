@@ -1,5 +1,6 @@
 //! Sorts triangles into connected shells, to drop those that enclose next to nothing.
 
+use cadconv_core::{Mesh, NO_INDEX, Point};
 use glam::DVec3;
 
 /// Drops the triangles of the shells that are on average no thicker than `least`.
@@ -31,6 +32,19 @@ pub(crate) fn drop_thin_shells<T>(
     if !sums.iter().all(is_thick) {
         triangles.retain(|triangle| is_thick(&sums[places[shells.find(joints(triangle)[0]) as usize]]));
     }
+}
+
+/// The triangles that are left, with only the vertices that their corners use, in the order of first use.
+pub(crate) fn mesh_of(positions: &[impl Copy + Into<Point>], corners: impl Iterator<Item = u32>) -> Mesh {
+    let (mut mesh, mut numbers) = (Mesh::default(), vec![NO_INDEX; positions.len()]);
+    for vertex in corners {
+        let number = &mut numbers[vertex as usize];
+        if *number == NO_INDEX {
+            *number = mesh.push_vertex(positions[vertex as usize].into());
+        }
+        mesh.corners.push(*number);
+    }
+    mesh
 }
 
 /// Disjoint sets of numbers, each known by its least.

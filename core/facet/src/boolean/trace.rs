@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use cadconv_core::{NO_INDEX, Result, bail};
-use glam::{DVec3, Vec3A};
+use glam::DVec3;
 use rustc_hash::FxHashMap;
 
 use super::cells::Cells;
@@ -15,6 +15,7 @@ use super::seams::{Seam, Seams};
 use super::sieve::Scratch;
 use crate::groups::Groups;
 use crate::mend::Side;
+use crate::rounded_box::RoundedBox;
 
 /// A weight beyond this comes only from operands that overlap themselves many times.
 const HEAVIEST: u32 = 64;
@@ -119,10 +120,9 @@ impl<'a> Tracer<'a> {
                     if boxes.is_empty() {
                         boxes.extend(visits.iter().map(|visit| box_of(self.blots(visit))));
                     }
-                    let [min, max] = boxes[at];
-                    for (other, &[other_min, other_max]) in visits.iter().zip(&boxes) {
-                        let overlaps = (min.cmple(other_max) & other_min.cmple(max)).all();
-                        if (other.operand != visit.operand) & overlaps {
+                    let own = boxes[at];
+                    for (other, bounds) in visits.iter().zip(&boxes) {
+                        if (other.operand != visit.operand) & bounds.overlaps(own) {
                             self.find_stop(visit, other, &mut stops);
                         }
                     }
@@ -248,13 +248,12 @@ impl<'a> Tracer<'a> {
     }
 }
 
-/// The corners of a box around a seam. Rounding keeps order, so boxes that overlap still do in single precision.
 #[inline]
-fn box_of([from, to]: [&Blot; 2]) -> [Vec3A; 2] {
-    [
-        (from.center - from.blur).min(to.center - to.blur).as_vec3a(),
-        (from.center + from.blur).max(to.center + to.blur).as_vec3a(),
-    ]
+fn box_of([from, to]: [&Blot; 2]) -> RoundedBox {
+    RoundedBox::new(
+        (from.center - from.blur).min(to.center - to.blur),
+        (from.center + from.blur).max(to.center + to.blur),
+    )
 }
 
 /// Where a plane cuts a line with no operand nudged, so that round numbers stay round.

@@ -17,11 +17,11 @@ mod snap;
 mod splits;
 mod sweep;
 
-use cadconv_core::{Mesh, NO_INDEX, Result};
+use cadconv_core::{Mesh, Result};
 use glam::DVec3;
 
 use self::fill::{Filler, Triangle};
-use crate::shells::drop_thin_shells;
+use crate::shells::{drop_thin_shells, mesh_of};
 use crate::skew::best_turn;
 
 /// Merging much detail that is about as large as the distance tangles faces. Less of it is then tried.
@@ -77,20 +77,8 @@ pub(crate) fn mend(
     let points =
         |[a, b, c]: &Triangle| [snapped[a.from as usize], snapped[b.from as usize], snapped[c.from as usize]];
     drop_thin_shells(&mut triangles, (snapped.len(), vertices), points, distance);
-    Ok(to_mesh(&snapped, &triangles))
-}
-
-/// The mesh of the vertices in use, and the facet of each corner.
-fn to_mesh(positions: &[DVec3], triangles: &[Triangle]) -> (Mesh, Vec<u32>) {
-    let (mut mesh, mut numbers) = (Mesh::default(), vec![NO_INDEX; positions.len()]);
-    for side in triangles.as_flattened() {
-        let number = &mut numbers[side.from as usize];
-        if *number == NO_INDEX {
-            *number = mesh.push_vertex(positions[side.from as usize].into());
-        }
-        mesh.corners.push(*number);
-    }
-    (mesh, triangles.as_flattened().iter().map(|side| side.facet).collect())
+    let sides = triangles.as_flattened();
+    Ok((mesh_of(&snapped, sides.iter().map(|side| side.from)), sides.iter().map(|side| side.facet).collect()))
 }
 
 /// Drops sides of no length, and pairs that run both ways along an edge.

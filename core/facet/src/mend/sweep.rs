@@ -1,7 +1,8 @@
 //! Finds the pairs of items that overlap, by sweeping along one measure that tells most of them apart.
 
 use cadconv_geometry::{Bounds, BoxTree};
-use glam::{DVec3, Vec3A};
+
+use crate::rounded_box::RoundedBox;
 
 /// A sweep that takes more steps than this for each item gives way to a tree of the boxes.
 const STEPS: usize = 200;
@@ -20,18 +21,17 @@ pub(super) fn overlapping(
     let mut order: Vec<u64> = (0..).zip(spans).map(|(item, span)| rank(span[0]) | item).collect();
     order.sort_unstable();
 
-    // Rounding keeps order, so boxes that overlap still do in single precision, where that is quick to see.
     let rounded = |&key: &u64| {
         let Bounds { min, max } = boxes[key as u32 as usize];
-        (key, DVec3::from(min).as_vec3a(), DVec3::from(max).as_vec3a())
+        (key, RoundedBox::new(min.into(), max.into()))
     };
-    let items: Vec<(u64, Vec3A, Vec3A)> = order.iter().map(rounded).collect();
+    let items: Vec<(u64, RoundedBox)> = order.iter().map(rounded).collect();
 
     let (mut pairs, mut steps) = (Vec::with_capacity(2 * boxes.len()), 0);
-    for (at, &(key, min, max)) in items.iter().enumerate() {
+    for (at, &(key, own)) in items.iter().enumerate() {
         let (first, end) = (key as u32, rank(spans[key as u32 as usize][1]) | u64::from(u32::MAX));
-        for &(key, other_min, other_max) in items[at + 1..].iter().take_while(|item| item.0 <= end) {
-            if (min.cmple(other_max) & other_min.cmple(max)).all()
+        for &(key, other) in items[at + 1..].iter().take_while(|item| item.0 <= end) {
+            if own.overlaps(other)
                 && boxes[first as usize].overlaps(boxes[key as u32 as usize])
                 && wanted(first as usize, key as u32 as usize)
             {

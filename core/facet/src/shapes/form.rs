@@ -7,7 +7,7 @@ use glam::{DAffine3, DMat3, DVec3};
 use super::Request;
 use super::meshing::{Accuracy, stretches};
 use crate::Tolerance;
-use crate::matrix::to_affine;
+use crate::matrix::{squareness, to_affine};
 
 /// BRL-CAD takes points within this many millimetres for one.
 pub const SAME_POINT: f64 = 0.0005;
@@ -127,8 +127,7 @@ pub fn frame_along(origin: Point, axis: DVec3) -> DAffine3 {
 
 /// Whether a frame squeezes all of space into a plane.
 pub fn is_flat(frame: &DAffine3) -> bool {
-    let [x, y, z] = [0, 1, 2].map(|axis| frame.matrix3.col(axis).normalize_or_zero());
-    x.cross(y).dot(z).abs() < 1e-12
+    squareness(frame) < 1e-12
 }
 
 /// The frame that the matrix of a grid stands for.

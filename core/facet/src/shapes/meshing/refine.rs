@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Accuracy, Field};
 use crate::shapes::form::Job;
-use crate::shells::drop_thin_shells;
+use crate::shells::{drop_thin_shells, mesh_of};
 
 /// Two rounds halve a triangle's size. What is still bad after these lies on a pinch of the surface.
 const ROUNDS: usize = 26;
@@ -86,13 +86,7 @@ fn without_flat_shells(
         Vec::from_iter(triangles.map(|[a, b, c]| ([a, b, c], [number(a, b), number(b, c), number(c, a)])));
     let points = |(corners, _): &([u32; 3], _)| corners.map(|corner| positions[corner as usize].into());
     drop_thin_shells(&mut triangles, (edges.len(), |&(_, edges)| edges), points, thinnest);
-
-    let (mut mesh, mut numbers) = (Mesh::default(), vec![None; positions.len()]);
-    for vertex in triangles.into_iter().flat_map(|(corners, _)| corners.map(|corner| corner as usize)) {
-        let number = *numbers[vertex].get_or_insert_with(|| mesh.push_vertex(positions[vertex]));
-        mesh.corners.push(number);
-    }
-    mesh
+    mesh_of(positions, triangles.into_iter().flat_map(|(corners, _)| corners))
 }
 
 fn side(from: u32, to: u32) -> [u32; 2] {
