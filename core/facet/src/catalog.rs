@@ -8,7 +8,7 @@ use cadconv_core::{BStr, BString, Body, ByteSlice, Error, Model, Object, Result,
 use cadconv_primitives::kind_name;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::shapes::{Shape, Sources};
+use crate::shapes::{Admit, Shape, Sources};
 
 /// The number of an object in a [`Catalog`].
 pub(crate) type Id = usize;
@@ -20,6 +20,7 @@ pub(crate) struct Catalog<'a> {
     /// The object that each submodel stands for.
     submodels: FxHashMap<Id, Result<Id>>,
     warnings: Mutex<FxHashSet<String>>,
+    admit: Admit<'a>,
 }
 
 struct Database<'a> {
@@ -33,9 +34,9 @@ struct Database<'a> {
 
 impl<'a> Catalog<'a> {
     /// Indexes a model whose data files are in `folder`. A submodel that cannot be read is an error only once used.
-    pub fn new(model: &'a Model, folder: Option<PathBuf>) -> Self {
+    pub fn new(model: &'a Model, folder: Option<PathBuf>, admit: Admit<'a>) -> Self {
         let (submodels, warnings) = Default::default();
-        let mut catalog = Self { databases: Vec::new(), shapes: Vec::new(), submodels, warnings };
+        let mut catalog = Self { databases: Vec::new(), shapes: Vec::new(), submodels, warnings, admit };
         catalog.add(Cow::Borrowed(model), None, folder);
         let mut id = 0;
         while id < catalog.shapes.len() {
@@ -66,7 +67,8 @@ impl<'a> Catalog<'a> {
         let Shape::Submodel(submodel) = self.decode(id)? else { bail!("it is no submodel") };
         let mut home = self.database_of(id);
         if !submodel.file.is_empty() {
-            let path = Sources { find: &|_| None, folder: home.folder.as_deref() }.locate(&submodel.file)?;
+            let sources = Sources { find: &|_| None, folder: home.folder.as_deref(), admit: self.admit };
+            let path = sources.locate(&submodel.file)?;
             let file = Some(path.canonicalize()?);
             let known = self.databases.iter().position(|database| database.file == file);
             if known.is_none() {
@@ -117,7 +119,8 @@ impl<'a> Catalog<'a> {
 
     fn decode(&self, id: Id) -> Result<Shape> {
         let find = |name: &[u8]| self.member(id, name).map(|other| self.object(other));
-        Shape::of(self.object(id), &Sources { find: &find, folder: self.database_of(id).folder.as_deref() })
+        let folder = self.database_of(id).folder.as_deref();
+        Shape::of(self.object(id), &Sources { find: &find, folder, admit: self.admit })
     }
 
     /// Logs a warning, unless it has been logged before.

@@ -1,7 +1,7 @@
 //! A model made ready for walking and evaluating, from any number of threads.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use cadconv_core::{Attributes, BString, ColorRange, Error, Key, Limits, Mesh, Model, Properties, Result};
 
@@ -34,9 +34,18 @@ pub struct Scene<'a> {
 impl<'a> Scene<'a> {
     /// Indexes a model, and reads the databases that its submodels name.
     pub fn new(model: &'a Model, settings: Settings) -> Self {
+        Self::admitting(model, settings, &|_| Ok(()))
+    }
+
+    /// Like [`Scene::new`], but `admit` is asked before any file that the model names is looked for.
+    pub fn admitting(
+        model: &'a Model,
+        settings: Settings,
+        admit: &'a (dyn Fn(&Path) -> Result<()> + Sync),
+    ) -> Self {
         let Settings { tolerance, normals, limits, folder } = settings;
         let request = Request { tolerance, limits, normals };
-        Self { catalog: Catalog::new(model, folder), request, color_table: model.color_table() }
+        Self { catalog: Catalog::new(model, folder, admit), request, color_table: model.color_table() }
     }
 
     /// The parts of some objects, each given by name or by path, depth first and left to right.

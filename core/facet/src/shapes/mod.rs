@@ -34,7 +34,7 @@ use glam::DAffine3;
 pub use self::convex::{Plane, convex_mesh};
 use self::form::{Form, Job};
 pub use self::meshing::fill_in_normals;
-pub use self::sources::Sources;
+pub use self::sources::{Admit, Sources};
 use crate::Tolerance;
 
 /// What an object that is no combination stands for in a tree.

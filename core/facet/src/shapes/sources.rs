@@ -6,6 +6,9 @@ use std::path::{Path, PathBuf};
 use cadconv_core::{BStr, Body, ByteSlice, Error, Object, Primitive, Result, bail};
 use cadconv_primitives::{DataSource, kind_name};
 
+/// Is asked before a file that a model names is looked for, and may forbid it.
+pub type Admit<'a> = &'a (dyn Fn(&Path) -> Result<()> + Sync);
+
 /// The database that an object is in.
 #[derive(Clone, Copy)]
 pub struct Sources<'a> {
@@ -13,16 +16,25 @@ pub struct Sources<'a> {
     pub find: &'a dyn Fn(&[u8]) -> Option<&'a Object>,
     /// The folder of its file, if it has one.
     pub folder: Option<&'a Path>,
+    /// Which files it may name.
+    pub admit: Admit<'a>,
 }
 
 impl Sources<'_> {
-    /// Finds a regular file in the working folder, or else in the database's.
+    /// Finds a regular file in the working folder, or else in the database's. A forbidden place is passed over.
     pub fn locate(&self, file: &[u8]) -> Result<PathBuf> {
-        let path = file.to_path_lossy();
+        let (path, mut refusal) = (file.to_path_lossy(), None);
         let beside = self.folder.map(|folder| folder.join(&path));
-        match std::iter::once(path.to_path_buf()).chain(beside).find(|place| place.is_file()) {
-            Some(place) => Ok(place),
-            None => bail!("there is no file '{}' in the working folder or the database's", BStr::new(file)),
+        for place in std::iter::once(path.to_path_buf()).chain(beside) {
+            match (self.admit)(&place) {
+                Ok(()) if place.is_file() => return Ok(place),
+                Ok(()) => {}
+                Err(error) => refusal = Some(error),
+            }
+        }
+        match (refusal, BStr::new(file)) {
+            (Some(refusal), name) => bail!("there is no file '{name}' in the database's folder: {refusal}"),
+            (None, name) => bail!("there is no file '{name}' in the working folder or the database's"),
         }
     }
 

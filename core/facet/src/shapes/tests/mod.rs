@@ -44,7 +44,10 @@ impl Random {
 
 fn shape_among(primitive: impl Into<Primitive>, others: &[Object]) -> Result<Shape> {
     let find = |name: &[u8]| others.iter().find(|object| object.name == name);
-    Shape::of(&Object::new("sample", primitive.into()), &Sources { find: &find, folder: None })
+    Shape::of(
+        &Object::new("sample", primitive.into()),
+        &Sources { find: &find, folder: None, admit: &|_| Ok(()) },
+    )
 }
 
 fn solid_among(primitive: impl Into<Primitive>, others: &[Object]) -> Solid {
