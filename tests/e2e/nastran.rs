@@ -96,6 +96,25 @@ fn a_long_chain_of_coordinate_systems_adds_up() {
 }
 
 #[test]
+fn a_continuation_belongs_to_the_card_with_its_marker() {
+    let (hexa, rest) = ("CHEXA,1,1,1,2,3,4,5,6,+H", "+h,7,8");
+    let fixed = "CHEXA   1       1       1       2       3       4       5       6       +H";
+    for cards in [
+        format!("{hexa}; MAT1,1; {rest}"),
+        format!("{rest}; {hexa}"),
+        format!("{fixed}; MAT1,1,,,,,,,,+M; +H      7       8; MAT1,2; +M,1."),
+        // Markers that match nothing leave the lines where they are.
+        format!("{hexa}; +OTHER,7,8"),
+        // A chain of large fields, of which each link is elsewhere.
+        "*B,7,8; CHEXA*,1,1,1,2,*A; MAT1,1; *A,3,4,5,6,*B".into(),
+        // A line without a marker moves with the one above it.
+        "CHEXA*,1,1,1,2,*A; MAT1,1; *A,3,4,5,6; *,7,8".into(),
+    ] {
+        with_grids(&cards).assert_volumes("--millimetres in.bdf", 1.0, &[("psolid.1", 24.0)]);
+    }
+}
+
+#[test]
 fn includes_are_found_beside_their_file_or_the_main_one() {
     let sandbox = Sandbox::new();
     sandbox.write("job/main.dat", "GRID,1,,9.\ninclude 'mesh/\n  top.inc'\nCONROD,1,1,2,,2.\n");

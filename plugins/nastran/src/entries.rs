@@ -1,9 +1,11 @@
 //! Joining lines in small, large or free fields into entries: a keyword and its data fields.
 
 use cadconv_core::{ByteSlice, Result, bail};
-use cadconv_text::cards::{Card, Field};
+use cadconv_text::cards::Field;
 
+use crate::continuations::OrderedLines;
 use crate::files::{Files, Place};
+use crate::line::Line;
 
 /// One card with its continuations. Its buffers are used again for the next.
 #[derive(Default)]
@@ -84,66 +86,22 @@ impl Entry {
     }
 
     fn push_line(&mut self, line: &Line) {
-        let (card, number) = (&line.card, line.place.line);
-        let (count, width) = if line.is_large() { (4, 16) } else { (8, 8) };
-        if !line.is_free {
-            (0..count).for_each(|at| self.push(card.columns(9 + at * width..=8 + (at + 1) * width), number));
-            return;
-        }
-        let words: Vec<Field> = card.text().split_str(",").skip(1).map(Field).collect();
-        // A spreadsheet pads short lines with commas, after a marker too.
-        let has_marker = words.len() == count + 1
-            || words.len() > count
-                && words[count + 1..].iter().all(|word| word.is_blank())
-                && (words[count].is_blank() || words[count].real().is_err());
-        let data = if has_marker { &words[..count] } else { &words[..] };
-        (0..data.len().max(1).next_multiple_of(count))
-            .for_each(|at| self.push(data.get(at).copied().unwrap_or_default(), number));
-        self.is_free = true;
-    }
-}
-
-struct Line<'a> {
-    card: Card<'a>,
-    place: Place,
-    is_free: bool,
-}
-
-impl<'a> Line<'a> {
-    fn new((place, card): (Place, Card<'a>)) -> Self {
-        Self { is_free: card.columns(1..=80).0.contains(&b',') || card.starts_with("="), card, place }
-    }
-
-    /// Its keyword or marker.
-    fn head(&self) -> &[u8] {
-        match self.is_free {
-            true => self.card.text().split_str(",").next().unwrap_or_default().trim_ascii(),
-            false => self.card.field(1).text(),
-        }
-    }
-
-    fn is_large(&self) -> bool {
-        self.head().starts_with(b"*") || self.head().ends_with(b"*")
-    }
-
-    fn is_continuation(&self) -> bool {
-        match self.head().first() {
-            None | Some(b'+' | b'*') => true,
-            Some(&first) => self.card.field(1).is_blank() && !first.is_ascii_alphabetic() && first != b'=',
-        }
+        line.for_each_field(|field| self.push(field, line.place.line));
+        self.is_free |= line.is_free;
     }
 }
 
 /// Calls `visit` with each entry as it is written, and locates its errors.
 pub fn for_each(files: &mut Files, mut visit: impl FnMut(&Entry) -> Result<()>) -> Result<()> {
-    let (mut entry, mut next) = (Entry::default(), files.next_line()?.map(Line::new));
+    let mut lines = OrderedLines::new(files)?;
+    let (mut entry, mut next) = (Entry::default(), lines.next(files)?);
     while let Some(first) = next {
         entry.start(first.head().trim_end_with(|last| last == '*' || last == ' '), first.place);
         entry.push_line(&first);
-        next = files.next_line()?.map(Line::new);
+        next = lines.next(files)?;
         while let Some(line) = next.as_ref().filter(|line| line.is_continuation()) {
             entry.push_line(line);
-            next = files.next_line()?.map(Line::new);
+            next = lines.next(files)?;
         }
         visit(&entry).map_err(|error| files.locate(entry.place, error))?;
     }

@@ -10,11 +10,11 @@ use cadconv_core::{ByteSlice, Error, Host, Input, Limit, Position, Result, bail}
 use cadconv_text::cards::{Card, Cards};
 use cadconv_text::{Scanner, quote};
 
-/// What a repeated include counts for, however small its file.
-const LEAST_REPEAT_BYTES: u64 = 4096;
+/// What an include counts for, however small its file.
+const LEAST_INCLUDE_BYTES: u64 = 4096;
 
 /// A line of one of the files.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub struct Place {
     pub file: u32,
     pub line: u32,
@@ -31,45 +31,47 @@ pub struct Files<'a> {
     host: Host<'a>,
     /// The main one is first.
     files: Vec<File<'a>>,
-    /// The files that are being read, the innermost last.
-    open: Vec<(u32, Cards<'a>)>,
     /// The size of all files, each counted once.
     file_bytes: u64,
-    /// The size of the files that were included more than once, which a small deck can multiply.
-    repeated_bytes: u64,
+    pub cursor: Cursor<'a>,
+}
+
+/// How far the files have been read. A copy lets them be read again from there.
+#[derive(Clone)]
+pub struct Cursor<'a> {
+    /// The files that are being read, the innermost last.
+    open: Vec<(u32, Cards<'a>)>,
+    /// The size of the files each time that they were included, which a small deck can multiply.
+    included_bytes: u64,
 }
 
 impl<'a> Files<'a> {
     /// Starts after `BEGIN BULK`, or at the top if there is none.
     pub fn new(host: &Host<'a>, input: &Input<'a>) -> Result<Self> {
         let (text, identity) = (input.text()?, input.path().canonicalize().ok());
-        let start = || Self {
-            host: *host,
-            files: vec![File { input: *input, text, identity: identity.clone() }],
-            open: vec![(0, Cards::new(text))],
-            file_bytes: text.len() as u64,
-            repeated_bytes: 0,
-        };
-        let mut files = start();
+        let top = Cursor { open: vec![(0, Cards::new(text))], included_bytes: 0 };
+        let main = File { input: *input, text, identity };
+        let mut files =
+            Self { host: *host, files: vec![main], file_bytes: text.len() as u64, cursor: top.clone() };
         while let Some((_, card)) = files.next_line()? {
             let mut words = Scanner::new(card.text());
             if words.keyword("BEGIN") && words.keyword("BULK") {
                 return Ok(files);
             }
         }
-        Ok(start())
+        Ok(Self { cursor: top, ..files })
     }
 
     /// The next line before `ENDDATA` that has more than a comment, without that.
     pub fn next_line(&mut self) -> Result<Option<(Place, Card<'a>)>> {
-        while let Some((file, cards)) = self.open.last_mut() {
+        while let Some((file, cards)) = self.cursor.open.last_mut() {
             let Some(mut card) = cards.next() else {
-                self.open.pop();
+                self.cursor.open.pop();
                 continue;
             };
             let place = Place { file: *file, line: card.line() as u32 };
             if card.starts_with("ENDDATA") {
-                self.open.clear();
+                self.cursor.open.clear();
             } else if card.starts_with("INCLUDE") {
                 let included = included_name(&card, cards).and_then(|name| self.include(&name, place.file));
                 included.map_err(|error| self.locate(place, error))?;
@@ -93,21 +95,20 @@ impl<'a> Files<'a> {
         let Some((identity, path)) = found else { bail!("the included file {} was not found", quote(name)) };
         let (identity, limits) = (Some(identity), self.host.limits());
         let file = self.files.iter().position(|file| file.identity == identity).unwrap_or(self.files.len());
-        if self.open.iter().any(|&(open, _)| open as usize == file) {
+        if self.cursor.open.iter().any(|&(open, _)| open as usize == file) {
             bail!("{} includes itself", quote(name));
-        } else if let Some(earlier) = self.files.get(file) {
-            self.repeated_bytes += LEAST_REPEAT_BYTES.max(earlier.text.len() as u64);
-        } else {
+        } else if file == self.files.len() {
             let input =
                 self.host.open(&path).map_err(|error| Error::new(error.cause()).about(quote(name)))?;
             self.file_bytes += input.bytes().len() as u64;
             self.files.push(File { input, text: input.text()?, identity });
         }
-        limits.check(Limit::Nesting, self.open.len() as u64)?;
+        self.cursor.included_bytes += LEAST_INCLUDE_BYTES.max(self.files[file].text.len() as u64);
+        limits.check(Limit::Nesting, self.cursor.open.len() as u64)?;
         limits
-            .check_unpacked(self.file_bytes, self.repeated_bytes)
+            .check_unpacked(self.file_bytes, self.cursor.included_bytes)
             .map_err(|error| error.about("repeated includes"))?;
-        self.open.push((file as u32, Cards::new(self.files[file].text)));
+        self.cursor.open.push((file as u32, Cards::new(self.files[file].text)));
         Ok(())
     }
 

@@ -1,10 +1,12 @@
 //! NASTRAN bulk data: the grids, bars, shells and solid elements of a finite-element model.
 
 mod build;
+mod continuations;
 mod deck;
 mod elements;
 mod entries;
 mod files;
+mod line;
 mod points;
 mod properties;
 mod replication;

@@ -1,0 +1,77 @@
+//! One line in small, large or free fields: a keyword or marker, data fields, and a closing marker.
+
+use cadconv_text::cards::{Card, Field};
+
+use crate::files::Place;
+
+#[derive(Clone)]
+pub struct Line<'a> {
+    card: Card<'a>,
+    pub place: Place,
+    /// Whether its fields are separated by commas.
+    pub is_free: bool,
+}
+
+impl<'a> Line<'a> {
+    pub fn new((place, card): (Place, Card<'a>)) -> Self {
+        Self { is_free: card.columns(1..=80).0.contains(&b',') || card.starts_with("="), card, place }
+    }
+
+    /// Its keyword or marker.
+    pub fn head(&self) -> &[u8] {
+        match self.is_free {
+            true => self.card.text().split(|&byte| byte == b',').next().unwrap_or_default().trim_ascii(),
+            false => self.card.field(1).text(),
+        }
+    }
+
+    pub fn is_continuation(&self) -> bool {
+        match self.head().first() {
+            None | Some(b'+' | b'*') => true,
+            Some(&first) => self.card.field(1).is_blank() && !first.is_ascii_alphabetic() && first != b'=',
+        }
+    }
+
+    /// The name of the marker that it starts with; empty if it has none, or just `+` or `*`.
+    pub fn opening_marker(&self) -> &[u8] {
+        if let [b'+' | b'*', name @ ..] = self.head() { name.trim_ascii() } else { b"" }
+    }
+
+    /// The name of the marker that its continuation starts with; empty if it has none.
+    pub fn closing_marker(&self) -> &[u8] {
+        let marker = if self.is_free { self.free_marker().unwrap_or_default() } else { self.card.field(10) };
+        if let [b'+' | b'*', name @ ..] = marker.text() { name.trim_ascii() } else { marker.text() }
+    }
+
+    /// Visits its data fields, which are filled up with blank ones to a whole line.
+    pub fn for_each_field(&self, mut visit: impl FnMut(Field)) {
+        let count = self.field_count();
+        if !self.is_free {
+            let width = 64 / count;
+            return (0..count).for_each(|at| visit(self.card.columns(9 + at * width..=8 + (at + 1) * width)));
+        }
+        let given = if self.free_marker().is_some() { count } else { self.free_fields().count() };
+        let fields = self.free_fields().take(given).chain(std::iter::repeat(Field::default()));
+        fields.take(given.max(1).next_multiple_of(count)).for_each(visit);
+    }
+
+    /// How many data fields a line of its form has.
+    fn field_count(&self) -> usize {
+        let head = self.head();
+        if head.starts_with(b"*") || head.ends_with(b"*") { 4 } else { 8 }
+    }
+
+    fn free_fields(&self) -> impl Iterator<Item = Field<'_>> {
+        self.card.text().split(|&byte| byte == b',').skip(1).map(Field)
+    }
+
+    /// The field after the data, unless the line is a long one that has data there too.
+    fn free_marker(&self) -> Option<Field<'_>> {
+        let mut rest = self.free_fields().skip(self.field_count()).peekable();
+        let marker = rest.next()?;
+        // A spreadsheet pads short lines with commas, after a marker too.
+        let is_marker = rest.peek().is_none()
+            || rest.all(Field::is_blank) && (marker.is_blank() || marker.real().is_err());
+        is_marker.then_some(marker)
+    }
+}
