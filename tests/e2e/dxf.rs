@@ -35,6 +35,24 @@ fn it_goes_out_and_back_with_its_layers_and_colours() {
 }
 
 #[test]
+fn a_written_drawing_states_its_unit() {
+    let sandbox = Sandbox::new();
+    sandbox.write_database("in.g", &models::table());
+    for (command, code) in [
+        ("g-dxf -o out.dxf in.g table", 4),
+        ("g-dxf -i -o out.dxf in.g table", 1),
+        ("cadconv --units m in.g out.dxf", 6),
+        ("cadconv --any-unit yd in.g out.dxf", 10),
+    ] {
+        sandbox.ok(command);
+        sandbox.ok("cadconv out.dxf back.stl");
+        assert_has(&sandbox.text("out.dxf"), &[&format!("$INSUNITS\n70\n{code}\n")]);
+        assert_near(sandbox.mesh("back.stl").volume(), TABLE_VOLUME, 1e-6);
+    }
+    assert_has(&sandbox.ok("cadconv --any-unit 2ft in.g out.dxf").stderr, &["no code for the unit 609.6mm"]);
+}
+
+#[test]
 fn layer_names_can_be_those_that_autocad_allows() {
     let sandbox = Sandbox::new();
     sandbox.write_database("in.g", &models::table());

@@ -2,6 +2,7 @@
 
 mod colors;
 mod read;
+mod units;
 mod write;
 
 use cadconv_core::{Builder, Converter, Host, Input, Output, Parts, Result};

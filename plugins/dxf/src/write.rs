@@ -3,10 +3,11 @@
 use std::collections::{HashMap, HashSet};
 use std::io::Write;
 
-use cadconv_core::{Host, MeshView, Output, Part, Parts, Point, Result};
+use cadconv_core::{Host, MeshView, Output, Part, Parts, Point, Result, log};
 use cadconv_text::{Digits, Print, one_line, print_rows};
 
 use crate::colors::{WHITE, nearest};
+use crate::units;
 
 /// A polyface mesh counts and numbers in 16 bits.
 const MOST_IN_POLYFACE: usize = i16::MAX as usize;
@@ -38,7 +39,8 @@ pub fn write(host: &Host, parts: &mut Parts, output: &mut Output) -> Result<()> 
     let color = |part: &Part| usize::from(part.properties.color.map_or(WHITE, nearest));
     let mut text = Vec::new();
     let comment = host.list("objects").pop().or(host.text("input")).unwrap_or_default();
-    text.group(0, "SECTION").group(2, "HEADER").group(999, one_line(comment)).group(0, "ENDSEC");
+    text.group(0, "SECTION").group(2, "HEADER").group(999, one_line(comment));
+    text.group(9, "$INSUNITS").whole(70, unit_code(host.required("units")?)).group(0, "ENDSEC");
     text.group(0, "SECTION").group(2, "TABLES").group(0, "TABLE").group(2, "LAYER");
     let mut listed = HashSet::new();
     for part in parts.iter().filter(|part| listed.insert(layer(part))) {
@@ -68,6 +70,14 @@ pub fn write(host: &Host, parts: &mut Parts, output: &mut Output) -> Result<()> 
         })?;
     }
     Ok(output.write_all(Vec::new().group(0, "ENDSEC").group(0, "EOF"))?)
+}
+
+fn unit_code(millimetres: f64) -> usize {
+    units::code(millimetres).unwrap_or_else(|| {
+        let unit = cadconv_core::units::label(millimetres);
+        log::warn!("DXF has no code for the unit {unit}, so the drawing is marked as having none");
+        0
+    })
 }
 
 fn layer_name(path: &[u8], must_be_valid: bool) -> Vec<u8> {

@@ -8,32 +8,7 @@ use glam::DVec3;
 use super::entities::{self, Entity};
 use super::records::{Record, Records};
 use crate::colors::WHITE;
-
-/// Millimetres in each value of `$INSUNITS`.
-const UNITS: [f64; 21] = [
-    1.0,
-    25.4,
-    304.8,
-    1609344.0,
-    1.0,
-    10.0,
-    1e3,
-    1e6,
-    2.54e-5,
-    0.0254,
-    914.4,
-    1e-7,
-    1e-6,
-    1e-3,
-    100.0,
-    1e4,
-    1e5,
-    1e12,
-    1.495979e14,
-    9.46073e18,
-    3.085678e19,
-];
-const US_SURVEY_FOOT: f64 = 1_200_000.0 / 3937.0;
+use crate::units::millimetres;
 
 #[derive(Default)]
 pub struct Block<'a> {
@@ -128,13 +103,5 @@ impl<'a> Drawing<'a> {
             }
         }
         Ok(())
-    }
-}
-
-fn millimetres(code: f64) -> Result<f64> {
-    match code as i64 {
-        code @ 0..=20 => Ok(UNITS[code as usize]),
-        code @ 21..=24 => Ok(US_SURVEY_FOOT * [1.0, 1.0 / 12.0, 3.0, 5280.0][code as usize - 21]),
-        _ => bail!("$INSUNITS is {code}, which is no unit"),
     }
 }
