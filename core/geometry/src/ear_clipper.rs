@@ -50,7 +50,7 @@ impl EarClipper {
     }
 
     /// The scale is a power of two, so that it rounds nothing.
-    fn scale(&mut self, points: &[[f64; 2]]) {
+    pub(crate) fn scale(&mut self, points: &[[f64; 2]]) {
         const EXPONENT: u64 = f64::INFINITY.to_bits();
         let spokes = || points.iter().map(|&point| DVec2::from(point) - DVec2::from(points[0]));
         let size = spokes().map(|spoke| spoke.abs().max_element()).fold(f64::MIN_POSITIVE, f64::max);

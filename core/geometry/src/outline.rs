@@ -5,6 +5,10 @@ use cadconv_core::Mesh;
 use crate::ear_clipper::{EarClipper, IN_LINE, area, has_area};
 use crate::edges::for_each_edge;
 use crate::split_edges_at_vertices;
+use crate::sweep::sweep;
+
+/// Ear clipping makes better triangles than a sweep, but can take quadratic time.
+const MOST_CLIPPED: usize = 1000;
 
 /// Covers an outline, less its holes, with triangles that run the way the outline does.
 ///
@@ -16,11 +20,25 @@ pub fn triangulate_outline(points: &[[f64; 2]], hole_starts: &[u32]) -> Vec<[u32
         return Vec::new();
     }
     let mut clipper = EarClipper::default();
-    if let Some(triangles) = clipper.clip(points, hole_starts) {
-        return triangles.to_vec();
+    let swept = (points.len() > MOST_CLIPPED).then(|| {
+        clipper.scale(points);
+        sweep(&clipper.points, hole_starts)
+    });
+    match swept.flatten() {
+        Some(mut triangles) => {
+            triangles.retain(|&triangle| has_area(&clipper.points, triangle));
+            let is_whole = triangles.len() + 2 == points.len() + 2 * hole_starts.len();
+            if is_whole { triangles } else { complete(&clipper.points, hole_starts, triangles) }
+        }
+        None => match clipper.clip(points, hole_starts) {
+            Some(triangles) => triangles.to_vec(),
+            None => complete(&clipper.points, hole_starts, clipper.corners.as_chunks().0.to_vec()),
+        },
     }
-    // Ear clipping passes over points in a row, or leaves a triangle with no area along them.
-    let (points, mut triangles) = (&clipper.points, clipper.corners.as_chunks::<3>().0.to_vec());
+}
+
+/// Repairs triangles that pass over points in a row, have no area along them, or leave gaps.
+fn complete(points: &[[f64; 2]], hole_starts: &[u32], mut triangles: Vec<[u32; 3]>) -> Vec<[u32; 3]> {
     triangles.retain(|&triangle| has_area(points, triangle));
     let mut mesh = Mesh::from_triangles(points.iter().map(|&[x, y]| [x, y, 0.0]).collect(), triangles);
     split_edges_at_vertices(&mut mesh, 2.0 * IN_LINE);

@@ -14,16 +14,47 @@ use crate::{polygon_normal, triangulate_outline};
 /// split as seen along its mean normal. Every corner stays in use, so a closed mesh stays closed. Faces of
 /// fewer than three corners are dropped. No vertex is added, moved or dropped.
 pub fn triangulate(mesh: &mut Mesh) -> Origins {
+    triangulate_where(mesh, |_, _, _| true)
+}
+
+/// Like [`triangulate`], but leaves the polygons that are flat.
+///
+/// One is flat if it has an area, and no corner of it or of its holes is further than `tolerance` from the
+/// plane that has its mean normal and passes through its first corner.
+pub fn triangulate_warped(mesh: &mut Mesh, tolerance: f64) -> Origins {
+    triangulate_where(mesh, |mesh, outline, holes| {
+        let position = |corner: usize| DVec3::from(mesh.positions[mesh.corners[corner] as usize]);
+        let normal = DVec3::from(polygon_normal(mesh.positions, &mesh.corners[outline.clone()]));
+        let is_off = |corner| normal.dot(position(corner) - position(outline.start)).abs() > tolerance;
+        normal == DVec3::ZERO || holes.iter().chain([outline]).cloned().flatten().any(is_off)
+    })
+}
+
+/// Splits the polygons that are chosen by the corners of their outline and of their holes.
+fn triangulate_where(
+    mesh: &mut Mesh,
+    is_chosen: impl Fn(MeshView, &Range<usize>, &[Range<usize>]) -> bool,
+) -> Origins {
     if mesh.face_sizes.is_empty() && mesh.holes.is_empty() {
         return Origins::default();
     }
     let view = mesh.view();
     let (mut faces, mut holes) = (NewFaces::default(), Vec::new());
+    let mut hole_faces = Vec::new();
     let mut rest = spans(view).peekable();
     while let Some((face, outline, _)) = rest.next() {
         holes.clear();
-        while let Some((_, hole, _)) = rest.next_if(|&(_, _, is_hole)| is_hole) {
+        hole_faces.clear();
+        while let Some((hole_face, hole, _)) = rest.next_if(|&(_, _, is_hole)| is_hole) {
+            hole_faces.extend((hole.len() >= 3).then_some(hole_face));
             holes.extend((hole.len() >= 3).then_some(hole));
+        }
+        if !is_chosen(view, &outline, &holes) {
+            for (&ring_face, ring) in [(&face, &outline)].into_iter().chain(hole_faces.iter().zip(&holes)) {
+                let corners: Vec<_> = ring.clone().map(|corner| Corner::of(view, corner)).collect();
+                faces.push(ring_face, ring_face != face, &corners);
+            }
+            continue;
         }
         let mut push = |corners: [usize; 3]| {
             let [a, b, c] = corners.map(|corner| Corner::of(view, corner));

@@ -199,7 +199,7 @@ fn drop_collapsed_faces(mesh: &mut Mesh) -> Origins {
 }
 
 /// Drops the vertices that no face, line or point uses, keeping the order of the rest.
-pub(crate) fn drop_unused_vertices(mesh: &mut Mesh) {
+pub fn drop_unused_vertices(mesh: &mut Mesh) {
     let kept: Vec<u32> =
         (0..).zip(used_vertices(mesh)).filter_map(|(vertex, is_used)| is_used.then_some(vertex)).collect();
     if kept.len() == mesh.positions.len() {
