@@ -106,3 +106,12 @@ fn a_face_with_no_area_costs_only_a_warning() {
     assert_has(&sandbox.ok("cadconv in.obj out.stl").stderr, &["in.obj: line 14: surf: left out"]);
     assert_eq!(sandbox.mesh("out.stl").area(), 36.0);
 }
+
+#[test]
+fn a_wild_control_point_is_refused_by_the_name_of_the_limit() {
+    let sandbox = Sandbox::new();
+    let wild = cone().replace("v 2 -2 0", "v 4e12 -2 0").replace("surf", "stech curv 0.0005 2\nsurf");
+    sandbox
+        .write("in.obj", wild)
+        .refuses("ulimit -d 1000000; cadconv in.obj out.stl", &["stech", "triangles`"]);
+}

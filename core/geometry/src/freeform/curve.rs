@@ -1,6 +1,6 @@
 //! Curves, and the lines that follow them.
 
-use cadconv_core::{Limit, Mesh, Point, Result, bail};
+use cadconv_core::{Mesh, Point, Result, bail};
 use glam::{DVec3, DVec4};
 
 use super::basis::{Basis, Span};
@@ -68,9 +68,7 @@ impl Curve {
     /// The pieces that a range is cut into before it is looked at, in its direction.
     pub(super) fn pieces(&self, range: [f64; 2], fineness: &Fineness) -> Result<Vec<Span>> {
         let parts = self.basis.pieces(fineness.resolution[0]);
-        fineness
-            .limits
-            .check(Limit::Triangles, (self.basis.spans(range).count() as u64).saturating_mul(parts as u64))?;
+        fineness.check(self.basis.spans(range).count().saturating_mul(parts))?;
         let mut pieces = Vec::new();
         for mut piece in self.basis.spans(range).flat_map(|span| span.split(parts)) {
             let later = &self.marks[self.marks.partition_point(|&mark| mark <= piece.from)..];

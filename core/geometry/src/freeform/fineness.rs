@@ -50,6 +50,10 @@ pub(super) struct Bend {
 }
 
 impl Fineness {
+    pub(super) fn check(&self, count: usize) -> Result<()> {
+        check(&self.limits, count)
+    }
+
     pub(super) fn for_size(&self, size: f64) -> Result<Allowance> {
         if !size.is_finite() {
             bail!("some of its points are not finite");
@@ -95,8 +99,13 @@ impl Allowance {
     }
 
     pub fn check(&self, count: usize) -> Result<()> {
-        self.limits.check(Limit::Triangles, count as u64)
+        check(&self.limits, count)
     }
+}
+
+/// Refuses too many triangles or lines for one shape.
+fn check(limits: &Limits, count: usize) -> Result<()> {
+    limits.check(Limit::Triangles, count as u64).and(limits.check(Limit::FacetTriangles, count as u64))
 }
 
 /// The whole number of parts that a ratio asks for. One that is whole but for rounding asks for no more.

@@ -1,11 +1,18 @@
 //! The grid of parameter lines on a surface, refined until each cell is flat and small enough.
 
-use cadconv_core::{Limit, Result};
+use cadconv_core::Result;
 use glam::DVec3;
 
 use super::basis::{Blend, Span};
 use super::fineness::{Allowance, Bend, Fineness, MOST_ROUNDS, angle, parts};
 use super::surface::Surface;
+
+/// The columns whose blends are held at one time.
+const BATCH: usize = 256;
+/// A grid of so many triangles takes far longer to look at than a forecast does.
+const WORTH_A_FORECAST: usize = 200_000;
+/// The columns, and the rows, that a forecast looks at.
+const POLLED: usize = 48;
 
 /// The columns along u and the rows along v. Every break between segments is one of its lines.
 pub(super) struct Grid {
@@ -17,7 +24,7 @@ impl Grid {
         let spans = |axis: usize| surface.bases[axis].spans(window[axis]);
         let pieces = [0, 1].map(|axis| surface.bases[axis].pieces(fineness.resolution[axis]));
         let counts = [0, 1].map(|axis| spans(axis).count().saturating_mul(pieces[axis]));
-        fineness.limits.check(Limit::Triangles, triangles(counts) as u64)?;
+        fineness.check(triangles(counts))?;
         Ok(Self {
             strips: [0, 1].map(|axis| spans(axis).flat_map(|span| span.split(pieces[axis])).collect()),
         })
@@ -39,32 +46,87 @@ impl Grid {
     }
 
     pub fn refine(&mut self, surface: &Surface, allowance: &Allowance) -> Result<()> {
-        for _ in 0..MOST_ROUNDS {
-            let mut wanted = self.strips.each_ref().map(|strips| vec![1; strips.len()]);
-            let columns: Vec<Vec<Blend>> =
-                self.strips[0].iter().map(|&column| blends(surface, 0, column)).collect();
-            let mut cell = Cell::default();
-            for (row, &span) in self.strips[1].iter().enumerate() {
-                let along = blends(surface, 1, span);
-                for (column, across) in columns.iter().enumerate() {
-                    cell.sample(surface, across, &along);
-                    let [columns, rows] = cell.parts(allowance);
-                    wanted[0][column] = columns.max(wanted[0][column]);
-                    wanted[1][row] = rows.max(wanted[1][row]);
-                }
-            }
+        for round in 0..MOST_ROUNDS {
+            let wanted = self.wanted(surface, allowance);
             if wanted.iter().flatten().all(|&parts| parts == 1) {
                 break;
             }
-            allowance.check(triangles(
-                wanted.each_ref().map(|parts| parts.iter().fold(0, |sum, n| n.saturating_add(sum))),
-            ))?;
+            let count = triangles(wanted.each_ref().map(|parts| sum(parts)));
+            allowance.check(count)?;
+            if count > WORTH_A_FORECAST {
+                self.forecast(wanted.clone(), MOST_ROUNDS - round - 1, surface, allowance)?;
+            }
             for (strips, wanted) in self.strips.iter_mut().zip(wanted) {
                 *strips = strips.iter().zip(wanted).flat_map(|(strip, parts)| strip.split(parts)).collect();
             }
         }
         Ok(())
     }
+
+    /// Into how many parts each column and each row must go.
+    fn wanted(&self, surface: &Surface, allowance: &Allowance) -> [Vec<usize>; 2] {
+        let [mut of_columns, mut of_rows] = self.strips.each_ref().map(|strips| vec![1; strips.len()]);
+        let mut cell = Cell::default();
+        for (batch, of_batch) in self.strips[0].chunks(BATCH).zip(of_columns.chunks_mut(BATCH)) {
+            let columns: Vec<Vec<Blend>> = batch.iter().map(|&column| blends(surface, 0, column)).collect();
+            for (&row, of_row) in self.strips[1].iter().zip(&mut of_rows) {
+                let along = blends(surface, 1, row);
+                for (across, of_column) in columns.iter().zip(&mut *of_batch) {
+                    cell.sample(surface, across, &along);
+                    let [columns, rows] = cell.parts(allowance);
+                    (*of_column, *of_row) = (columns.max(*of_column), rows.max(*of_row));
+                }
+            }
+        }
+        [of_columns, of_rows]
+    }
+
+    /// Refuses a grid that later rounds would make too fine, without the work of the rounds between.
+    ///
+    /// The rounds are run on a few evenly spread columns and rows, each of which stands for many. Those see
+    /// fewer of the worst cells than the whole grid does, so the forecast tends to be low.
+    fn forecast(
+        &self,
+        mut wanted: [Vec<usize>; 2],
+        rounds: usize,
+        surface: &Surface,
+        allowance: &Allowance,
+    ) -> Result<()> {
+        let (mut poll, mut weights) = (None, [1.0; 2]);
+        for _ in 0..rounds {
+            let before: &Self = poll.as_ref().unwrap_or(self);
+            let after = Self { strips: [0, 1].map(|axis| some_parts(&before.strips[axis], &wanted[axis])) };
+            weights = [0, 1]
+                .map(|axis| weights[axis] * sum(&wanted[axis]) as f64 / after.strips[axis].len() as f64);
+            wanted = poll.insert(after).wanted(surface, allowance);
+            allowance
+                .check(triangles([0, 1].map(|axis| (weights[axis] * sum(&wanted[axis]) as f64) as usize)))?;
+            if wanted.iter().flatten().all(|&parts| parts == 1) {
+                break;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Up to [`POLLED`] of the parts that strips are to be split into, evenly spread among them.
+fn some_parts(strips: &[Span], wanted: &[usize]) -> Vec<Span> {
+    let total = sum(wanted);
+    let count = total.min(POLLED);
+    let (mut strip, mut passed) = (0, 0);
+    let pick = |number: usize| {
+        let part = (2 * number + 1) * total / (2 * count);
+        while part >= passed + wanted[strip] {
+            (passed, strip) = (passed + wanted[strip], strip + 1);
+        }
+        let [from, to] = [0, 1].map(|end| strips[strip].at(part - passed + end, wanted[strip]));
+        strips[strip].between(from, to)
+    };
+    (0..count).map(pick).collect()
+}
+
+fn sum(parts: &[usize]) -> usize {
+    parts.iter().fold(0, |sum, parts| parts.saturating_add(sum))
 }
 
 fn triangles([columns, rows]: [usize; 2]) -> usize {

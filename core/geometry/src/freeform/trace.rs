@@ -192,13 +192,21 @@ impl Tracer<'_> {
 
 /// The parameter, strictly within a span, at which a curve passes a line that lies between its ends.
 fn crossing(curve: &Curve, span: Span, (axis, line): (usize, f64)) -> Option<f64> {
-    let is_below = |parameter| curve.point(span.segment, parameter)[axis] < line;
-    let (starts_below, mut before, mut after) = (is_below(span.from), span.from, span.to);
+    let is_within = |parameter: &f64| (parameter - span.from) * (span.to - parameter) > 0.0;
+    let height = |parameter| curve.point(span.segment, parameter)[axis] - line;
+    // On a straight path, such as the border, interpolation is exact.
+    let (start, end) = (height(span.from), height(span.to));
+    let guess = span.from + (span.to - span.from) * start / (start - end);
+    if is_within(&guess) && height(guess).abs() <= 1e-9 * (end - start).abs() {
+        return Some(guess);
+    }
+    let is_below = |parameter| height(parameter) < 0.0;
+    let (starts_below, mut before, mut after) = (start < 0.0, span.from, span.to);
     for _ in 0..48 {
         let middle = before.midpoint(after);
         *if is_below(middle) == starts_below { &mut before } else { &mut after } = middle;
     }
-    Some(before.midpoint(after)).filter(|&middle| middle != span.from && middle != span.to)
+    Some(before.midpoint(after)).filter(is_within)
 }
 
 impl Step {
