@@ -1,6 +1,7 @@
 // Reads standard input into a document, refusing what OpenCASCADE would pass over in silence.
 #pragma once
 
+#include <algorithm>
 #include <iostream>
 #include <map>
 #include <set>
@@ -22,6 +23,8 @@
 #include <StepRepr_GlobalUnitAssignedContext.hxx>
 #include <StepRepr_NextAssemblyUsageOccurrence.hxx>
 #include <StepRepr_Representation.hxx>
+#include <StepRepr_RepresentationRelationshipWithTransformation.hxx>
+#include <StepShape_ContextDependentShapeRepresentation.hxx>
 #include <StepShape_ManifoldSolidBrep.hxx>
 #include <StepShape_ShapeDefinitionRepresentation.hxx>
 #include <StepShape_SolidModel.hxx>
@@ -73,6 +76,26 @@ inline void warn_of_other_solids(const Handle(Interface_InterfaceModel) &model) 
     if (count > 0) send(Tag::Warning, "skipping the CSG, swept, replicated or tessellated solids (" + std::to_string(count) + " in all)");
 }
 
+// For each instance, OpenCASCADE searches all that refer to the shapes of the part and of its assembly, which is every
+// other instance too, and so takes quadratic time. It is looking for their products, and reaches the placement by
+// another way. So placements are taken off those lists, but for the last, which it falls back on.
+inline void hide_placements(const Interface_Graph &graph) {
+    std::vector<bool> is_placement(graph.Size() + 1);
+    for (int number = 1; number <= graph.Size(); number++)
+        if (auto use = Handle(StepShape_ContextDependentShapeRepresentation)::DownCast(graph.Entity(number)))
+            if (auto link = Handle(StepRepr_RepresentationRelationshipWithTransformation)::DownCast(use->RepresentationRelation()))
+                is_placement[graph.EntityNumber(link)] = true;
+    for (int number = 1; number <= graph.Size(); number++) {
+        if (!graph.Entity(number)->IsKind(STANDARD_TYPE(StepRepr_Representation))) continue;
+        TColStd_ListOfInteger &users = graph.SharingTable()->ChangeValue(number);
+        auto placements = std::count_if(users.begin(), users.end(), [&](int user) { return bool(is_placement[user]); });
+        for (TColStd_ListOfInteger::Iterator user(users); placements > 1;) {
+            if (is_placement[user.Value()]) users.Remove(user), placements--;
+            else user.Next();
+        }
+    }
+}
+
 // Millimetres in the unit of a product's shape, which is two references away from its definition.
 inline double unit_of(const Handle(Standard_Transient) &entity, const Interface_Graph &graph, int steps = 2) {
     if (auto shape = Handle(StepShape_ShapeDefinitionRepresentation)::DownCast(entity); shape && shape->UsedRepresentation()) {
@@ -102,6 +125,7 @@ inline void load_step(const char *path, Handle(TDocStd_Document) &document) {
     if (status != IFSelect_RetDone) refuse("it has a syntax error");
     check_cycles(file.Model());
     warn_of_other_solids(file.Model());
+    hide_placements(file.WS()->Graph());
     send(Tag::Alive);
     reader.Transfer(document);
     for (NCollection_DataMap<TCollection_AsciiString, Handle(STEPCAFControl_ExternFile)>::Iterator other(reader.ExternFiles()); other.More(); other.Next()) {
