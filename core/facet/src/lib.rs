@@ -8,6 +8,7 @@ mod align;
 mod boolean;
 mod catalog;
 mod census;
+mod clouds;
 mod expand;
 mod formula;
 mod groups;

@@ -176,7 +176,7 @@ fn pass_through(solid: &MeshSolid, leaf: &Leaf, request: &Request) -> Result<Mes
 }
 
 /// For each operand, whether anything but a union lies above it.
-fn operated_on(formula: &Formula, operands: usize) -> Vec<bool> {
+pub(crate) fn operated_on(formula: &Formula, operands: usize) -> Vec<bool> {
     let mut nodes = vec![false; formula.nodes.len()];
     for (at, operator, children) in formula.joins_downward() {
         children.into_iter().for_each(|child| nodes[child] = nodes[at] || operator != Operator::Union);

@@ -9,7 +9,7 @@ use crate::catalog::Catalog;
 use crate::expand::expand;
 use crate::shapes::Request;
 use crate::walk::{Placement, walk};
-use crate::{Tolerance, part};
+use crate::{Tolerance, clouds, part};
 
 /// How a [`Scene`] makes its meshes.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -97,7 +97,10 @@ impl<'a> Scene<'a> {
     pub fn evaluate_to(&self, placement: &Placement, tolerance: Tolerance) -> Result<Option<Mesh>> {
         let evaluate = || {
             let (formula, leaves) = expand(&self.catalog, placement)?;
-            part::evaluate(&self.catalog, &formula, &leaves, &Request { tolerance, ..self.request })
+            let mut mesh =
+                part::evaluate(&self.catalog, &formula, &leaves, &Request { tolerance, ..self.request })?;
+            mesh.iter_mut().try_for_each(|mesh| clouds::add_to(mesh, &self.catalog, &formula, &leaves))?;
+            Ok(mesh)
         };
         let panicked = |_| Err(Error::new("its evaluation failed, which is a fault in cadconv"));
         let path = || self.properties(placement).path;

@@ -15,6 +15,23 @@ pub struct Binunif {
     pub bytes: Vec<u8>,
 }
 
+impl Binunif {
+    /// The bytes in each element of a type, if it is of unsigned integers.
+    pub fn unsigned_width(element: u8) -> Option<u64> {
+        (4..=7).contains(&element).then(|| 1 << (element - 4))
+    }
+
+    /// What the elements of a type are, as a plural for messages.
+    pub fn element_name(element: u8) -> String {
+        match element {
+            2 | 3 => format!("{}-bit floating-point numbers", 8 << element),
+            4..=7 => format!("unsigned {}-bit integers", 8 << (element - 4)),
+            12..=15 => format!("signed {}-bit integers", 8 << (element - 12)),
+            _ => format!("elements of the unknown type {element}"),
+        }
+    }
+}
+
 impl From<Binunif> for Primitive {
     fn from(array: Binunif) -> Self {
         Self { major: ARRAY, minor: array.element, bytes: array.bytes }

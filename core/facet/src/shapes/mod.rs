@@ -112,6 +112,7 @@ impl Shape {
                 bail!("objects of type {}.{} cannot be faceted", primitive.major, primitive.minor)
             }
             _ if kind == "brep" => bail!("a brep can be copied, but not faceted"),
+            _ if kind == "pnts" => Ok(Self::Empty),
             _ => Ok(Self::NotSolid),
         };
         shape.map_err(|error| error.about(kind))

@@ -4,7 +4,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use cadconv_core::{BStr, Body, ByteSlice, Error, Object, Primitive, Result, bail};
-use cadconv_primitives::{DataSource, kind_name};
+use cadconv_primitives::{Binunif, DataSource, kind_name};
 
 /// Is asked before a file that a model names is looked for, and may forbid it.
 pub type Admit<'a> = &'a (dyn Fn(&Path) -> Result<()> + Sync);
@@ -56,6 +56,10 @@ impl Sources<'_> {
             (&source.name, counts.iter().fold(width, |size, &n| size.saturating_mul(n.into())));
         let bytes = match self.primitive(name).filter(|array| kind_name(array) == "binunif") {
             _ if !source.is_object => self.read(name, needed)?,
+            Some(array) if Binunif::unsigned_width(array.minor) != Some(width) => {
+                let (found, bits) = (Binunif::element_name(array.minor), 8 * width);
+                bail!("the binunif '{name}' holds {found}, and its grid needs unsigned {bits}-bit integers")
+            }
             Some(array) => array.bytes[..needed.min(array.bytes.len() as u64) as usize].to_vec(),
             None => bail!("there is no binunif named '{name}'"),
         };

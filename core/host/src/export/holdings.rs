@@ -56,8 +56,9 @@ impl Holdings {
             mesh.lines = Vec::new();
         }
         let drops_points = self.must_drop(Extra::Points, is_cloud || !mesh.points.is_empty());
-        if drops_points {
+        if drops_points && !is_cloud {
             mesh.points = Vec::new();
+            cadconv_geometry::drop_unused_vertices(mesh);
         }
         // Vertices that only dropped lines used must not turn into a point cloud.
         if mesh.view().is_point_cloud() && (drops_points || !is_cloud) {

@@ -5,13 +5,13 @@ use cadconv_primitives::{Binunif, Cut, DataSource, Dsp, Ebm, Hf, Vol};
 
 use super::*;
 
-fn array(bytes: Vec<u8>) -> (DataSource, [Object; 1]) {
-    let object = Object::new("data", Primitive::from(Binunif { element: 4, bytes }));
+fn array(element: u8, bytes: Vec<u8>) -> (DataSource, [Object; 1]) {
+    let object = Object::new("data", Primitive::from(Binunif { element, bytes }));
     (DataSource { name: "data".into(), is_object: true }, [object])
 }
 
 fn dsp(heights: &[u16], width: u32, cut: Cut) -> Solid {
-    let (source, data) = array(heights.iter().flat_map(|height| height.to_be_bytes()).collect());
+    let (source, data) = array(5, heights.iter().flat_map(|height| height.to_be_bytes()).collect());
     let counts = [width, heights.len() as u32 / width];
     solid_among(Dsp { source, counts, matrix: IDENTITY, smooth: 0, cut }, &data)
 }
@@ -20,7 +20,8 @@ fn dsp(heights: &[u16], width: u32, cut: Cut) -> Solid {
 fn random_voxels_are_closed_and_exact() {
     let mut random = Random(11);
     for high in [100, 170, 250] {
-        let (source, data) = array((0..7 * 6 * 5).map(|_| (128.0 + 128.0 * random.next()) as u8).collect());
+        let (source, data) =
+            array(4, (0..7 * 6 * 5).map(|_| (128.0 + 128.0 * random.next()) as u8).collect());
         let cadconv_core::Body::Primitive(Primitive { bytes, .. }) = &data[0].body else { panic!() };
         let cells = bytes.iter().filter(|&&byte| (20..=high).contains(&u32::from(byte))).count();
         let vol =
@@ -31,7 +32,7 @@ fn random_voxels_are_closed_and_exact() {
 
 #[test]
 fn the_cells_of_a_bitmap_are_merged() {
-    let (source, data) = array(vec![9; 40 * 30]);
+    let (source, data) = array(4, vec![9; 40 * 30]);
     let mut matrix = IDENTITY;
     matrix[15] = 0.5;
     let block = solid_among(Ebm { source, counts: [40, 30], depth: 5.0, matrix }, &data);
