@@ -1,5 +1,6 @@
 //! `cadconv check`: whether each part is a sound solid.
 
+use cadconv_host::core::log::warn;
 use cadconv_host::core::{Result, bail};
 use cadconv_host::inspect::{PartReport, Soundness};
 use cadconv_host::{Arguments, Conversion};
@@ -12,17 +13,30 @@ pub fn run(conversion: Conversion, arguments: &Arguments) -> Result<()> {
     let parts: Vec<_> = report.parts.iter().filter_map(|part| Some((part, part.soundness?))).collect();
     let total = parts.len() + report.failures.len();
     let sound = parts.iter().filter(|(_, soundness)| soundness.is_outward).count();
+    let (file, surfaces) = (report.input.display(), report.closed_surfaces());
+    for name in &surfaces {
+        warn!("{file}: {name}: it is closed, but stored as a surface, which has no volume in BRL-CAD");
+    }
     if arguments.count("json") > 0 {
         let failures: Vec<_> = report.failures.iter().map(ToString::to_string).collect();
         let parts: Vec<_> = parts.iter().map(as_json).collect();
-        print::json(&json!({ "sound": total > 0 && sound == total, "parts": parts, "failures": failures }))?;
+        print::json(&json!({
+            "sound": total > 0 && sound == total,
+            "parts": parts,
+            "failures": failures,
+            "closed_surfaces": Vec::from_iter(surfaces.iter().map(ToString::to_string)),
+        }))?;
     } else {
         let heading = ["TRIANGLES", "VOLUME/mm3", "AREA/mm2", "CLOSED", "WOUND", "OUTWARD", "PART"];
         let rows: Vec<_> =
             [heading.map(String::from).into()].into_iter().chain(parts.iter().map(as_row)).collect();
-        print::text(&format!("{}{sound} of {total} parts are sound\n", print::table(&rows)))?;
+        let note = match surfaces.len() {
+            0 => String::new(),
+            1 => "1 closed mesh is stored as a surface\n".to_owned(),
+            count => format!("{count} closed meshes are stored as surfaces\n"),
+        };
+        print::text(&format!("{}{sound} of {total} parts are sound\n{note}", print::table(&rows)))?;
     }
-    let file = report.input.display();
     match total {
         0 => bail!("{file}: it is empty, or has no triangles"),
         _ if sound < total => bail!("{file}: {} of {total} parts are not sound solids", total - sound),

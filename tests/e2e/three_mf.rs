@@ -60,14 +60,7 @@ fn a_shear_is_applied_to_a_copy_of_the_mesh() {
         sandbox.ok("3mf-g in.3mf out.g; cadconv out.g back.stl; cadconv in.3mf out.stl");
         let model = sandbox.database("out.g");
         assert_eq!(members(&model, "object_5"), ["a_wedge", "a_wedge_2"]);
-        assert!(
-            object(&model, "object_5")
-                .as_combination()
-                .unwrap()
-                .members
-                .iter()
-                .all(|member| member.matrix.is_none())
-        );
+        assert_eq!(object(&model, "object_5").as_combination().unwrap().members[1].matrix, None);
         assert_near(sandbox.mesh("back.stl").volume(), volume, 1e-6);
         assert_eq!(sandbox.mesh("back.stl").bounds(), sandbox.mesh("out.stl").bounds());
     }
@@ -159,7 +152,8 @@ fn components_that_multiply_fit_only_a_database() {
     sandbox.refuses("cadconv in.3mf out.stl", &["object_70", "`triangles`"]);
     sandbox.ok("3mf-g in.3mf out.g");
     let sheared = with_changed(PAINTED, &[changes[0], changes[1], (TURN, "1 0 0 1 1 0 0 0 1 0 0 0")]);
-    sheared.refuses("3mf-g in.3mf out.g", &["object_70", "`triangles`"]);
+    sheared.ok("3mf-g in.3mf out.g");
+    assert!(sheared.database("out.g").objects.len() < 100);
 }
 
 #[test]

@@ -52,6 +52,8 @@ pub struct Reader {
     pub shared: Option<Vec<String>>,
     /// Whether a file with no object in it is valid, as a database's text form is.
     pub may_be_empty: bool,
+    /// Whether a file is a database in another form, whose matrices and solids must stay as they are.
+    pub verbatim: bool,
     /// Its own flags.
     pub flags: Flags,
     /// Defaults of the host's flags that differ for this format.

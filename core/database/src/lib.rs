@@ -16,6 +16,7 @@
 mod colors;
 mod meshes;
 mod names;
+mod traceable;
 pub mod v4;
 mod v5;
 
@@ -23,6 +24,7 @@ use cadconv_core::{Model, Result, bail};
 
 pub use colors::add_color_ranges;
 pub use meshes::encode_mesh;
+pub use traceable::make_traceable;
 pub use v5::write;
 
 /// Whether a file that starts with these bytes is a database.

@@ -2,8 +2,9 @@
 
 use std::path::PathBuf;
 
-use cadconv_core::{BString, Body, Error, Mesh, Model, Object, Properties, Result, Storage};
+use cadconv_core::{BString, Body, ByteSlice, Error, Mesh, Mode, Model, Object, Properties, Result, Storage};
 use cadconv_geometry::{edges, measure, turn_outward, weld};
+use cadconv_primitives::Shape;
 
 pub use cadconv_geometry::{Bounds, Measures};
 
@@ -30,6 +31,18 @@ pub struct Report {
     pub parts: Vec<PartReport>,
     /// Why any further parts could not be made. Each has been printed already.
     pub failures: Vec<Error>,
+}
+
+impl Report {
+    /// The BoTs that are closed but stored as surfaces, within the objects that were asked for.
+    pub fn closed_surfaces(&self) -> Vec<&BString> {
+        let paths = if self.asked_for.is_empty() { &self.tops } else { &self.asked_for };
+        let last_name =
+            |path: &BString| path.rsplit_str("/").find(|name| !name.is_empty()).map(BString::from);
+        let names: Vec<BString> = paths.iter().filter_map(last_name).collect();
+        let objects = selection::needed(&self.model, &names);
+        objects.filter(|object| is_closed_surface(object)).map(|object| &object.name).collect()
+    }
 }
 
 /// One part.
@@ -100,6 +113,16 @@ impl Conversion<'_> {
         let (format, tops) = (reading.format.name().to_owned(), selection::tops(&content.model));
         let (input, asked_for) = (reading.shown().to_owned(), reading.options.objects());
         Ok(Report { input, asked_for, format, model: content.model, tops, parts, failures })
+    }
+}
+
+fn is_closed_surface(object: &Object) -> bool {
+    let (Body::Primitive(stored), "bot") = (&object.body, kind_of(object)) else { return false };
+    let Ok(Shape::Bot(bot)) = Shape::decode(stored) else { return false };
+    bot.mode == Mode::Surface && {
+        let mesh = bot.into_solid().mesh;
+        let measures = measure(mesh.view());
+        soundness(mesh, measures).is_closed
     }
 }
 

@@ -5,7 +5,6 @@ mod mesh;
 mod model;
 mod package;
 mod project;
-mod shear;
 
 use std::collections::BTreeMap;
 
@@ -31,11 +30,7 @@ pub fn recognize(input: &Input) -> bool {
 
 pub fn read(host: &Host, input: &Input, model: &mut Builder) -> Result<()> {
     let limits = host.limits();
-    let mut assembly = assemble(Package::open(input, &limits)?, &limits)?;
-    if model.is_for_database() {
-        shear::apply_to_copies(&mut assembly, &limits)?;
-    }
-    assembly.add_to(model, &limits)
+    assemble(Package::open(input, &limits)?, &limits)?.add_to(model, &limits)
 }
 
 fn assemble(mut package: Package, limits: &Limits) -> Result<Assembly> {

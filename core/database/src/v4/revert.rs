@@ -68,6 +68,9 @@ fn group(tree: &Combination, attributes: &Attributes) -> Result<Group> {
 fn primitive(name: &BStr, primitive: &Primitive) -> Result<Option<Content>> {
     let kind = kind_name(primitive);
     if let Some((code, numbers)) = solids::from_primitive(primitive)? {
+        if ["hyp", "superell"].contains(&kind) {
+            log::warn!("{name}: BRL-CAD cannot read a {kind} from version 4, although cadconv can");
+        }
         return Ok(Some(Content::Solid(code, Box::new(numbers))));
     } else if ["arbn", "pipe", "part", "cline", "sketch", "extrude", "nmg", "bspline", "poly"].contains(&kind)
     {

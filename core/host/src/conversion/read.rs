@@ -89,6 +89,9 @@ impl<'a> Reading<'a> {
                     output: None,
                 };
                 session::call(self.format, context, Task::Read(&mut importer))?;
+                if !self.format.reader()?.verbatim {
+                    importer.make_traceable(&self.limits)?;
+                }
                 return importer.finish(self.is_filter || self.format.reader()?.may_be_empty);
             }
             let model = read_database(&input, is_old)?;

@@ -81,6 +81,15 @@ pub(crate) fn tops(model: &Model) -> Vec<BString> {
     tops
 }
 
+/// The objects with these names, and all that they need. A name that none has is passed over.
+pub(crate) fn needed<'a>(model: &'a Model, names: &[BString]) -> impl Iterator<Item = &'a Object> + use<'a> {
+    let mut reach = Reach::new(model);
+    for name in names {
+        reach.index.get(name).copied().into_iter().for_each(|at| reach.spread_from(at));
+    }
+    model.objects.iter().zip(reach.reached).filter_map(|(object, is_reached)| is_reached.then_some(object))
+}
+
 /// Takes out every object that the named ones do not need.
 pub(crate) fn keep_only(model: &mut Model, names: &[BString]) -> Result<()> {
     let mut reach = Reach::new(model);

@@ -5,12 +5,12 @@ pub(crate) mod meshes;
 mod names;
 mod pattern;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use cadconv_core::declaration::Extra;
 use cadconv_core::{
-    BString, Body, ByteSlice, Clash, Combination, Key, Member, Mesh, MeshSolid, Model, Object, Properties,
-    Result, Treatment, bail,
+    BString, Body, ByteSlice, Clash, Combination, Key, Limits, Member, Mesh, MeshSolid, Model, Object,
+    Properties, Result, Treatment, bail,
 };
 
 use self::idents::Idents;
@@ -33,6 +33,8 @@ pub(crate) struct Importer<'a> {
     content: Content,
     /// Where each object is in the model.
     index: HashMap<BString, usize>,
+    /// The objects that a database which is being extended had, and that have not been replaced.
+    inherited: HashSet<BString>,
     is_extending: bool,
     has_added: bool,
     dropped_faces: usize,
@@ -55,7 +57,8 @@ impl<'a> Importer<'a> {
             options,
             format,
             stem: if stem.is_empty() { format.into() } else { stem.into() },
-            index: model.objects.iter().enumerate().map(|(at, object)| (object.name.clone(), at)).collect(),
+            index: index_of(&model),
+            inherited: model.objects.iter().map(|object| object.name.clone()).collect(),
             content: Content { model, parts: Vec::new() },
             is_extending,
             has_added: false,
@@ -111,6 +114,7 @@ impl<'a> Importer<'a> {
         }
         self.has_added = true;
         self.names.reserve(&object.name);
+        self.inherited.remove(&object.name);
         let objects = &mut self.content.model.objects;
         match *self.index.entry(object.name.clone()).or_insert(objects.len()) {
             at if at < objects.len() => objects[at] = object,
@@ -179,6 +183,16 @@ impl<'a> Importer<'a> {
         self.add_object(region, Treatment::NUMBER)
     }
 
+    /// Rewrites what BRL-CAD could not trace among the objects that were added, if they are bound for a database.
+    pub fn make_traceable(&mut self, limits: &Limits) -> Result<()> {
+        if self.database.is_some() {
+            let model = &mut self.content.model;
+            cadconv_database::make_traceable(model, |object| !self.inherited.contains(&object.name), limits)?;
+            self.index = index_of(model);
+        }
+        Ok(())
+    }
+
     /// Groups the parts, and refuses an input that gave nothing.
     pub fn finish(mut self, may_be_empty: bool) -> Result<Content> {
         if self.dropped_faces > 0 {
@@ -197,4 +211,8 @@ impl<'a> Importer<'a> {
         }
         Ok(self.content)
     }
+}
+
+fn index_of(model: &Model) -> HashMap<BString, usize> {
+    model.objects.iter().enumerate().map(|(at, object)| (object.name.clone(), at)).collect()
 }

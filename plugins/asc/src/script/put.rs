@@ -29,8 +29,29 @@ pub fn primitive(kind: &[u8], words: &[Value]) -> Result<Primitive> {
         ("metaball", [method, threshold, points]) => {
             Ok(metaball(Parse::parse(method)?, Parse::parse(threshold)?, Parse::parse(points)?))
         }
-        _ => Keys::read(borrowed(words), |keys| keyed(kind, keys)),
+        _ => Keys::read(borrowed(words), |keys| keyed(kind, keys)).or_else(|error| {
+            let pairs = with_bare_text(kind, words).ok_or(error)?;
+            Keys::read(pairs.into_iter().map(|word| Ok(word.into())), |keys| keyed(kind, keys))
+        }),
     }
+}
+
+/// The pairs of a kind whose text BRL-CAD's `g2asc` prints without braces, so that it may be no word or several.
+fn with_bare_text(kind: &str, words: &[Value]) -> Option<Vec<Vec<u8>>> {
+    let (keys, texts): (&[&str], _) = match kind {
+        "submodel" => (&["file", "treetop", "meth"], 0..2),
+        "joint" => (&["V", "RP1", "RP2", "V1", "V2", "A"], 1..3),
+        _ => return None,
+    };
+    let (mut pairs, mut rest): (_, Vec<&[u8]>) = (Vec::new(), words.iter().map(|word| &word[..]).collect());
+    for (at, key) in keys.iter().enumerate() {
+        let is_next_key = |word: &&[u8]| *word == keys[at + 1].as_bytes();
+        let end = if texts.contains(&at) { rest.iter().position(is_next_key)? } else { 2 };
+        let (_, value) = rest.get(..end)?.split_first().filter(|(first, _)| **first == key.as_bytes())?;
+        pairs.extend([key.as_bytes().to_vec(), value.join(&b' ')]);
+        rest.drain(..end);
+    }
+    rest.is_empty().then_some(pairs)
 }
 
 fn keyed(kind: &str, keys: &mut Keys) -> Result<Primitive> {
