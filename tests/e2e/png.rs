@@ -59,6 +59,23 @@ fn the_picture_does_not_depend_on_the_threads() {
 }
 
 #[test]
+fn a_drawing_is_seen_from_the_top_and_stands_out_from_the_background() {
+    let sandbox = Sandbox::new();
+    for (color, background, right) in [
+        (0xffffff, "white", [0, 0, 0]),
+        (0x000000, "black", [255, 255, 255]),
+        (0xffff00, "white", [207, 207, 0]),
+        (0xff0000, "white", [255, 0, 0]),
+    ] {
+        let line = format!("0 SECTION 2 ENTITIES 0 LINE 420 {color} 11 10 0 ENDSEC 0 EOF ");
+        sandbox.write("line.dxf", line.replace(' ', "\n"));
+        sandbox.ok(&format!("cadconv --width 50 --height 21 --background {background} line.dxf line.png"));
+        let picture = Picture::of(&sandbox, "line.png");
+        assert_eq!([&picture.at(5, 10)[..3], &picture.at(45, 10)[..3]], [right; 2]);
+    }
+}
+
+#[test]
 fn lines_are_drawn() {
     let sandbox = Sandbox::new();
     sandbox.write("line.obj", "v 0 0 0\nv 10 0 0\nl 1 2\n");

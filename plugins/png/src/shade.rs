@@ -14,6 +14,10 @@ const AMBIENT: f64 = 0.38;
 const OUTLINE_BRIGHTNESS: f64 = 0.3;
 /// A neighbour that lies this many samples behind a face's plane is past an outline.
 const OUTLINE_GAP: f64 = 6.0;
+/// The shares of red, green and blue in how light a colour looks, after ITU-R BT.601.
+const LUMA: DVec3 = DVec3::new(0.299, 0.587, 0.114);
+/// How much lighter or darker than the background a line is at least.
+const LEAST_CONTRAST: f64 = 0.28;
 
 /// The colour at a place, as fractions; none for the background. `neighbours` are the samples one step away.
 pub fn shade(
@@ -22,6 +26,7 @@ pub fn shade(
     at: DVec2,
     sample: Sample,
     neighbours: [(DVec2, f64); 4],
+    is_on_black: bool,
 ) -> Option<DVec3> {
     let (figure, element) = sample.item?;
     let figure = &figures[figure as usize];
@@ -31,7 +36,8 @@ pub fn shade(
     let fractions = |color: Color| DVec3::from(color.fractions());
     let face = match element {
         Element::Stroke([start, _]) => {
-            return Some(fractions(of_vertex(start).or(of_part).unwrap_or(UNCOLORED_STROKE)));
+            let color = fractions(of_vertex(start).or(of_part).unwrap_or(UNCOLORED_STROKE));
+            return Some(legible(color, is_on_black));
         }
         Element::Triangle(face) => face,
     };
@@ -64,4 +70,20 @@ pub fn shade(
         |(step, depth): &(DVec2, f64)| step.extend(depth - sample.depth).dot(flat) < -OUTLINE_GAP;
     let outline = if neighbours.iter().any(is_past_outline) { OUTLINE_BRIGHTNESS } else { 1.0 };
     Some(color.unwrap_or(fractions(of_part.unwrap_or(UNCOLORED))) * light * outline)
+}
+
+/// A line has no shading or outline, so its colour must stand out by itself.
+///
+/// One that is nearly the background's becomes its opposite, as in CAD programs. A faint one keeps its hue.
+fn legible(color: DVec3, is_on_black: bool) -> DVec3 {
+    let (background, opposite) =
+        if is_on_black { (DVec3::ZERO, DVec3::ONE) } else { (DVec3::ONE, DVec3::ZERO) };
+    let difference = (color - background).abs();
+    match difference.dot(LUMA) {
+        _ if difference.max_element() < LEAST_CONTRAST / 2.0 => DVec3::ONE - color,
+        contrast if contrast < LEAST_CONTRAST => {
+            color.lerp(opposite, (LEAST_CONTRAST - contrast) / (1.0 - contrast))
+        }
+        _ => color,
+    }
 }

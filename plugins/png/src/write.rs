@@ -30,7 +30,8 @@ pub fn write(host: &Host, parts: &mut Parts, output: &mut Output) -> Result<()> 
     let size = pixels.map(|pixels| pixels as usize * SAMPLES);
     let parts = parts.all()?;
     let positions = parts.iter().flat_map(|part| part.mesh().positions);
-    let camera = Camera::fit(host, size.map(|samples| samples as f64).into(), positions)?;
+    let is_drawing = parts.iter().all(|part| part.mesh().corners.is_empty());
+    let camera = Camera::fit(host, size.map(|samples| samples as f64).into(), positions, is_drawing)?;
     let figures = parts.iter().map(|part| Figure::new(part, &camera)).collect();
     let backgrounds = [("white", DVec4::ONE), ("black", DVec4::W)];
     let background =
@@ -92,7 +93,7 @@ impl Picture<'_> {
                 (DVec2::NEG_Y, sample(x, y.saturating_sub(1)).depth),
             ];
             let at = DVec2::new(x as f64, y as f64) + 0.5;
-            shade(&self.camera, &self.figures, at, sample(x, y), neighbours)
+            shade(&self.camera, &self.figures, at, sample(x, y), neighbours, self.background == DVec4::W)
                 .map_or(self.background, |color| color.extend(1.0))
         };
         let pixel = |x: usize, y: usize| {
