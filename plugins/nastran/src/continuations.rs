@@ -29,7 +29,7 @@ type Numbered<'a> = (usize, Line<'a>);
 impl<'a> OrderedLines<'a> {
     pub fn new(files: &mut Files<'a>) -> Result<Self> {
         let start = files.cursor.clone();
-        let followers = match_markers(files)?;
+        let followers = match_markers(|| Ok(files.next_line()?.map(Line::new)))?;
         files.cursor = start;
         let mut moved: Vec<usize> = followers.values().flatten().map(|&(number, _)| number).collect();
         moved.sort_unstable_by(|a, b| b.cmp(a));
@@ -53,12 +53,14 @@ impl<'a> OrderedLines<'a> {
 }
 
 /// For each line whose continuation is elsewhere, that and the lines which continue it in turn.
-fn match_markers<'a>(files: &mut Files<'a>) -> Result<FxHashMap<usize, Vec<Numbered<'a>>>> {
+fn match_markers<'a>(
+    mut next_line: impl FnMut() -> Result<Option<Line<'a>>>,
+) -> Result<FxHashMap<usize, Vec<Numbered<'a>>>> {
     let mut unanswered = FxHashMap::<Vec<u8>, VecDeque<usize>>::default();
     let mut strays = Vec::<Vec<Numbered>>::new();
     let (mut expected, mut is_in_stray) = (Vec::new(), false);
     for number in 1.. {
-        let line = files.next_line()?.map(Line::new);
+        let line = next_line()?;
         let opening = line.as_ref().map_or(&[][..], Line::opening_marker);
         if !opening.eq_ignore_ascii_case(&expected) {
             if !expected.is_empty() {
@@ -84,4 +86,35 @@ fn match_markers<'a>(files: &mut Files<'a>) -> Result<FxHashMap<usize, Vec<Numbe
         Some((parent, stray))
     };
     Ok(strays.into_iter().filter_map(with_parent).collect())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The numbers of the lines that are moved, after that of the line which they follow.
+    fn moves(text: &str) -> Vec<Vec<usize>> {
+        let text = text.replace("; ", "\n").replace("..", ",,,,,,,,,");
+        let mut lines = Line::all(&text);
+        let followers = match_markers(|| Ok(lines.next())).unwrap().into_iter();
+        let numbers = |(parent, lines): (usize, Vec<Numbered>)| {
+            [parent].into_iter().chain(lines.iter().map(|line| line.0)).collect()
+        };
+        let mut moves: Vec<_> = followers.map(numbers).collect();
+        moves.sort();
+        moves
+    }
+
+    #[test]
+    fn lines_in_their_places_stay_whatever_their_markers() {
+        for text in ["A..+X; +X; B..+X; +X", "A..+X; +Y; B; +Z", "A..+X; ,1", "A; +X..+X; B"] {
+            assert!(moves(text).is_empty(), "{text}");
+        }
+    }
+
+    #[test]
+    fn a_line_goes_to_its_marker_with_those_that_continue_it() {
+        assert_eq!(moves("A..+X; B..+Y; +X..+Z; +Z; ,1; +Y"), [vec![1, 3, 4, 5], vec![2, 6]]);
+        assert_eq!(moves("+x; A..+X"), [[2, 1]]);
+    }
 }

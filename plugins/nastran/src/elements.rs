@@ -1,12 +1,12 @@
 //! The element cards, and the grids and faces of each.
 
-use std::ops::RangeInclusive;
+use std::ops::Range;
 
 use cadconv_core::Result;
 
 use crate::entries::Entry;
 use crate::files::Place;
-use crate::properties::Family;
+use crate::properties::{Family, Offset};
 
 /// How the grids of an element make its faces. They are counted from 1, as in NASTRAN's manual.
 pub struct Topology {
@@ -47,36 +47,38 @@ pub struct Kind {
     pub keyword: &'static str,
     pub family: Family,
     pub topology: Topology,
-    /// The fields of its offsets and corner thicknesses.
-    uneven: &'static [RangeInclusive<usize>],
+    /// The field of a shell's ZOFFS.
+    offset: Option<usize>,
+    /// The fields that are not applied: a bar's offsets, or a shell's corner thicknesses.
+    unapplied: Range<usize>,
 }
 
-const fn kind(
-    keyword: &'static str,
-    family: Family,
-    topology: Topology,
-    uneven: &'static [RangeInclusive<usize>],
-) -> Kind {
-    Kind { keyword, family, topology, uneven }
+const fn plain(keyword: &'static str, family: Family, topology: Topology) -> Kind {
+    Kind { keyword, family, topology, offset: None, unapplied: 0..0 }
+}
+
+const fn shell(keyword: &'static str, topology: Topology, offset: usize) -> Kind {
+    let unapplied = 11..11 + topology.corners;
+    Kind { keyword, family: Family::Shell, topology, offset: Some(offset), unapplied }
 }
 
 static KINDS: [Kind; 16] = [
-    kind("CQUAD4", Family::Shell, QUAD, &[8..=8, 11..=14]),
-    kind("CTRIA3", Family::Shell, TRIANGLE, &[7..=7, 11..=13]),
-    kind("CTETRA", Family::Solid, TETRA, &[]),
-    kind("CHEXA", Family::Solid, HEXA, &[]),
-    kind("CPENTA", Family::Solid, PENTA, &[]),
-    kind("CPYRAM", Family::Solid, PYRAMID, &[]),
-    kind("CBAR", Family::Bar, LINE, &[11..=16]),
-    kind("CBEAM", Family::Beam, LINE, &[11..=16]),
-    kind("CROD", Family::Rod, LINE, &[]),
-    kind("CONROD", Family::Rod, LINE, &[]),
-    kind("CTUBE", Family::Tube, LINE, &[]),
-    kind("CQUADR", Family::Shell, QUAD, &[8..=8, 11..=14]),
-    kind("CTRIAR", Family::Shell, TRIANGLE, &[7..=7, 11..=13]),
-    kind("CQUAD8", Family::Shell, CURVED_QUAD, &[11..=14, 16..=16]),
-    kind("CTRIA6", Family::Shell, CURVED_TRIANGLE, &[10..=13]),
-    kind("CSHEAR", Family::Shear, QUAD, &[]),
+    shell("CQUAD4", QUAD, 8),
+    shell("CTRIA3", TRIANGLE, 7),
+    plain("CTETRA", Family::Solid, TETRA),
+    plain("CHEXA", Family::Solid, HEXA),
+    plain("CPENTA", Family::Solid, PENTA),
+    plain("CPYRAM", Family::Solid, PYRAMID),
+    Kind { unapplied: 11..17, ..plain("CBAR", Family::Bar, LINE) },
+    Kind { unapplied: 11..17, ..plain("CBEAM", Family::Beam, LINE) },
+    plain("CROD", Family::Rod, LINE),
+    plain("CONROD", Family::Rod, LINE),
+    plain("CTUBE", Family::Tube, LINE),
+    shell("CQUADR", QUAD, 8),
+    shell("CTRIAR", TRIANGLE, 7),
+    shell("CQUAD8", CURVED_QUAD, 16),
+    shell("CTRIA6", CURVED_TRIANGLE, 10),
+    plain("CSHEAR", Family::Shear, QUAD),
 ];
 
 impl Kind {
@@ -84,15 +86,15 @@ impl Kind {
         KINDS.iter().find(|kind| kind.keyword == keyword)
     }
 
-    /// Whether an element has an offset or corner thicknesses.
-    pub fn is_uneven(&self, entry: &Entry) -> bool {
-        entry.has_any(self.uneven.iter().cloned().flatten())
+    /// Whether an element has something that is not applied.
+    pub fn is_simplified(&self, entry: &Entry) -> bool {
+        entry.has_any(self.unapplied.clone())
     }
 }
 
 /// Where an element gets its area or thickness.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Size {
+pub enum Sizing {
     Property(i64),
     /// From the default property, or that with its own id.
     Blank,
@@ -102,7 +104,8 @@ pub enum Size {
 pub struct Element {
     pub id: i64,
     pub kind: &'static Kind,
-    pub size: Size,
+    pub sizing: Sizing,
+    pub offset: Offset,
     /// The corners, then the middle grids up to the last that is given. 0 is one that is not.
     pub grids: Box<[i64]>,
     pub place: Place,
@@ -110,9 +113,9 @@ pub struct Element {
 
 impl Element {
     pub fn read(kind: &'static Kind, entry: &Entry) -> Result<Self> {
-        let (size, first) = match kind.keyword {
-            "CONROD" => (Size::Area(entry.real(5)?), 2),
-            _ => (entry.optional(2)?.map_or(Size::Blank, Size::Property), 3),
+        let (sizing, first) = match kind.keyword {
+            "CONROD" => (Sizing::Area(entry.real(5)?), 2),
+            _ => (entry.optional(2)?.map_or(Sizing::Blank, Sizing::Property), 3),
         };
         let middles =
             first + kind.topology.corners..first + kind.topology.corners + kind.topology.edges.len();
@@ -121,11 +124,20 @@ impl Element {
             .chain(middles.map(|number| entry.integer(number)))
             .collect::<Result<_>>()?;
         while grids.pop_if(|last| *last == 0).is_some() {}
-        Ok(Self { id: entry.id(1)?, kind, size, grids: grids.as_slice().into(), place: entry.place })
+        let offset = kind.offset.map_or(Ok(Offset::NONE), |number| Offset::read(entry, number))?;
+        Ok(Self {
+            id: entry.id(1)?,
+            kind,
+            sizing,
+            offset,
+            grids: grids.as_slice().into(),
+            place: entry.place,
+        })
     }
 
     pub fn is_same(&self, other: &Self) -> bool {
-        (self.kind.keyword, self.size, &self.grids) == (other.kind.keyword, other.size, &other.grids)
+        (self.kind.keyword, self.sizing, self.offset) == (other.kind.keyword, other.sizing, other.offset)
+            && self.grids == other.grids
     }
 
     /// The grid in the middle of the edge between two corners, if there is one.
@@ -134,5 +146,40 @@ impl Element {
         middles
             .find(|&(&edge, &grid)| grid != 0 && (edge == [from, to] || edge == [to, from]))
             .map(|(_, &grid)| grid)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_faces_of_a_solid_use_each_edge_once_in_each_direction() {
+        for Topology { edges, faces, .. } in [TETRA, PYRAMID, PENTA, HEXA] {
+            let sides = |face: &&'static [usize]| {
+                let face = *face;
+                (0..face.len()).map(move |at| [face[at], face[(at + 1) % face.len()]])
+            };
+            let mut found: Vec<_> = faces.iter().flat_map(sides).collect();
+            let mut right: Vec<_> = edges.iter().flat_map(|&[a, b]| [[a, b], [b, a]]).collect();
+            found.sort();
+            right.sort();
+            assert_eq!(found, right);
+        }
+    }
+
+    #[test]
+    fn each_shell_has_its_offset_in_its_own_field() {
+        for text in [
+            "CQUAD4,1,1,1,2,3,4,,.5",
+            "CTRIA3,1,1,1,2,3,,.5",
+            "CTRIA6,1,1,1,2,3\n,,.5",
+            "CQUAD8,1,1,1,2,3,4\n,,,,,,,,.5",
+        ] {
+            let entry = Entry::from_text(text);
+            let kind = Kind::of(&entry.keyword).unwrap();
+            assert_eq!(Element::read(kind, &entry).unwrap().offset, Offset::Distance(0.5), "{text}");
+            assert!(!kind.is_simplified(&entry));
+        }
     }
 }

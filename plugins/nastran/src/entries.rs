@@ -1,7 +1,10 @@
 //! Joining lines in small, large or free fields into entries: a keyword and its data fields.
 
-use cadconv_core::{ByteSlice, Result, bail};
+use std::hash::Hash;
+
+use cadconv_core::{ByteSlice, Error, Result, bail};
 use cadconv_text::cards::Field;
+use rustc_hash::FxHashMap;
 
 use crate::continuations::OrderedLines;
 use crate::files::{Files, Place};
@@ -85,6 +88,16 @@ impl Entry {
         numbers.into_iter().any(|number| self.field(number).real() != Ok(0.0))
     }
 
+    fn start_with(&mut self, line: &Line) {
+        if let Some(words) = line.begin_words() {
+            self.start(b"BEGIN", line.place);
+            words.for_each(|word| self.push(word, line.place.line));
+        } else {
+            self.start(line.head().trim_end_with(|last| last == '*' || last == ' '), line.place);
+            self.push_line(line);
+        }
+    }
+
     fn push_line(&mut self, line: &Line) {
         line.for_each_field(|field| self.push(field, line.place.line));
         self.is_free |= line.is_free;
@@ -96,8 +109,7 @@ pub fn for_each(files: &mut Files, mut visit: impl FnMut(&Entry) -> Result<()>) 
     let mut lines = OrderedLines::new(files)?;
     let (mut entry, mut next) = (Entry::default(), lines.next(files)?);
     while let Some(first) = next {
-        entry.start(first.head().trim_end_with(|last| last == '*' || last == ' '), first.place);
-        entry.push_line(&first);
+        entry.start_with(&first);
         next = lines.next(files)?;
         while let Some(line) = next.as_ref().filter(|line| line.is_continuation()) {
             entry.push_line(line);
@@ -105,5 +117,35 @@ pub fn for_each(files: &mut Files, mut visit: impl FnMut(&Entry) -> Result<()>) 
         }
         visit(&entry).map_err(|error| files.locate(entry.place, error))?;
     }
+    if let Some(place) = files.early_end {
+        files.warn(place, "this ENDDATA ends the deck, so the cards after its file's INCLUDE are not read");
+    }
     Ok(())
+}
+
+/// Enters what a card defines in a table. It may be defined again, but only in the same way.
+pub fn define<K: Eq + Hash, V: PartialEq + Copy>(
+    table: &mut FxHashMap<K, (V, Place)>,
+    key: K,
+    value: V,
+    entry: &Entry,
+) -> Result<()> {
+    let &mut (first, place) = table.entry(key).or_insert((value, entry.place));
+    if first == value { Ok(()) } else { Err(defined_twice(place, entry.place)) }
+}
+
+pub fn defined_twice(first: Place, second: Place) -> Error {
+    let file = if first.file == second.file { "" } else { " of another file" };
+    Error::new(format_args!("its id is defined differently on line {}{file}", first.line))
+}
+
+#[cfg(test)]
+impl Entry {
+    /// The entry that all the lines of a text make.
+    pub fn from_text(text: &str) -> Self {
+        let (mut entry, mut lines) = (Self::default(), Line::all(text));
+        entry.start_with(&lines.next().unwrap());
+        lines.for_each(|line| entry.push_line(&line));
+        entry
+    }
 }

@@ -1,20 +1,20 @@
 //! The lines of bulk data in a deck and the files that it includes, and where each came from.
 
-use std::ffi::OsStr;
 use std::fmt::Display;
-use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 use cadconv_core::log::warn;
-use cadconv_core::{ByteSlice, Error, Host, Input, Limit, Position, Result, bail};
+use cadconv_core::{Error, Host, Input, Limit, Position, Result, bail};
 use cadconv_text::cards::{Card, Cards};
 use cadconv_text::{Scanner, quote};
+
+use crate::includes;
 
 /// What an include counts for, however small its file.
 const LEAST_INCLUDE_BYTES: u64 = 4096;
 
 /// A line of one of the files.
-#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Default)]
 pub struct Place {
     pub file: u32,
     pub line: u32,
@@ -34,6 +34,10 @@ pub struct Files<'a> {
     /// The size of all files, each counted once.
     file_bytes: u64,
     pub cursor: Cursor<'a>,
+    /// While the start of the bulk data is looked for, the includes that were not found.
+    missing: Option<Vec<(Place, Vec<u8>)>>,
+    /// An ENDDATA in an included file, after which the files that include it go on.
+    pub early_end: Option<Place>,
 }
 
 /// How far the files have been read. A copy lets them be read again from there.
@@ -43,27 +47,57 @@ pub struct Cursor<'a> {
     open: Vec<(u32, Cards<'a>)>,
     /// The size of the files each time that they were included, which a small deck can multiply.
     included_bytes: u64,
+    /// A line that has been read and is to come once more.
+    repeated: Option<(Place, Card<'a>)>,
 }
 
 impl<'a> Files<'a> {
-    /// Starts after `BEGIN BULK`, or at the top if there is none.
+    /// Starts at the bulk data, which is the whole deck if it has no control sections.
     pub fn new(host: &Host<'a>, input: &Input<'a>) -> Result<Self> {
         let (text, identity) = (input.text()?, input.path().canonicalize().ok());
-        let top = Cursor { open: vec![(0, Cards::new(text))], included_bytes: 0 };
-        let main = File { input: *input, text, identity };
-        let mut files =
-            Self { host: *host, files: vec![main], file_bytes: text.len() as u64, cursor: top.clone() };
-        while let Some((_, card)) = files.next_line()? {
+        let top = Cursor { open: vec![(0, Cards::new(text))], included_bytes: 0, repeated: None };
+        let mut files = Self {
+            host: *host,
+            files: vec![File { input: *input, text, identity }],
+            file_bytes: text.len() as u64,
+            cursor: top.clone(),
+            missing: Some(Vec::new()),
+            early_end: None,
+        };
+        let (has_control, missing) = (files.pass_control_sections()?, files.missing.take());
+        if !has_control {
+            return Ok(Self { cursor: top, ..files });
+        }
+        for (place, name) in missing.into_iter().flatten() {
+            files.warn(
+                place,
+                format_args!("{}; it comes before the bulk data, so it is skipped", not_found(&name)),
+            );
+        }
+        Ok(files)
+    }
+
+    /// Reads up to `BEGIN BULK`, or up to another BEGIN line after `CEND`. Returns whether there is one.
+    fn pass_control_sections(&mut self) -> Result<bool> {
+        let mut has_case_control = false;
+        while let Some((place, mut card)) = self.next_line()? {
             let mut words = Scanner::new(card.text());
-            if words.keyword("BEGIN") && words.keyword("BULK") {
-                return Ok(files);
+            has_case_control |= words.keyword("CEND");
+            if words.keyword("BEGIN") {
+                let is_main = words.keyword("BULK") && !words.words().any(|word| word.contains(&b'='));
+                card.unindent();
+                self.cursor.repeated = Some((place, card));
+                return Ok(is_main || has_case_control);
             }
         }
-        Ok(Self { cursor: top, ..files })
+        Ok(false)
     }
 
     /// The next line before `ENDDATA` that has more than a comment, without that.
     pub fn next_line(&mut self) -> Result<Option<(Place, Card<'a>)>> {
+        if self.cursor.repeated.is_some() {
+            return Ok(self.cursor.repeated.take());
+        }
         while let Some((file, cards)) = self.cursor.open.last_mut() {
             let Some(mut card) = cards.next() else {
                 self.cursor.open.pop();
@@ -71,9 +105,12 @@ impl<'a> Files<'a> {
             };
             let place = Place { file: *file, line: card.line() as u32 };
             if card.starts_with("ENDDATA") {
-                self.cursor.open.clear();
+                self.cursor.open.pop();
+                let mut rest = self.cursor.open.drain(..).rev().flat_map(|(_, cards)| cards);
+                let next = rest.find(|card| !card.starts_with("$"));
+                self.early_end = next.filter(|card| !card.starts_with("ENDDATA")).map(|_| place);
             } else if card.starts_with("INCLUDE") {
-                let included = included_name(&card, cards).and_then(|name| self.include(&name, place.file));
+                let included = includes::name(&card, cards).and_then(|name| self.include(&name, place));
                 included.map_err(|error| self.locate(place, error))?;
             } else {
                 card.drop_comment(b'$');
@@ -85,21 +122,28 @@ impl<'a> Files<'a> {
         Ok(None)
     }
 
-    fn include(&mut self, name: &[u8], within: u32) -> Result<()> {
-        let beside = |file: u32| {
-            let folder = self.files[file as usize].input.path().parent().unwrap_or(Path::new(""));
-            folder.join(OsStr::from_bytes(name))
+    fn include(&mut self, name: &[u8], place: Place) -> Result<()> {
+        let folder = |file: u32| self.files[file as usize].input.path().parent().unwrap_or(Path::new(""));
+        let folders = [folder(place.file), folder(0)];
+        let found = includes::find(name, &folders);
+        let is_moved = found.is_none();
+        let Some(path) = found.or_else(|| includes::find_moved(name, &folders)) else {
+            self.missing.as_mut().ok_or_else(|| not_found(name))?.push((place, name.into()));
+            return Ok(());
         };
-        let found =
-            [within, 0].into_iter().map(beside).find_map(|path| Some((path.canonicalize().ok()?, path)));
-        let Some((identity, path)) = found else { bail!("the included file {} was not found", quote(name)) };
-        let (identity, limits) = (Some(identity), self.host.limits());
+        let (identity, limits) = (Some(path.canonicalize()?), self.host.limits());
         let file = self.files.iter().position(|file| file.identity == identity).unwrap_or(self.files.len());
         if self.cursor.open.iter().any(|&(open, _)| open as usize == file) {
             bail!("{} includes itself", quote(name));
         } else if file == self.files.len() {
             let input =
                 self.host.open(&path).map_err(|error| Error::new(error.cause()).about(quote(name)))?;
+            if is_moved {
+                self.warn(
+                    place,
+                    format_args!("{}; reading {} in its place", not_found(name), path.display()),
+                );
+            }
             self.file_bytes += input.bytes().len() as u64;
             self.files.push(File { input, text: input.text()?, identity });
         }
@@ -130,20 +174,6 @@ impl<'a> Files<'a> {
     }
 }
 
-/// The name after INCLUDE. One in quotes may run over further lines.
-fn included_name(card: &Card, further: &mut Cards) -> Result<Vec<u8>> {
-    let rest = card.text().trim_ascii_start()["INCLUDE".len()..].trim_ascii_start();
-    let [mark @ (b'\'' | b'"'), quoted @ ..] = rest else {
-        let name = rest.split_str("$").next().unwrap_or_default().trim_ascii();
-        return if name.is_empty() { Err(Error::new("it names no file")) } else { Ok(name.into()) };
-    };
-    let (mut name, mut piece) = (Vec::new(), quoted.to_vec());
-    loop {
-        let end = piece.find_byte(*mark);
-        name.extend(piece[..end.unwrap_or(piece.len())].trim_ascii());
-        if end.is_some() {
-            return Ok(name);
-        }
-        piece = further.next().ok_or_else(|| Error::new("the name lacks its closing quote"))?.text().to_vec();
-    }
+fn not_found(name: &[u8]) -> Error {
+    Error::new(format_args!("the included file {} was not found", quote(name)))
 }

@@ -25,6 +25,12 @@ impl<'a> Line<'a> {
         }
     }
 
+    /// If it starts a partition, the words after its BEGIN, which are in no fixed columns.
+    pub fn begin_words(&self) -> Option<impl Iterator<Item = Field<'_>>> {
+        let words = self.card.text().split(|byte| b" ,=".contains(byte)).filter(|word| !word.is_empty());
+        self.card.starts_with("BEGIN").then(|| words.skip(1).map(Field))
+    }
+
     pub fn is_continuation(&self) -> bool {
         match self.head().first() {
             None | Some(b'+' | b'*') => true,
@@ -73,5 +79,40 @@ impl<'a> Line<'a> {
         let is_marker = rest.peek().is_none()
             || rest.all(Field::is_blank) && (marker.is_blank() || marker.real().is_err());
         is_marker.then_some(marker)
+    }
+}
+
+#[cfg(test)]
+impl Line<'static> {
+    /// The lines of a text.
+    pub fn all(text: &str) -> impl Iterator<Item = Self> {
+        let cards = cadconv_text::cards::Cards::new(text.to_owned().leak().as_bytes());
+        cards.map(|card| Self::new((Place { file: 0, line: card.line() as u32 }, card)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The data fields, joined by `|`, and the closing marker.
+    fn split(text: &str) -> (String, String) {
+        let (line, mut fields) = (Line::all(text).next().unwrap(), Vec::new());
+        line.for_each_field(|field| fields.push(field.text().escape_ascii().to_string()));
+        (fields.join("|"), line.closing_marker().escape_ascii().to_string())
+    }
+
+    #[test]
+    fn fixed_fields_may_touch_and_be_small_or_large() {
+        assert_eq!(split("GRID           11234567812345678"), ("1|12345678|12345678|||||".into(), "".into()));
+        let large = format!("{:8}{:>16}{:16}{:16}{:16}*G1", "GRID*", 1, "", "1.2345678901", "2.");
+        assert_eq!(split(&large), ("1||1.2345678901|2.".into(), "G1".into()));
+    }
+
+    #[test]
+    fn the_tenth_free_field_is_a_marker_unless_data_goes_on() {
+        assert_eq!(split("A,1,2,3,4,5,6,7,8,+M"), ("1|2|3|4|5|6|7|8".into(), "M".into()));
+        assert_eq!(split("A,1,,,,,,,,+M,,,"), ("1|||||||".into(), "M".into()));
+        assert_eq!(split("A,1,2,3,4,5,6,7,8,9,10"), ("1|2|3|4|5|6|7|8|9|10||||||".into(), "".into()));
     }
 }

@@ -1,11 +1,12 @@
 //! Grids and coordinate systems, which may depend on each other to any depth.
 
+use std::cell::RefCell;
+
 use cadconv_core::{Error, Result};
 use glam::{DAffine3, DVec3};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::deck::define;
-use crate::entries::Entry;
+use crate::entries::{Entry, define};
 use crate::files::{Files, Place};
 
 const BASIC: i64 = 0;
@@ -31,15 +32,21 @@ enum Anchors {
 #[derive(Default)]
 pub struct Points {
     grids: FxHashMap<i64, (Location, Place)>,
+    /// POINT cards, which serve to place superelements.
+    points: FxHashMap<i64, (Location, Place)>,
     systems: FxHashMap<i64, ((Coordinates, Anchors), Place)>,
     default_system: i64,
     /// The systems that have been worked out.
-    frames: FxHashMap<i64, (Coordinates, DAffine3)>,
+    frames: RefCell<FxHashMap<i64, (Coordinates, DAffine3)>>,
 }
 
 impl Points {
     pub fn take_grid(&mut self, entry: &Entry) -> Result<()> {
         define(&mut self.grids, entry.id(1)?, Location(entry.optional(2)?, vector(entry, 3)?), entry)
+    }
+
+    pub fn take_point(&mut self, entry: &Entry) -> Result<()> {
+        define(&mut self.points, entry.id(1)?, Location(Some(entry.integer(2)?), vector(entry, 3)?), entry)
     }
 
     pub fn take_defaults(&mut self, entry: &Entry) -> Result<()> {
@@ -64,10 +71,21 @@ impl Points {
     }
 
     /// Where a grid is in the basic system. `user` is the card that names it.
-    pub fn position(&mut self, id: i64, user: Place, files: &Files) -> Result<DVec3> {
-        let (location, place) = self.grid(id, user, files)?;
-        if let Some(system) = self.unsettled(location) {
-            self.settle(system, place, files)?;
+    pub fn position(&self, id: i64, user: Place, files: &Files) -> Result<DVec3> {
+        self.locate(self.grid(id, user, files)?, files)
+    }
+
+    /// Where a grid or a POINT is in the basic system.
+    pub fn anchor(&self, id: i64, user: Place, files: &Files) -> Result<DVec3> {
+        self.locate(
+            self.grid(id, user, files).or_else(|error| self.points.get(&id).copied().ok_or(error))?,
+            files,
+        )
+    }
+
+    fn locate(&self, (location, place): (Location, Place), files: &Files) -> Result<DVec3> {
+        if let Some(system) = self.unresolved(location) {
+            self.resolve(system, place, files)?;
         }
         Ok(self.in_basic(location))
     }
@@ -78,13 +96,13 @@ impl Points {
     }
 
     /// The system of a location, if it has yet to be worked out.
-    fn unsettled(&self, Location(system, _): Location) -> Option<i64> {
+    fn unresolved(&self, Location(system, _): Location) -> Option<i64> {
         Some(system.unwrap_or(self.default_system))
-            .filter(|system| *system != BASIC && !self.frames.contains_key(system))
+            .filter(|system| *system != BASIC && !self.frames.borrow().contains_key(system))
     }
 
     /// Works out a system and those that it rests on, with a stack of its own.
-    fn settle(&mut self, system: i64, user: Place, files: &Files) -> Result<()> {
+    fn resolve(&self, system: i64, user: Place, files: &Files) -> Result<()> {
         let (mut stack, mut started) = (vec![(system, user)], FxHashSet::from_iter([system]));
         while let Some(&(id, user)) = stack.last() {
             let fault = |place, cause| {
@@ -98,20 +116,15 @@ impl Points {
                     [self.grid(a, place, files)?, self.grid(b, place, files)?, self.grid(c, place, files)?]
                 }
             };
-            match anchors.iter().find_map(|&(location, place)| Some((self.unsettled(location)?, place))) {
+            match anchors.iter().find_map(|&(location, place)| Some((self.unresolved(location)?, place))) {
                 Some((needed, _)) if !started.insert(needed) => {
                     return Err(fault(place, "is defined in a circle"));
                 }
                 Some(needed) => stack.push(needed),
                 None => {
                     let frame = frame(anchors.map(|(location, _)| self.in_basic(location)));
-                    self.frames.insert(
-                        id,
-                        (
-                            coordinates,
-                            frame.ok_or_else(|| fault(place, "is defined by three points in a line"))?,
-                        ),
-                    );
+                    let frame = frame.ok_or_else(|| fault(place, "is defined by three points in a line"))?;
+                    self.frames.borrow_mut().insert(id, (coordinates, frame));
                     stack.pop();
                 }
             }
@@ -120,7 +133,8 @@ impl Points {
     }
 
     fn in_basic(&self, Location(system, values): Location) -> DVec3 {
-        let Some((coordinates, frame)) = self.frames.get(&system.unwrap_or(self.default_system)) else {
+        let frames = self.frames.borrow();
+        let Some((coordinates, frame)) = frames.get(&system.unwrap_or(self.default_system)) else {
             return values;
         };
         let [(sine, cosine), (sine_around, cosine_around)] =
@@ -137,8 +151,32 @@ fn vector(entry: &Entry, first: usize) -> Result<DVec3> {
     Ok(DVec3::new(entry.real(first)?, entry.real(first + 1)?, entry.real(first + 2)?))
 }
 
-fn frame([origin, on_z, in_xz]: [DVec3; 3]) -> Option<DAffine3> {
+/// The axes that three points give; none if they are in a line.
+pub fn frame([origin, on_z, in_xz]: [DVec3; 3]) -> Option<DAffine3> {
     let z = (on_z - origin).try_normalize()?;
     let (y, sine) = z.cross((in_xz - origin).try_normalize()?).normalize_and_length();
     (sine > 1e-9).then(|| DAffine3::from_cols(y.cross(z), y, z, origin))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_frame_has_z_towards_the_second_point_and_x_on_the_side_of_the_third() {
+        let found = frame([DVec3::ONE, DVec3::new(4.0, 1.0, 1.0), DVec3::new(9.0, 3.0, 1.0)]);
+        assert_eq!(found, Some(DAffine3::from_cols(DVec3::Y, DVec3::Z, DVec3::X, DVec3::ONE)));
+        assert_eq!(frame([DVec3::ZERO, DVec3::ONE, DVec3::splat(2.0)]), None);
+    }
+
+    #[test]
+    fn cylindrical_and_spherical_angles_are_in_degrees() {
+        let points = Points::default();
+        for (id, coordinates) in [(1, Coordinates::Cylindrical), (2, Coordinates::Spherical)] {
+            points.frames.borrow_mut().insert(id, (coordinates, DAffine3::IDENTITY));
+        }
+        let at = |system| points.in_basic(Location(Some(system), DVec3::new(2.0, 90.0, 180.0)));
+        assert!(at(1).abs_diff_eq(DVec3::new(0.0, 2.0, 180.0), 1e-12));
+        assert!(at(2).abs_diff_eq(DVec3::new(-2.0, 0.0, 0.0), 1e-12));
+    }
 }

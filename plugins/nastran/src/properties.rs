@@ -5,8 +5,7 @@ use std::f64::consts::PI;
 use cadconv_core::{Result, bail};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::deck::define;
-use crate::entries::Entry;
+use crate::entries::{Entry, define};
 use crate::files::Place;
 
 /// The elements that a property card is meant for. Each family may have ids of its own.
@@ -27,7 +26,7 @@ impl Family {
     }
 
     /// The families whose cards will do for its elements.
-    fn kin(self) -> &'static [Self] {
+    fn compatible(self) -> &'static [Self] {
         match self {
             Self::Bar | Self::Beam | Self::Rod | Self::Tube => {
                 &[Self::Bar, Self::Beam, Self::Rod, Self::Tube]
@@ -38,13 +37,59 @@ impl Family {
     }
 }
 
-/// An area or a thickness, and whether the card also has an offset or a taper.
-pub type Reading = (f64, bool);
+/// How far a shell lies in front of its grids.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Offset {
+    Distance(f64),
+    /// The grids are on its front.
+    Top,
+    /// The grids are on its back.
+    Bottom,
+}
+
+impl Offset {
+    pub const NONE: Self = Self::Distance(0.0);
+
+    /// Reads a number, or one of OptiStruct's words.
+    pub fn read(entry: &Entry, number: usize) -> Result<Self> {
+        match entry.field(number) {
+            field if field.is("TOP") => Ok(Self::Top),
+            field if field.is("BOTTOM") => Ok(Self::Bottom),
+            _ => entry.real(number).map(Self::Distance),
+        }
+    }
+
+    /// The distance from the grids to the mid-surface.
+    pub fn distance(self, thickness: f64) -> f64 {
+        match self {
+            Self::Distance(distance) => distance,
+            Self::Top => -thickness / 2.0,
+            Self::Bottom => thickness / 2.0,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Size {
+    /// An area or a thickness; 0 if the card gives none.
+    pub value: f64,
+    /// How far a laminate's mid-surface is in front of its element.
+    pub offset: f64,
+}
+
+impl Size {
+    pub fn centered(value: f64) -> Self {
+        Self { value, offset: 0.0 }
+    }
+}
+
+/// A size, and whether the card also has a taper.
+pub type Reading = (Size, bool);
 type Reader = fn(&Entry) -> Result<Reading>;
 
 /// The family of a property card, and how it is read.
 pub fn card(keyword: &str) -> Option<(Family, Reader)> {
-    let third: Reader = |entry| Ok((entry.real(3)?, false));
+    let third: Reader = |entry| Ok((Size::centered(entry.real(3)?), false));
     Some(match keyword {
         "PBAR" => (Family::Bar, third),
         "PBARL" => (Family::Bar, |entry| Ok((section(entry)?.0, false))),
@@ -62,21 +107,21 @@ pub fn card(keyword: &str) -> Option<(Family, Reader)> {
 
 #[derive(Default)]
 pub struct Properties {
-    sizes: FxHashMap<(i64, Family), (f64, Place)>,
+    sizes: FxHashMap<(i64, Family), (Size, Place)>,
     families: FxHashSet<Family>,
     /// The ids of property cards that give no size, such as PLPLANE.
     unread: FxHashSet<i64>,
 }
 
 impl Properties {
-    /// Returns whether the card has an offset or a taper.
+    /// Returns whether the card has a taper.
     pub fn take(&mut self, entry: &Entry, family: Family, read: Reader) -> Result<bool> {
-        let (size, is_uneven) = read(entry)?;
-        if size < 0.0 {
+        let (size, is_tapered) = read(entry)?;
+        if size.value < 0.0 {
             bail!("its area or thickness is negative");
         }
         self.families.insert(family);
-        define(&mut self.sizes, (entry.id(1)?, family), size, entry).map(|()| is_uneven)
+        define(&mut self.sizes, (entry.id(1)?, family), size, entry).map(|()| is_tapered)
     }
 
     /// Notes the id of a card that is skipped, if it looks like a property.
@@ -86,18 +131,18 @@ impl Properties {
         self.unread.extend(entry.integer(1).ok().filter(|_| entry.keyword.starts_with('P') && !is_other));
     }
 
-    /// The area or thickness for an element of some family; 0 if the card gives none.
-    pub fn size(&self, id: i64, family: Family) -> Option<f64> {
+    /// The area or thickness for an element of some family.
+    pub fn size(&self, id: i64, family: Family) -> Option<Size> {
         [family]
             .iter()
-            .chain(family.kin())
+            .chain(family.compatible())
             .find_map(|&family| self.sizes.get(&(id, family)))
             .map(|&(size, _)| size)
     }
 
     /// Whether the lack of a size is a mistake, as opposed to a bare mesh or a card that is not read.
     pub fn is_missing(&self, id: i64, family: Family) -> bool {
-        !self.unread.contains(&id) && family.kin().iter().any(|family| self.families.contains(family))
+        !self.unread.contains(&id) && family.compatible().iter().any(|family| self.families.contains(family))
     }
 }
 
@@ -110,16 +155,15 @@ fn differs(entry: &Entry, number: usize, value: f64) -> bool {
 fn beam(entry: &Entry) -> Result<Reading> {
     let area = entry.real(3)?;
     let is_station = |&first: &usize| ["YES", "YESA", "NO"].iter().any(|word| entry.field(first).is(word));
-    Ok((
-        area,
-        (9..entry.field_count()).step_by(8).filter(is_station).any(|first| differs(entry, first + 2, area)),
-    ))
+    let mut stations = (9..entry.field_count()).step_by(8).filter(is_station);
+    Ok((Size::centered(area), stations.any(|first| differs(entry, first + 2, area))))
 }
 
 fn tube(entry: &Entry) -> Result<Reading> {
     let (diameter, wall) = (entry.real(3)?, entry.real(4)?);
     let bore = if wall == 0.0 { 0.0 } else { (diameter - 2.0 * wall).max(0.0) };
-    Ok((PI / 4.0 * (diameter * diameter - bore * bore), entry.has_any([6]) && differs(entry, 6, diameter)))
+    let area = PI / 4.0 * (diameter * diameter - bore * bore);
+    Ok((Size::centered(area), entry.has_any([6]) && differs(entry, 6, diameter)))
 }
 
 /// The plies start at field 9 and have `width` fields each, the thickness being `offset` after the first.
@@ -134,7 +178,13 @@ fn laminate(entry: &Entry, width: usize, offset: usize) -> Result<Reading> {
         }
     }
     let total = if entry.field(8).is("SYM") { 2.0 * total } else { total };
-    Ok((total, differs(entry, 2, -total / 2.0)))
+    // Z0 is the distance to the back of the laminate. Programs that write it for a centred one round it.
+    let offset = match Offset::read(entry, 2)? {
+        Offset::Distance(_) if !differs(entry, 2, -total / 2.0) => 0.0,
+        Offset::Distance(back) => back + total / 2.0,
+        word => word.distance(total),
+    };
+    Ok((Size { value: total, offset }, false))
 }
 
 /// A section from NASTRAN's library. One of an unknown type has the area 0.
@@ -156,7 +206,7 @@ fn section(entry: &Entry) -> Result<Reading> {
         b"HAT" => (4, |[a, b, c, d, ..]| b * (2.0 * a + c + 2.0 * d - 2.0 * b)),
         b"BOX1" => (6, |[a, b, c, d, e, f]| a * b - (a - e - f) * (b - c - d)),
         b"I" => (6, |[a, b, c, d, e, f]| b * e + c * f + (a - e - f) * d),
-        _ => return Ok((0.0, false)),
+        _ => return Ok((Size::default(), false)),
     };
     let mut dimensions = [0.0; 6];
     for (dimension, number) in dimensions.iter_mut().zip(9..9 + count) {
@@ -164,8 +214,36 @@ fn section(entry: &Entry) -> Result<Reading> {
     }
     // On a PBEAML a mass, a word and a position come between one station's dimensions and the next.
     let mut stations = (9..entry.field_count()).step_by(count + 3).skip(1);
-    Ok((
-        area(dimensions),
-        stations.any(|first| (0..count).any(|at| differs(entry, first + at, dimensions[at]))),
-    ))
+    let is_tapered = stations.any(|first| (0..count).any(|at| differs(entry, first + at, dimensions[at])));
+    Ok((Size::centered(area(dimensions)), is_tapered))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn read(text: &str) -> Reading {
+        let entry = Entry::from_text(text);
+        card(&entry.keyword).unwrap().1(&entry).unwrap()
+    }
+
+    #[test]
+    fn a_laminate_adds_its_plies_and_starts_at_z0() {
+        for (head, value, offset) in [
+            ("PCOMP,1", 3.0, 0.0),
+            ("PCOMP,1,,,,,,,SYM", 6.0, 0.0),
+            ("PCOMP,1,0.", 3.0, 1.5),
+            ("PCOMP,1,-1.50001", 3.0, 0.0),
+            ("PCOMP,1,TOP", 3.0, -1.5),
+        ] {
+            assert_eq!(read(&format!("{head}\n,1,.5,,,1\n,1,2.")).0, Size { value, offset }, "{head}");
+        }
+    }
+
+    #[test]
+    fn sections_have_their_areas_and_tapers_are_noticed() {
+        assert_eq!(read("PBARL,1,1,,I\n,10.,6.,4.,1.,2.,3."), (Size::centered(12.0 + 12.0 + 5.0), false));
+        assert_eq!(read("PBEAML,1,1,,BAR\n,2.,3.,,YES,1.,2.,4."), (Size::centered(6.0), true));
+        assert_eq!(read("PTUBE,1,1,4.,1."), (Size::centered(3.0 * PI), false));
+    }
 }

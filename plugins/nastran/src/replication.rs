@@ -84,3 +84,21 @@ fn sum(value: Field, step: Field) -> Option<String> {
         _ => Some(format!("{:e}", value.real().ok()? + step.real().ok()?)),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn fields_are_copied_raised_and_repeated() {
+        let (mut replicator, mut grids) = (Replicator::default(), Vec::new());
+        for text in ["GRID,1,,1.,7.", "=,*(2),=,*.5,==", "=(2)"] {
+            let visit = |entry: &Entry| {
+                grids.push((entry.integer(1)?, entry.real(3)?, entry.real(4)?));
+                Ok(())
+            };
+            replicator.expand(&Entry::from_text(text), &Limits::default(), visit).unwrap();
+        }
+        assert_eq!(grids, [(1, 1.0, 7.0), (3, 1.5, 7.0), (5, 2.0, 7.0), (7, 2.5, 7.0)]);
+    }
+}

@@ -22,7 +22,7 @@ struct Face {
 }
 
 /// None if no face is left.
-pub fn skin(elements: &[&Element], tolerance: f64, locator: &mut Locator) -> Result<Option<MeshSolid>> {
+pub fn skin(elements: &[&Element], tolerance: f64, locator: &Locator) -> Result<Option<MeshSolid>> {
     let mut faces = all_faces(elements, locator)?;
     faces.sort_unstable_by_key(|face| face.key.iter().fold(0, |all, &corner| all << 32 | u128::from(corner)));
     let faces =
@@ -30,11 +30,7 @@ pub fn skin(elements: &[&Element], tolerance: f64, locator: &mut Locator) -> Res
     let mut surface = Surface::default();
     for face in without_split_quads(faces) {
         let element = elements[face.element as usize];
-        let mut corners = element.kind.topology.faces[usize::from(face.number)].to_vec();
-        if face.is_backward {
-            corners[1..].reverse();
-        }
-        surface.add_face(element, &corners, locator)?;
+        surface.add_face(element, face.number.into(), face.is_backward, locator)?;
     }
     let mut solid = MeshSolid::new(surface.mesh);
     // Elements with and without middle grids may meet, and a flat one has no outside of its own.
@@ -47,7 +43,7 @@ pub fn skin(elements: &[&Element], tolerance: f64, locator: &mut Locator) -> Res
 }
 
 /// The faces that have three distinct corners or more. Every grid is looked up, so that none can be missing.
-fn all_faces(elements: &[&Element], locator: &mut Locator) -> Result<Vec<Face>> {
+fn all_faces(elements: &[&Element], locator: &Locator) -> Result<Vec<Face>> {
     let mut faces =
         Vec::with_capacity(elements.iter().map(|element| element.kind.topology.faces.len()).sum());
     let (mut known, mut grids) = (FxHashMap::<i64, (u32, DVec3)>::default(), Vec::new());

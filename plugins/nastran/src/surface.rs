@@ -1,8 +1,7 @@
-//! The triangles of elements' faces, and the primitive that a property's shells make.
+//! The triangles of elements' faces.
 
-use cadconv_core::{Mesh, MeshSolid, Mode, Result, Winding};
-use cadconv_geometry::{edges, thicken, turn_outward, weld};
-use glam::DVec3;
+use cadconv_core::{Mesh, Result};
+use glam::{DAffine3, DVec3};
 use rustc_hash::FxHashMap;
 
 use crate::elements::Element;
@@ -11,14 +10,20 @@ use crate::points::Points;
 
 /// Finds grids in millimetres.
 pub struct Locator<'a> {
-    pub points: Points,
+    pub points: &'a Points,
     pub files: &'a Files<'a>,
     pub unit: f64,
+    /// Where a superelement goes, in the deck's units.
+    pub placement: DAffine3,
 }
 
 impl Locator<'_> {
-    pub fn position(&mut self, grid: i64, user: &Element) -> Result<DVec3> {
-        Ok(self.points.position(grid, user.place, self.files)? * self.unit)
+    pub fn position(&self, grid: i64, user: &Element) -> Result<DVec3> {
+        Ok(self.placement.transform_point3(self.points.position(grid, user.place, self.files)?) * self.unit)
+    }
+
+    pub fn is_mirrored(&self) -> bool {
+        self.placement.matrix3.determinant() < 0.0
     }
 }
 
@@ -30,8 +35,18 @@ pub struct Surface {
 }
 
 impl Surface {
-    /// Adds the face through some corners of an element, with the middle grids of its edges.
-    pub fn add_face(&mut self, element: &Element, corners: &[usize], locator: &mut Locator) -> Result<()> {
+    /// Adds one of the faces of an element, with the middle grids of its edges.
+    pub fn add_face(
+        &mut self,
+        element: &Element,
+        face: usize,
+        is_backward: bool,
+        locator: &Locator,
+    ) -> Result<()> {
+        let mut corners = element.kind.topology.faces[face].to_vec();
+        if is_backward {
+            corners[1..].reverse();
+        }
         let mut vertex = |grid: i64| -> Result<u32> {
             if let Some(&vertex) = self.vertices.get(&grid) {
                 return Ok(vertex);
@@ -68,33 +83,4 @@ impl Surface {
             self.mesh.push_face(&[a, b, c]);
         }
     }
-}
-
-/// The primitive of some shells with a thickness in millimetres; none if they have no area.
-pub fn shell(
-    elements: &[&Element],
-    thickness: f64,
-    tolerance: f64,
-    locator: &mut Locator,
-) -> Result<Option<MeshSolid>> {
-    let mut surface = Surface::default();
-    for element in elements {
-        surface.add_face(element, element.kind.topology.faces[0], locator)?;
-    }
-    let mut solid = MeshSolid::new(surface.mesh);
-    weld(&mut solid.mesh, tolerance);
-    if solid.mesh.corners.is_empty() {
-        return Ok(None);
-    }
-    turn_outward(&mut solid.mesh);
-    if thickness <= tolerance {
-        let facts = edges(solid.mesh.view());
-        solid.mode = if facts.is_closed() { Mode::Solid } else { Mode::Surface };
-        solid.winding = if facts.inconsistent == 0 { Winding::CounterClockwise } else { Winding::Unknown };
-    } else if let Some(mesh) = thicken(solid.mesh.view(), [-thickness / 2.0, thickness / 2.0]) {
-        (solid.mesh, solid.winding) = (mesh, Winding::CounterClockwise);
-    } else {
-        (solid.mode, solid.thicknesses) = (Mode::Plate, vec![thickness; solid.mesh.triangles().len()]);
-    }
-    Ok(Some(solid))
 }
