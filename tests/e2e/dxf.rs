@@ -1,12 +1,12 @@
 //! `dxf-g` and `g-dxf`.
 
-use cadconv_core::{Body, Color};
-use cadconv_primitives::{Shape, kind_name};
+use cadconv_core::{Body, ByteSlice, Color};
+use cadconv_primitives::{Segment, Shape, Sketch, kind_name};
 
 use crate::support::models::{self, TABLE_VOLUME, ball, members, names, object};
 use crate::support::{Sandbox, assert_has, assert_near};
 
-/// A file from sections, each given as codes and values parted by blanks.
+/// A file from sections, each given as codes and values separated by blanks.
 fn dxf(sections: &[(&str, &str)]) -> String {
     let words: String =
         sections.iter().map(|(name, groups)| format!("0 SECTION 2 {name} {groups} 0 ENDSEC ")).collect();
@@ -15,6 +15,16 @@ fn dxf(sections: &[(&str, &str)]) -> String {
 
 /// A 2 x 3 rectangle.
 const QUAD: &str = "0 3DFACE 8 L 11 2 12 2 22 3 23 3";
+/// A MESH with a volume of 4.
+const TETRAHEDRON: &str = "0 MESH 91 0 92 4 10 0 10 2 10 0 20 3 10 0 30 4 93 16 \
+    90 3 90 0 90 2 90 1 90 3 90 0 90 1 90 3 90 3 90 1 90 2 90 3 90 3 90 2 90 0 90 3 94 0";
+
+fn sketch(sandbox: &Sandbox, database: &str) -> Sketch {
+    let model = sandbox.database(database);
+    let Body::Primitive(stored) = &object(&model, "sketch.1").body else { panic!() };
+    let Ok(Shape::Sketch(sketch)) = Shape::decode(stored) else { panic!() };
+    sketch
+}
 
 #[test]
 fn it_goes_out_and_back_with_its_layers_and_colours() {
@@ -128,7 +138,7 @@ fn a_closed_polygon_mesh_is_covered_once() {
 
 #[test]
 fn curves_become_a_sketch_and_points_spheres() {
-    let spline = "0 SPLINE 71 2 40 0 40 0 40 0 40 1 40 1 40 1 10 100 10 101 20 2 10 102";
+    let spline = "0 SPLINE 71 1 40 0 40 0 40 1 40 2 40 2 10 100 10 101 20 1 10 102";
     let entities = format!(
         "0 CIRCLE 40 5 0 ARC 10 20 40 1 50 0 51 30 0 LWPOLYLINE 70 1 10 50 10 51 10 51 20 1 {spline} 0 POINT 30 9"
     );
@@ -136,11 +146,196 @@ fn curves_become_a_sketch_and_points_spheres() {
     sandbox.write("in.dxf", dxf(&[("ENTITIES", &entities)])).ok("dxf-g in.dxf out.g; cadconv in.dxf out.obj");
     let model = sandbox.database("out.g");
     assert_eq!(members(&model, "noname.c.1"), ["sketch.1", "point.1"]);
-    let Body::Primitive(stored) = &object(&model, "sketch.1").body else { panic!() };
-    let Ok(Shape::Sketch(sketch)) = Shape::decode(stored) else { panic!() };
-    assert_eq!([sketch.segments.len(), sketch.vertices.len()], [32 + 3 + 3 + 16, 32 + 4 + 3 + 17]);
+    let sketch = sketch(&sandbox, "out.g");
+    assert_eq!([sketch.segments.len(), sketch.vertices.len()], [32 + 3 + 3 + 2, 32 + 4 + 3 + 3]);
     assert!(sketch.vertices.contains(&[101.0, 1.0]));
-    assert_eq!(sandbox.text("out.obj").matches("\nl ").count(), 54);
+    assert_eq!(sandbox.text("out.obj").matches("\nl ").count(), 40);
+}
+
+#[test]
+fn curves_are_as_fine_as_asked_wherever_their_block_is_placed() {
+    let half_circle = "0 LWPOLYLINE 10 -1 42 1 10 1";
+    let quarter = "0 SPLINE 71 2 41 1 41 0.7071067811865476 41 1 10 1 10 1 20 1 10 0 20 1";
+    for curve in ["0 CIRCLE 40 1", half_circle, quarter] {
+        let sandbox = Sandbox::new();
+        let blocks = format!("0 BLOCK 2 A {curve} 0 ENDBLK 0 BLOCK 2 B 0 INSERT 2 A 41 2 42 2 0 ENDBLK");
+        let entities = ("ENTITIES", "0 INSERT 2 B 41 5 42 5");
+        sandbox.write("in.dxf", dxf(&[("HEADER", "9 $INSUNITS 70 5"), ("BLOCKS", &blocks), entities]));
+        // The radius is 100 mm, and 2 degrees have a sag of 0.01523.
+        for (flags, allowed) in
+            [("", 0.482), ("-a 0.01", 0.01), ("-r 1e-5", 0.002), ("--normal-degrees 2", 0.0153)]
+        {
+            sandbox.ok(&format!("dxf-g {flags} in.dxf out.g"));
+            let Sketch { vertices, segments, .. } = sketch(&sandbox, "out.g");
+            let sag = |segment: &Segment| {
+                let Segment::Line(ends) = segment else { panic!() };
+                let [a, b] = ends.map(|end| vertices[end as usize]);
+                100.0 - (a[0] + b[0]).hypot(a[1] + b[1]) / 2.0
+            };
+            let greatest = segments.iter().map(sag).fold(0.0, f64::max);
+            assert!((allowed / 8.0..allowed + 1e-9).contains(&greatest), "{curve} {flags}: {greatest}");
+        }
+        sandbox.refuses("dxf-g -a 1e-30 in.dxf out.g", &["`triangles`"]);
+    }
+}
+
+#[test]
+fn a_mirrored_block_still_faces_outward() {
+    let blocks = format!("0 BLOCK 2 A {TETRAHEDRON} 0 ENDBLK 0 BLOCK 2 B 0 INSERT 2 A 42 -1 0 ENDBLK");
+    let entities = "0 INSERT 2 A 41 -2 0 INSERT 2 B 10 20 0 INSERT 2 B 10 40 43 -1 0 INSERT 2 A 10 60 230 -1";
+    let sandbox = Sandbox::new();
+    sandbox.write("in.dxf", dxf(&[("BLOCKS", &blocks), ("ENTITIES", entities)]));
+    for command in ["cadconv in.dxf out.stl", "dxf-g in.dxf out.g; g-stl -o out.stl out.g all"] {
+        sandbox.ok(command);
+        assert_near(sandbox.mesh("out.stl").volume(), 5.0 * 4.0, 1e-9);
+    }
+}
+
+#[test]
+fn a_thickness_makes_walls_and_prisms() {
+    let polygon = 16.0 * (std::f64::consts::TAU / 32.0).sin();
+    for (entity, top, area, volume) in [
+        ("0 LINE 11 3 21 4 39 2", 2.0, Some(10.0), None),
+        (
+            "0 POLYLINE 30 1 39 2 0 VERTEX 10 0 0 VERTEX 10 3 0 VERTEX 10 3 20 4 0 SEQEND",
+            3.0,
+            Some(14.0),
+            None,
+        ),
+        ("0 LWPOLYLINE 70 1 39 2 230 -1 10 0 10 3 10 3 20 4", 0.0, Some(24.0), None),
+        ("0 SOLID 11 3 22 4 13 3 23 4 39 -2", 0.0, Some(52.0), Some(24.0)),
+        ("0 CIRCLE 40 1 39 5", 5.0, None, Some(5.0 * polygon)),
+    ] {
+        let sandbox = Sandbox::new();
+        sandbox.write("in.dxf", dxf(&[("ENTITIES", entity)])).ok("cadconv in.dxf out.stl");
+        let mesh = sandbox.mesh("out.stl");
+        assert_eq!((mesh.bounds()[1][2], mesh.is_closed()), (top, volume.is_some()), "{entity}");
+        area.into_iter().for_each(|area| assert_near(mesh.area(), area, 1e-6));
+        volume.into_iter().for_each(|volume| assert_near(mesh.volume(), volume, 1e-6));
+    }
+}
+
+#[test]
+fn a_binary_drawing_reads_like_its_text() {
+    let text = dxf(&[("HEADER", "9 $INSUNITS 70 1"), ("ENTITIES", TETRAHEDRON)]);
+    let mut binary = b"AutoCAD Binary DXF\r\n\x1a\0".to_vec();
+    for [code, value] in Vec::from_iter(text.lines()).as_chunks().0 {
+        let code: u16 = code.parse().unwrap();
+        binary.extend(code.to_le_bytes());
+        match code {
+            ..10 => binary.extend(value.bytes().chain([0])),
+            10..60 => binary.extend(value.parse::<f64>().unwrap().to_le_bytes()),
+            60..80 => binary.extend(value.parse::<i16>().unwrap().to_le_bytes()),
+            _ => binary.extend(value.parse::<i32>().unwrap().to_le_bytes()),
+        }
+    }
+    let sandbox = Sandbox::new();
+    sandbox.write("in.dxf", text).write("binary", binary);
+    sandbox.ok("cadconv in.dxf text.stl; cadconv binary out.stl");
+    assert_near(sandbox.mesh("out.stl").volume(), 4.0 * 25.4f64.powi(3), 1e-6);
+    assert_eq!(sandbox.mesh("out.stl").triangles, sandbox.mesh("text.stl").triangles);
+}
+
+#[test]
+fn paper_space_is_converted_only_if_the_model_is_empty() {
+    let (active, other) = (
+        format!("{TETRAHEDRON} 67 1 0 VIEWPORT 67 1"),
+        format!("0 BLOCK 2 *Paper_Space0 {TETRAHEDRON} 0 ENDBLK"),
+    );
+    let sandbox = Sandbox::new();
+    sandbox.write("both.dxf", dxf(&[("BLOCKS", &other), ("ENTITIES", &format!("{active} {QUAD}"))]));
+    assert_has(&sandbox.ok("cadconv both.dxf out.stl").stderr, &["2 entities in paper space"]);
+    assert_near(sandbox.mesh("out.stl").area(), 6.0, 1e-9);
+    for section in [("ENTITIES", active.as_str()), ("BLOCKS", &other)] {
+        assert_eq!(
+            sandbox.write("sheet.dxf", dxf(&[section])).ok("cadconv --color sheet.dxf out.stl").stderr,
+            ""
+        );
+        assert_near(sandbox.mesh("out.stl").volume(), 4.0, 1e-9);
+    }
+    // The frame on the sheet is not what a drawing of an ACIS solid is about.
+    sandbox.write("solid.dxf", dxf(&[("ENTITIES", &format!("0 3DSOLID {active}"))]));
+    sandbox.refuses("cadconv solid.dxf new.stl", &["ACIS", "1 3DSOLID"]);
+}
+
+#[test]
+fn what_is_hidden_is_left_out_and_counted() {
+    let face = |layer: &str, z: u32| format!("0 3DFACE 8 {layer} 11 2 22 1 30 {z} 31 {z} 32 {z} ");
+    let entities = [
+        face("off", 1),
+        face("ICE", 2),
+        face("off", 3) + "60 1 0 POLYLINE 8 ice 0 VERTEX 0 VERTEX 10 1 0 SEQEND ",
+        "0 INSERT 8 ice 2 A 30 4 0 INSERT 8 off 2 A 30 5".into(),
+    ];
+    let block = format!("0 BLOCK 2 A {} 0 ENDBLK", face("0", 0));
+    let layers = "0 LAYER 2 ice 70 1 0 LAYER 2 0 70 1 0 LAYER 2 off 62 -1";
+    let sandbox = Sandbox::new();
+    sandbox.write("in.dxf", dxf(&[("TABLES", layers), ("BLOCKS", &block), ("ENTITIES", &entities.concat())]));
+    for command in ["cadconv in.dxf out.stl", "dxf-g in.dxf out.g; g-stl -o out.stl out.g all"] {
+        assert_has(
+            &sandbox.ok(command).stderr,
+            &["1 entity marked invisible", "3 entities on frozen layers"],
+        );
+        assert_near(sandbox.mesh("out.stl").area(), 2.0, 1e-9);
+    }
+    sandbox.ok("cadconv --keep-hidden in.dxf out.stl");
+    assert_near(sandbox.mesh("out.stl").area(), 5.0, 1e-9);
+}
+
+#[test]
+fn what_cannot_be_read_draws_a_warning() {
+    let entities = format!(
+        "{TETRAHEDRON} 0 INSERT 2 SITE 0 DIMENSION 2 *D1 0 DIMENSION 0 REGION 0 HATCH 0 LWPOLYLINE 39 1 43 2 10 0 10 1"
+    );
+    let entities = entities.replace("91 0", "91 2");
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "in.dxf",
+        dxf(&[("BLOCKS", "0 BLOCK 2 SITE 70 4 1 site.dwg 0 ENDBLK"), ("ENTITIES", &entities)]),
+    );
+    let said = sandbox.ok("cadconv in.dxf out.stl").stderr;
+    assert_has(
+        &said,
+        &["'site.dwg'", "2 DIMENSION", "ACIS data", "1 REGION", "1 HATCH", "smoothing", "width"],
+    );
+}
+
+#[test]
+fn layers_and_colours_are_autocads_or_brlcads() {
+    let face = |groups: &str| format!("0 3DFACE 11 2 22 1 {groups} ");
+    let block = format!("0 BLOCK 2 A {}{} 0 ENDBLK", face("8 0"), face("8 0 62 0"));
+    let entities = face("8 wall 62 3 420 66051") + &face("8 WALL") + "0 INSERT 2 A 8 Door 62 4";
+    let layers = ("TABLES", "0 LAYER 2 Wall 62 1 0 LAYER 2 Door 62 5 420 255");
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "in.dxf",
+        dxf(&[("HEADER", "9 $CECOLOR 62 256"), layers, ("BLOCKS", &block), ("ENTITIES", &entities)]),
+    );
+    let autocad = ["Wall.c.1 255/0/0", "Door.c.2 0/0/255", "Wall.c.3 1/2/3", "Door.c.4 0/255/255"];
+    for (command, right) in [
+        ("cadconv", &autocad[..]),
+        ("dxf-g --autocad-layers", &autocad),
+        ("dxf-g", &["wall.c.3 0/255/0", "WALL.c.4 255/0/0", "0.c.5 255/255/255"]),
+    ] {
+        sandbox.ok(&format!("{command} in.dxf out.g"));
+        let model = sandbox.database("out.g");
+        let colored = |name: &String| format!("{name} {}", object(&model, name).attributes.color().unwrap());
+        assert_eq!(Vec::from_iter(members(&model, "all").iter().map(colored)), right);
+    }
+}
+
+#[test]
+fn names_keep_their_letters_both_ways() {
+    let header = ("HEADER", "9 $ACADVER 1 AC1015 9 $DWGCODEPAGE 3 ANSI_1251");
+    let text = dxf(&[header, ("ENTITIES", &format!(r"{TETRAHEDRON} 8 ~\U+00FC"))]);
+    let sandbox = Sandbox::new();
+    sandbox.write("in.dxf", text.as_bytes().replace("~", b"\xce\xf1\xfc"));
+    sandbox.ok("dxf-g in.dxf out.g; cadconv in.dxf out.dxf; dxf-g out.dxf back.g");
+    assert!(sandbox.text("out.dxf").is_ascii());
+    assert_has(&sandbox.text("out.dxf"), &["\n\\U+041E\\U+0441\\U+044C\\U+00FC\n"]);
+    for file in ["out.g", "back.g"] {
+        assert_eq!(members(&sandbox.database(file), "all"), ["Осьü.c.1"]);
+    }
 }
 
 #[test]
@@ -178,7 +373,8 @@ fn a_faulty_drawing_is_refused_with_its_line() {
         (entities("0 POLYLINE 70 64 0 VERTEX 70 128 71 5"), &["line 10", "point 5"]),
         (entities("0 POLYLINE 70 16 71 2 72 2 0 VERTEX"), &["line 6", "2 x 2"]),
         (entities(QUAD).replace("0\nENDSEC\n0\nEOF\n", ""), &["truncated"]),
-        ("AutoCAD Binary DXF\r\n".into(), &["binary DXF"]),
+        ("AutoCAD Binary DXF\r\n\x1a\0\0\0SECT".into(), &["byte 28", "truncated"]),
+        ("AC1032\0\0\0\0\0".into(), &["DWG"]),
     ] {
         Sandbox::new()
             .write("bad.dxf", text)

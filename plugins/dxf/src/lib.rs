@@ -1,6 +1,7 @@
-//! Text DXF: faces and meshes both ways, and inserts and drawings when reading.
+//! DXF: faces and meshes both ways, and inserts and drawings when reading.
 
 mod colors;
+mod names;
 mod read;
 mod units;
 mod write;

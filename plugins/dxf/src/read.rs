@@ -1,143 +1,99 @@
-//! Reading a drawing as regions by layer and colour, as one solid, or as plain meshes.
+//! Reading a drawing.
+//!
+//! The file is a series of [`groups`], which make [`records`]. Those of [`entities`] become the triangles and
+//! segments of a [`block`] of the [`drawing`]. After a [`survey`] of the inserts, all is placed and sorted into
+//! [`bins`], from which come the model's [`objects`].
 
 mod bins;
+mod block;
 mod curves;
 mod drawing;
 mod entities;
+mod groups;
+mod header;
+mod layers;
+mod meshes;
+mod objects;
+mod omissions;
 mod records;
+mod splines;
+mod survey;
+mod thickness;
 
-use cadconv_core::{
-    Builder, Combination, Host, Input, Key, Member, Mesh, MeshSolid, Mode, Object, Point, Primitive,
-    Properties, Result, Storage, Treatment, bail, log, paths,
-};
-use cadconv_geometry::{append, weld};
-use cadconv_primitives::{Ell, Segment, Shape, Sketch};
+use cadconv_core::{Builder, Host, Input, Result, bail, log, paths};
 
-use self::bins::{Bin, Sorter};
-use self::drawing::Drawing;
+use self::bins::Bin;
+use self::block::Block;
+use self::drawing::{Drawing, Options};
+use self::groups::{BINARY_MARK, Source};
+use self::omissions::Omission;
 use self::records::Records;
-use crate::colors::color;
-
-const BINARY_MARK: &[u8] = b"AutoCAD Binary DXF";
-const POINT_RADIUS: f64 = 0.1;
+use self::survey::Survey;
 
 pub fn recognize(input: &Input) -> bool {
-    let starts_section =
-        |text: &[u8]| Ok::<_, cadconv_core::Error>(Records::new(text)?.next_if("SECTION")?.is_some());
-    input.bytes().starts_with(BINARY_MARK) || input.text().and_then(starts_section).unwrap_or(false)
+    source(input).is_ok_and(|source| {
+        source.is_binary || Records::new(source).is_ok_and(|records| records.is_next("SECTION"))
+    })
 }
 
 pub fn read(host: &Host, input: &Input, model: &mut Builder) -> Result<()> {
-    if input.bytes().starts_with(BINARY_MARK) {
-        bail!("binary DXF cannot be read; save the drawing as ASCII DXF");
-    }
-    let (text, limits) = (input.text()?, host.limits());
-    let drawing = Drawing::read(text, &limits)?;
-    let scale = drawing.millimetres * host.required::<f64>("scale")?;
-    let sorted =
-        Sorter::sort(text, &drawing, scale, drawing.has_whole_layers || host.is_set("whole-layers"), limits)?;
-    if !sorted.skipped.is_empty() {
-        let kinds: Vec<_> =
-            sorted.skipped.iter().map(|(kind, count)| format!("{count} {}", kind.escape_ascii())).collect();
-        log::warn!("skipping entities that cannot be read: {}", kinds.join(", "));
-    }
+    let bins = read_bins(host, input)?;
     let name = paths::first_word(input.path());
     model.set_title(name.unwrap_or(b"Conversion from DXF"));
     if host.is_set("one-solid") {
-        add_one_solid(name.unwrap_or(b"DXF"), sorted.bins, host, model)
+        objects::add_one_solid(name.unwrap_or(b"DXF"), bins, host, model)
     } else if model.is_for_database() {
-        add_regions(sorted.bins, host.required("weld-tolerance")?, model)
+        objects::add_regions(bins, host.required("weld-tolerance")?, model)
     } else {
-        sorted.bins.into_iter().try_for_each(|bin| add_mesh(bin, model))
+        bins.into_iter().try_for_each(|bin| objects::add_mesh(bin, model))
     }
 }
 
-fn add_one_solid(name: &[u8], bins: Vec<Bin>, host: &Host, model: &mut Builder) -> Result<()> {
-    if bins.iter().any(|bin| !bin.segments.is_empty() || !bin.points.is_empty()) {
-        log::warn!("skipping lines, curves and points, which are no part of a solid");
+fn source<'a>(input: &Input<'a>) -> Result<Source<'a>> {
+    let is_binary = input.bytes().starts_with(BINARY_MARK);
+    Ok(Source { bytes: if is_binary { input.bytes() } else { input.text()? }, is_binary })
+}
+
+fn read_bins(host: &Host, input: &Input) -> Result<Vec<Bin>> {
+    if let [b'A', b'C', b'1', b'0', ..] = input.bytes() {
+        bail!("it is a DWG file, which cannot be read; save the drawing as DXF");
     }
-    let mut solid = MeshSolid::default();
-    bins.into_iter().for_each(|mut bin| append(&mut solid.mesh, bin.take_faces().view()));
-    solid.storage = if host.is_set("bot") { Storage::Bot } else { Storage::Nmg };
-    model.add_treated(&Object::new(name, solid), Treatment::WELD | Treatment::TURN_OUTWARD).map(drop)
-}
-
-/// For a mesh format, lines and points stay what they are, and keep their heights.
-fn add_mesh(mut bin: Bin, model: &mut Builder) -> Result<()> {
-    let (mut mesh, mut drawn) = (bin.take_faces(), lines(bin.segments));
-    weld(&mut drawn, 0.0);
-    drawn.points = bin.points.iter().map(|&(_, point)| drawn.push_vertex(point)).collect();
-    append(&mut mesh, drawn.view());
-    let mut properties = Properties::new(bin.layer);
-    properties.color = Some(color(bin.color));
-    model.add_part(&properties, &mesh).map(drop)
-}
-
-fn add_regions(bins: Vec<Bin>, tolerance: f64, model: &mut Builder) -> Result<()> {
-    let mut grouped = Vec::new();
-    for (number, mut bin) in (1..).zip(bins) {
-        let drawn = bin.segments.as_flattened().iter().chain(bin.points.iter().map(|(_, point)| point));
-        if !drawn.flatten().all(|value| value.is_finite()) {
-            bail!("a coordinate is not finite once it is placed and scaled");
-        }
-        let mut surface = MeshSolid::new(bin.take_faces());
-        surface.mode = Mode::Surface;
-        let mut objects = vec![Object::new(format!("bot.s{number}"), surface)];
-        objects.extend(
-            sketch(bin.segments, tolerance).map(|sketch| Object::new(format!("sketch.{number}"), sketch)),
-        );
-        objects.extend(
-            bin.points.iter().map(|&(number, center)| Object::new(format!("point.{number}"), sphere(center))),
-        );
-        let mut members = Vec::new();
-        for object in objects {
-            members.extend(model.add_treated(&object, Treatment::WELD)?.then(|| Member::new(object.name)));
-        }
-        if !members.is_empty() {
-            let layer = bin
-                .layer
-                .iter()
-                .map(|&byte| if byte <= b' ' || b"/[]*".contains(&byte) { b'_' } else { byte });
-            let mut region = Object::region(
-                layer.chain(format!(".c.{number}").bytes()).collect::<Vec<_>>(),
-                Combination::union(members),
-            );
-            [(Key::Ident, 1), (Key::Material, 1), (Key::Los, 100)]
-                .into_iter()
-                .for_each(|(key, value)| region.attributes.set_integer(key, value));
-            region.attributes.set_color(color(bin.color));
-            model.add(&region)?;
-            grouped.push(vec!["all".into(), region.name]);
-        }
+    let (source, mut options, limits) = (source(input)?, options(host), host.limits());
+    let read = |options: &Options| Drawing::read(source, options, |part| input.consumed(part));
+    let mut drawing = read(&options)?;
+    let scale = drawing.header.millimetres * host.required::<f64>("scale")?;
+    // A tolerance in millimetres means something to a block only once it is known how the block is scaled.
+    if options.fineness.absolute > 0.0 {
+        options.magnifications = Survey::of(&drawing, root(&drawing), limits)?.magnifications(scale);
+        drop(drawing);
+        drawing = read(&options)?;
     }
-    model.add_groups(grouped)
+
+    let root = root(&drawing);
+    let mut omissions = Survey::of(&drawing, root, limits)?.omissions;
+    let other_sheets = drawing.sheets.iter().filter(|&sheet| !std::ptr::eq(sheet, root));
+    omissions.add(Omission::PaperSpace, other_sheets.map(|sheet| sheet.entity_count).sum());
+    omissions.warn();
+    if !std::ptr::eq(root, &drawing.model) {
+        log::info!("model space is empty, so paper space is converted");
+    }
+    let has_whole_layers =
+        host.is_set("whole-layers") || drawing.header.has_current_color && !options.follows_autocad;
+    Ok(bins::sort(&drawing, root, scale, has_whole_layers))
 }
 
-fn lines(segments: Vec<[Point; 2]>) -> Mesh {
-    let count = segments.len() as u32;
-    let mut mesh = Mesh::from_triangles(segments.into_flattened(), Vec::new());
-    mesh.lines = (0..count).map(|segment| [2 * segment, 2 * segment + 1]).collect();
-    mesh
+fn options(host: &Host) -> Options {
+    let (follows_autocad, keeps_hidden) = (host.is_set("autocad-layers"), host.is_set("keep-hidden"));
+    let mut options = Options { follows_autocad, keeps_hidden, ..Options::default() };
+    options.fineness.absolute = host.number("absolute").unwrap_or(0.0);
+    options.fineness.relative = host.number("relative").unwrap_or(0.0);
+    options.fineness.turn = host.number("normal").unwrap_or(0.0);
+    options.fineness.limits = host.limits();
+    options
 }
 
-/// The segments as seen from above; none if nothing is left of them.
-fn sketch(segments: Vec<[Point; 2]>, tolerance: f64) -> Option<Primitive> {
-    let mut flat = lines(segments);
-    flat.positions.iter_mut().for_each(|point| point[2] = 0.0);
-    weld(&mut flat, tolerance);
-    let vertices = flat.positions.iter().map(|&[x, y, _]| [x, y]).collect();
-    let segments: Vec<_> =
-        flat.lines.into_iter().filter(|[from, to]| from != to).map(Segment::Line).collect();
-    (!segments.is_empty())
-        .then(|| Sketch { u: [1., 0., 0.], v: [0., 1., 0.], vertices, segments, ..Sketch::default() }.into())
-}
-
-fn sphere(center: Point) -> Primitive {
-    Shape::Sph(Ell {
-        center,
-        a: [POINT_RADIUS, 0., 0.],
-        b: [0., POINT_RADIUS, 0.],
-        c: [0., 0., POINT_RADIUS],
-    })
-    .into()
+/// What is converted: the model, unless the whole drawing is on a sheet of paper space.
+fn root<'a, 'd>(drawing: &'d Drawing<'a>) -> &'d Block<'a> {
+    let first_sheet = drawing.sheets.iter().find(|sheet| !sheet.runs.is_empty());
+    first_sheet.filter(|_| drawing.model.entity_count == 0).unwrap_or(&drawing.model)
 }

@@ -4,14 +4,15 @@ use std::collections::{HashMap, HashSet};
 use std::io::Write;
 
 use cadconv_core::{Host, MeshView, Output, Part, Parts, Point, Result, log};
-use cadconv_text::{Digits, Print, one_line, print_rows};
+use cadconv_text::{Digits, Print, one_line, print_rows, to_utf8};
 
 use crate::colors::{WHITE, nearest};
+use crate::names::escape;
 use crate::units;
 
 /// A polyface mesh counts and numbers in 16 bits.
 const MOST_IN_POLYFACE: usize = i16::MAX as usize;
-const FORBIDDEN_IN_LAYER: &[u8] = b"<>/\\\":;?*|,=`";
+const FORBIDDEN_IN_LAYER: &str = "<>/\\\":;?*|,=`";
 
 /// Appends a group: its code on one line, and its value on the next.
 trait Groups: Print {
@@ -35,33 +36,30 @@ impl Groups for Vec<u8> {}
 
 pub fn write(host: &Host, parts: &mut Parts, output: &mut Output) -> Result<()> {
     let parts = parts.all()?;
-    let layer = |part: &Part| layer_name(&part.properties.path, host.is_set("valid-layers"));
+    let layers =
+        layer_names(parts.iter().map(|part| part.properties.path.as_slice()), host.is_set("valid-layers"));
     let color = |part: &Part| usize::from(part.properties.color.map_or(WHITE, nearest));
     let mut text = Vec::new();
     let comment = host.list("objects").pop().or(host.text("input")).unwrap_or_default();
-    text.group(0, "SECTION").group(2, "HEADER").group(999, one_line(comment));
+    text.group(0, "SECTION").group(2, "HEADER").group(999, escape(&to_utf8(&one_line(comment))));
     text.group(9, "$INSUNITS").whole(70, unit_code(host.required("units")?)).group(0, "ENDSEC");
     text.group(0, "SECTION").group(2, "TABLES").group(0, "TABLE").group(2, "LAYER");
     let mut listed = HashSet::new();
-    for part in parts.iter().filter(|part| listed.insert(layer(part))) {
-        text.group(0, "LAYER")
-            .group(2, layer(part))
-            .whole(70, 0)
-            .whole(62, color(part))
-            .group(6, "CONTINUOUS");
+    for (part, layer) in parts.iter().zip(&layers).filter(|&(_, layer)| listed.insert(layer)) {
+        text.group(0, "LAYER").group(2, layer).whole(70, 0).whole(62, color(part)).group(6, "CONTINUOUS");
     }
     output.write_all(text.group(0, "ENDTAB").group(0, "ENDSEC").group(0, "SECTION").group(2, "ENTITIES"))?;
 
-    for part in &parts {
-        let (mesh, layer, color) = (part.mesh(), layer(part), color(part));
+    for (part, layer) in parts.iter().zip(&layers) {
+        let (mesh, layer, color) = (part.mesh(), layer.as_bytes(), color(part));
         if host.is_set("polyface") {
-            write_polyfaces(mesh, &layer, color, output)?;
+            write_polyfaces(mesh, layer, color, output)?;
             continue;
         }
         print_rows(output, host.threads(), mesh.face_count(), |text, face| {
             let [a, b, c] = mesh.corners_of(mesh.triangles()[face]);
             text.group(0, "3DFACE")
-                .group(8, &layer)
+                .group(8, layer)
                 .whole(62, color)
                 .point(0, a)
                 .point(1, b)
@@ -80,10 +78,24 @@ fn unit_code(millimetres: f64) -> usize {
     })
 }
 
-fn layer_name(path: &[u8], must_be_valid: bool) -> Vec<u8> {
-    let path = one_line(path);
-    let valid = |&byte: &u8| if FORBIDDEN_IN_LAYER.contains(&byte) { b'_' } else { byte };
-    if must_be_valid { path.iter().map(valid).collect() } else { [b"/", &path[..]].concat() }
+/// The layer of each path. Under AutoCAD's rules, which ignore case, a number keeps different paths apart.
+fn layer_names<'a>(paths: impl Iterator<Item = &'a [u8]>, must_be_valid: bool) -> Vec<String> {
+    let (mut by_path, mut last_numbers) = (HashMap::new(), HashMap::<String, usize>::new());
+    let mut new_name = |path: &[u8]| {
+        let path = to_utf8(&one_line(path)).into_owned();
+        if !must_be_valid {
+            return format!("/{path}");
+        }
+        let stem = path.replace(|character| FORBIDDEN_IN_LAYER.contains(character), "_");
+        let mut name = stem.clone();
+        while last_numbers.contains_key(&name.to_uppercase()) {
+            let number = last_numbers.entry(stem.to_uppercase()).and_modify(|last| *last += 1).or_default();
+            name = format!("{stem}_{number}");
+        }
+        last_numbers.insert(name.to_uppercase(), 1);
+        name
+    };
+    paths.map(|path| by_path.entry(path).or_insert_with(|| escape(&new_name(path))).clone()).collect()
 }
 
 /// One polyface mesh, or as many as the 16 bits call for.
@@ -121,4 +133,16 @@ fn write_polyfaces(mesh: MeshView, layer: &[u8], color: usize, output: &mut Outp
         output.write_all(text.group(0, "SEQEND").group(8, layer))?;
     }
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn different_paths_get_different_layers() {
+        let paths = || ["a/b", "a_b_2", "A_B", "a/b", "ü"].map(str::as_bytes).into_iter();
+        assert_eq!(layer_names(paths(), true), ["a_b", "a_b_2", "A_B_3", "a_b", r"\U+00FC"]);
+        assert_eq!(layer_names(paths(), false), ["/a/b", "/a_b_2", "/A_B", "/a/b", r"/\U+00FC"]);
+    }
 }

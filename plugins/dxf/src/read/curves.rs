@@ -1,101 +1,167 @@
-//! The entities of a drawing, as chains of straight segments.
+//! Arcs, ellipses and polylines as chains of points.
 
 use std::f64::consts::TAU;
 
-use cadconv_core::{Limit, Limits, Result, bail};
-use cadconv_geometry::freeform::{Basis, Curve};
-use glam::{DMat3, DVec3};
+use cadconv_core::{Limit, Result};
+use cadconv_geometry::freeform::Fineness;
+use glam::{DVec2, DVec3};
 
 use super::records::Record;
 
-const ARC_STEP: f64 = TAU / 32.0;
+/// The largest angle of a segment. It is BRL-CAD's, like the two below; a tolerance can only lessen it.
+pub const ARC_STEP: f64 = TAU / 32.0;
 const ELLIPSE_STEP: f64 = TAU / 30.0;
 const FEWEST_ELLIPSE_STEPS: f64 = 5.0;
-const CLOSED: i64 = 1;
-const RATIONAL: i64 = 4;
 
-/// The axes of an entity's own coordinates, from its extrusion direction by AutoCAD's arbitrary axis rule.
-pub fn axes(record: &Record) -> Result<DMat3> {
-    let direction =
-        record.point(210)?.with_z(record.number(230, if record.text(210).is_some() { 0.0 } else { 1.0 })?);
-    let normal = direction.normalize_or(DVec3::Z);
-    let x = if normal.x.abs().max(normal.y.abs()) < 1.0 / 64.0 { DVec3::Y } else { DVec3::Z }
-        .cross(normal)
-        .normalize();
-    Ok(DMat3::from_cols(x, normal.cross(x), normal))
+/// A vertex of a flat polyline, in the polyline's own coordinates.
+#[derive(Clone, Copy)]
+pub struct Vertex {
+    pub point: DVec3,
+    /// The tangent of a quarter of the angle of the arc to the next vertex. It is negative for a clockwise arc.
+    pub bulge: f64,
 }
 
-/// Repeats the first point if the record's flags say that the chain is closed.
-pub fn close(record: &Record, mut points: Vec<DVec3>) -> Result<Vec<DVec3>> {
-    if record.integer(70, 0)? & CLOSED != 0 {
-        points.extend(points.first().copied());
+/// A CIRCLE or an ARC.
+pub fn arc(record: &Record, fineness: &Fineness) -> Result<Vec<DVec3>> {
+    let (axes, radius) = (record.axes()?, record.number(40, 0.0)?);
+    let [start, end] = [record.number(50, 0.0)?, record.number(51, 360.0)?].map(f64::to_radians);
+    // An arc so short that its angles are printed alike is no circle.
+    if start == end && record.is("ARC") {
+        return Ok(Vec::new());
+    }
+    let radii = [axes.x_axis * radius, axes.y_axis * radius];
+    along_ellipse(axes * record.point(10)?, radii, [start, sweep(start, end)], ARC_STEP, fineness)
+}
+
+pub fn ellipse(record: &Record, fineness: &Fineness) -> Result<Vec<DVec3>> {
+    let (major, start) = (record.point(11)?, record.number(41, 0.0)?);
+    let minor = record.axes()?.z_axis.cross(major) * record.number(40, 1.0)?;
+    let sweep = sweep(start, record.number(42, TAU)?);
+    let is_short = sweep < (FEWEST_ELLIPSE_STEPS - 1.0) * ELLIPSE_STEP;
+    let step = if is_short { sweep / FEWEST_ELLIPSE_STEPS } else { ELLIPSE_STEP };
+    along_ellipse(record.point(10)?, [major, minor], [start, sweep], step, fineness)
+}
+
+/// The vertices of an LWPOLYLINE.
+pub fn light_vertices(record: &Record) -> Result<Vec<Vertex>> {
+    let (elevation, mut vertices) = (record.number(38, 0.0)?, Vec::new());
+    for &group in &record.groups {
+        let value = || record.source.number(group);
+        match (group.code, vertices.last_mut()) {
+            (10, _) => vertices.push(Vertex { point: DVec3::new(value()?, 0.0, elevation), bulge: 0.0 }),
+            (20, Some(vertex)) => vertex.point.y = value()?,
+            (42, Some(vertex)) => vertex.bulge = value()?,
+            _ => {}
+        }
+    }
+    Ok(vertices)
+}
+
+/// The vertices of a polyline, and points along its arcs.
+pub fn polyline(vertices: &[Vertex], is_closed: bool, fineness: &Fineness) -> Result<Vec<DVec3>> {
+    let mut points = Vec::from_iter(vertices.first().map(|vertex| vertex.point));
+    let ends = vertices.iter().skip(1).chain(vertices.first().filter(|_| is_closed));
+    for (from, to) in vertices.iter().zip(ends) {
+        let (chord, angle) = (to.point - from.point, 4.0 * from.bulge.atan());
+        // Working from the chord stays exact for an arc so flat that its centre is out of reach.
+        if angle.abs() > 1e-9 && chord != DVec3::ZERO {
+            let radius = chord.length() / (2.0 * (angle / 2.0).sin()).abs();
+            let steps = step_count(angle.abs(), finest_step(radius, ARC_STEP, fineness));
+            fineness.limits.check(Limit::Triangles, steps.saturating_add(points.len() as u64))?;
+            points.extend((1..steps).map(|step| {
+                let share = step as f64 / steps as f64;
+                let turned = DVec2::from_angle(angle / 2.0 * (share - 1.0)).rotate(chord.truncate());
+                let stretch = (angle / 2.0 * share).sin() / (angle / 2.0).sin();
+                from.point + (turned * stretch).extend(chord.z * share)
+            }));
+        }
+        points.push(to.point);
     }
     Ok(points)
 }
 
-/// The chain that a record draws; none if it is not of a kind that is one.
-pub fn chain(record: &Record, spline_steps: u64, limits: &Limits) -> Result<Option<Vec<DVec3>>> {
-    let in_plane =
-        |points: Vec<DVec3>| axes(record).map(|axes| points.into_iter().map(|point| axes * point).collect());
-    Ok(Some(match record.kind.to_ascii_uppercase().as_slice() {
-        b"LINE" => vec![record.point(10)?, record.point(11)?],
-        b"LEADER" => record.points()?,
-        b"LWPOLYLINE" => {
-            let elevation = record.number(38, 0.0)?;
-            in_plane(close(
-                record,
-                record.points()?.into_iter().map(|point| point.with_z(elevation)).collect(),
-            )?)?
-        }
-        b"SOLID" => {
-            let fourth = if record.text(13).is_some() { 13 } else { 12 };
-            in_plane(
-                [10, 11, fourth, 12, 10].into_iter().map(|code| record.point(code)).collect::<Result<_>>()?,
-            )?
-        }
-        b"CIRCLE" | b"ARC" => {
-            let (center, radius) = (record.point(10)?, record.number(40, 0.0)?);
-            let [start, end] = [record.number(50, 0.0)?, record.number(51, 360.0)?].map(f64::to_radians);
-            in_plane(arc(center, [DVec3::X * radius, DVec3::Y * radius], start, sweep(start, end), ARC_STEP))?
-        }
-        b"ELLIPSE" => {
-            let (major, start) = (record.point(11)?, record.number(41, 0.0)?);
-            let minor = axes(record)?.z_axis.cross(major) * record.number(40, 1.0)?;
-            let sweep = sweep(start, record.number(42, TAU)?);
-            let step = if sweep < (FEWEST_ELLIPSE_STEPS - 1.0) * ELLIPSE_STEP {
-                sweep / FEWEST_ELLIPSE_STEPS
-            } else {
-                ELLIPSE_STEP
-            };
-            arc(record.point(10)?, [major, minor], start, sweep, step)
-        }
-        b"SPLINE" if record.text(10).is_some() => spline(record, spline_steps, limits)?,
-        _ => return Ok(None),
-    }))
-}
-
 /// The angle from one direction counter-clockwise to another; a full turn if they are the same.
 fn sweep(start: f64, end: f64) -> f64 {
-    Some((end - start).rem_euclid(TAU)).filter(|&sweep| sweep > 1e-9).unwrap_or(TAU)
+    // A full turn in radians is often printed with few digits, and then a little more or less than one.
+    let is_full = ((end - start).abs() - TAU).abs() < 1e-4;
+    Some((end - start).rem_euclid(TAU)).filter(|&sweep| sweep > 1e-9 && !is_full).unwrap_or(TAU)
 }
 
 /// Equal steps along an ellipse, of which the last ends exactly.
-fn arc(center: DVec3, [major, minor]: [DVec3; 2], start: f64, sweep: f64, step: f64) -> Vec<DVec3> {
-    let steps = (sweep / step - 1e-6).ceil() as u32;
-    let angles = (0..steps).map(|at| f64::from(at) * step).chain([sweep % TAU]);
-    angles.map(|angle| center + major * (start + angle).cos() + minor * (start + angle).sin()).collect()
+fn along_ellipse(
+    center: DVec3,
+    [major, minor]: [DVec3; 2],
+    [start, sweep]: [f64; 2],
+    largest_step: f64,
+    fineness: &Fineness,
+) -> Result<Vec<DVec3>> {
+    let step = finest_step(major.length().max(minor.length()), largest_step, fineness);
+    let steps = step_count(sweep, step);
+    fineness.limits.check(Limit::Triangles, steps)?;
+    let angles = (0..steps).map(|at| at as f64 * step).chain([sweep % TAU]);
+    Ok(angles.map(|angle| center + major * (start + angle).cos() + minor * (start + angle).sin()).collect())
 }
 
-fn spline(record: &Record, steps: u64, limits: &Limits) -> Result<Vec<DVec3>> {
-    limits.check(Limit::Placements, steps)?;
-    let points: Vec<_> = record.points()?.into_iter().map(Into::into).collect();
-    let weights = Some(record.numbers(41)?).filter(|weights| !weights.is_empty());
-    let weights = if record.integer(70, 0)? & RATIONAL == 0 { None } else { weights };
-    if weights.as_ref().is_some_and(|weights| weights.len() != points.len()) {
-        bail!("it does not have one weight for each of its {} control points", points.len());
+/// The angle of a segment that meets every tolerance that is set.
+fn finest_step(radius: f64, largest: f64, fineness: &Fineness) -> f64 {
+    let sags = [fineness.absolute / radius, 2.0 * fineness.relative];
+    let steps = sags.into_iter().map(|sag| 4.0 * (sag / 2.0).sqrt().asin()).chain([fineness.turn]);
+    steps.filter(|&step| step > 0.0).fold(largest, f64::min)
+}
+
+fn step_count(angle: f64, step: f64) -> u64 {
+    ((angle / step - 1e-6).ceil() as u64).max(1)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::f64::consts::PI;
+
+    use super::*;
+
+    fn chain(words: &str, is_closed: bool, fineness: &Fineness) -> Vec<DVec3> {
+        polyline(&light_vertices(&Record::from_words(words)).unwrap(), is_closed, fineness).unwrap()
     }
-    let basis = Basis::bspline(record.integer(71, 3)?.max(0) as usize, record.numbers(40)?)?;
-    let curve = Curve::new(basis, &points, weights.as_deref(), Vec::new())?;
-    let [start, end] = curve.domain();
-    Ok((0..=steps).map(|step| curve.at(start + (end - start) * step as f64 / steps as f64).into()).collect())
+
+    #[test]
+    fn a_bulge_is_an_arc_on_the_side_that_its_sign_gives() {
+        for (bulge, side) in [(1, -1.0), (-1, 1.0)] {
+            let points =
+                chain(&format!("0 LWPOLYLINE 38 2 10 -5 42 {bulge} 10 5"), false, &Fineness::default());
+            assert_eq!(points.len(), 17);
+            assert!(points.iter().all(|point| (point.distance(DVec3::Z * 2.0) - 5.0).abs() < 1e-12));
+            assert!((points[8].y - 5.0 * side).abs() < 1e-12);
+        }
+    }
+
+    #[test]
+    fn the_last_bulge_counts_only_if_the_polyline_is_closed() {
+        let count = |is_closed| chain("0 LWPOLYLINE 10 0 10 1 42 1", is_closed, &Fineness::default()).len();
+        assert_eq!([count(false), count(true)], [2, 18]);
+    }
+
+    #[test]
+    fn a_tolerance_bounds_the_sag() {
+        let mut fineness = Fineness::default();
+        fineness.absolute = 0.001;
+        let circle = arc(&Record::from_words("0 CIRCLE 40 50"), &fineness).unwrap();
+        for points in [circle, chain("0 LWPOLYLINE 10 -50 42 1 10 50", false, &fineness)] {
+            let sag =
+                points.windows(2).map(|ends| 50.0 - ends[0].midpoint(ends[1]).length()).fold(0.0, f64::max);
+            assert!((0.0009..0.001 + 1e-12).contains(&sag), "{sag}");
+        }
+    }
+
+    #[test]
+    fn an_arc_may_cross_zero_or_have_no_length() {
+        let points = |words| arc(&Record::from_words(words), &Fineness::default()).unwrap();
+        let across = points("0 ARC 40 1 50 270 51 90");
+        assert!(across.len() == 17 && across[8].abs_diff_eq(DVec3::X, 1e-12));
+        assert_eq!(points("0 ARC 40 1 50 30 51 30"), []);
+    }
+
+    #[test]
+    fn a_full_turn_may_be_rounded_either_way() {
+        assert_eq!([sweep(0.0, TAU + 2e-5), sweep(0.0, TAU - 2e-5), sweep(PI, 0.0)], [TAU, TAU, PI]);
+    }
 }
