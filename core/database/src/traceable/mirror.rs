@@ -32,11 +32,12 @@ fn mirrors(matrix: &Matrix) -> bool {
 fn forget_winding(body: &mut Body) -> Result<()> {
     match body {
         Body::Mesh(solid) if solid.storage == Storage::Bot => {
-            if std::mem::take(&mut solid.winding) == Winding::Clockwise {
+            if solid.winding == Winding::Clockwise {
                 let normals = std::mem::take(&mut solid.mesh.normals);
                 cadconv_geometry::reverse(&mut solid.mesh);
                 solid.mesh.normals = normals;
             }
+            solid.winding = Winding::Unknown;
         }
         Body::Primitive(stored) if kind_name(stored) == "bot" => {
             let Shape::Bot(mut bot) = Shape::decode(stored)? else { return Ok(()) };
