@@ -31,6 +31,20 @@ fn standard_streams_gzip_and_content_tell_the_same() {
 }
 
 #[test]
+fn gzip_may_have_several_members_and_padding() {
+    let sandbox = with_table();
+    sandbox.ok(
+        "cadconv table.g plain.stl; (head -c 99 plain.stl | gzip; tail -c +100 plain.stl | gzip) > two.gz",
+    );
+    for zeros in [0, 1, 10240] {
+        sandbox.ok(&format!("(cat two.gz; head -c {zeros} /dev/zero) | cadconv --from stl - out.stl"));
+        assert_near(sandbox.mesh("out.stl").volume(), TABLE_VOLUME, 1e-9);
+    }
+    let more = "(cat two.gz; head -c 20 /dev/zero; echo more) | cadconv --from stl - old.stl";
+    sandbox.refuses(more, &["damaged"]);
+}
+
+#[test]
 fn links_fifos_and_permissions_are_kept() {
     let sandbox = with_table();
     sandbox.ok("cadconv table.g plain.stl; chmod 640 old.stl; mkdir in; ln -s ../old.stl in/link.stl; cadconv table.g in/link.stl");

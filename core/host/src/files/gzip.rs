@@ -3,7 +3,7 @@
 use std::io::{self, Read};
 
 use cadconv_core::{Error, Limits, Result};
-use flate2::bufread::MultiGzDecoder;
+use flate2::bufread::GzDecoder;
 
 use super::io_error;
 
@@ -24,9 +24,9 @@ pub(super) fn unpack(packed: &[u8], limits: &Limits) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// Unpacks to the end or to `enough` bytes, and returns how many that was.
+/// Unpacks one member after another, to the end or to `enough` bytes, and returns how many that was.
 fn inflate(packed: &[u8], enough: u64, limits: &Limits, into: &mut impl io::Write) -> Result<u64> {
-    let (mut decoder, mut length) = (MultiGzDecoder::new(packed), 0);
+    let (mut decoder, mut length) = (GzDecoder::new(packed), 0);
     loop {
         let copied = io::copy(&mut decoder.by_ref().take(STEP_BYTES), into);
         let at = packed.len() - decoder.get_ref().len();
@@ -36,8 +36,12 @@ fn inflate(packed: &[u8], enough: u64, limits: &Limits, into: &mut impl io::Writ
         })?;
         length += step;
         limits.check_unpacked(at as u64, length)?;
-        if step < STEP_BYTES || length >= enough {
+        // Tapes and block devices pad with zeros, which gzip passes over.
+        let rest = &packed[at..];
+        if length >= enough || step < STEP_BYTES && rest.iter().all(|&byte| byte == 0) {
             return Ok(length);
+        } else if step < STEP_BYTES {
+            decoder = GzDecoder::new(rest);
         }
     }
 }
