@@ -55,10 +55,15 @@ pub fn in_order<Job: Send, Done: Send, Taken>(
         let start_worker = |_| {
             let ((job_sender, inbox), (outbox, results)) = (mpsc::channel(), mpsc::channel());
             let work = &work;
-            scope.spawn(move || inbox.into_iter().try_for_each(|job| outbox.send(work(job)).ok()));
-            (job_sender, results)
+            let serve = move || inbox.into_iter().try_for_each(|job| outbox.send(work(job)).ok());
+            thread::Builder::new().spawn_scoped(scope, serve).ok().map(|_| (job_sender, results))
         };
-        let lanes: Vec<_> = (0..workers).map(start_worker).collect();
+        // The system may allow fewer threads, or none.
+        let lanes: Vec<_> = (0..workers).map_while(start_worker).collect();
+        let workers = lanes.len();
+        if workers == 0 {
+            return take(&mut jobs.map(&work));
+        }
         let (mut sent, mut received) = (0, 0);
         take(&mut iter::from_fn(|| {
             for job in jobs.by_ref().take(received + JOBS_AHEAD * workers - sent) {
