@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use cadconv_host::console::{self, Progress};
 use cadconv_host::core::{Error, Result, bail, paths};
-use cadconv_host::{Arguments, Conversion, Interface, Registry};
+use cadconv_host::{Arguments, Batch, Conversion, Interface, Registry};
 
 const STACK_BYTES: usize = 8 << 20;
 const MOST_FAILURES_NAMED: usize = 10;
@@ -33,14 +33,20 @@ pub fn run(
 
     let outputs = output_names(files, folder, &extension);
     let workers = threads.min(files.len());
+    let batch = Batch::new(files, folder)?;
     let convert = |index: usize| {
         let mut arguments = arguments.clone();
         arguments.push_flag("threads", (threads / workers).to_string());
         arguments.push_operand("input", &files[index]);
-        arguments.push_operand("output", outputs[index].clone()?);
-        Conversion::new(registry, interface, &arguments).run()
+        match &outputs[index] {
+            Ok(output) => arguments.push_operand("output", output),
+            Err(error) => return report(files, vec![(index, error.clone())]),
+        }
+        report(files, batch.run(index, Conversion::new(registry, interface, &arguments)))
     };
-    let failed = failures(files, workers, convert);
+    let mut failed = on_threads(files.len(), workers, convert);
+    failed.extend(report(files, batch.finish()));
+    failed.sort_unstable();
     let summary = format!("{} of {} files converted", files.len() - failed.len(), files.len());
     if failed.is_empty() {
         console::announce(&summary);
@@ -78,21 +84,25 @@ fn output_names(files: &[OsString], folder: &Path, extension: &str) -> Vec<Resul
     files.iter().map(Path::new).map(name).collect()
 }
 
-/// Converts every file, reports each failure as it comes, and returns their numbers in order.
-fn failures(files: &[OsString], workers: usize, convert: impl Fn(usize) -> Result<()> + Sync) -> Vec<usize> {
-    let progress = Progress::start("converting", files.len() as u64);
+/// Prints some failures, and returns the numbers of their files.
+fn report(files: &[OsString], failures: Vec<(usize, Error)>) -> Vec<usize> {
+    let report = |(index, error): (usize, Error)| {
+        console::report(&error.in_file(&files[index]));
+        index
+    };
+    failures.into_iter().map(report).collect()
+}
+
+/// Converts every file, and gathers the numbers of those that failed.
+fn on_threads(files: usize, workers: usize, convert: impl Fn(usize) -> Vec<usize> + Sync) -> Vec<usize> {
+    let progress = Progress::start("converting", files as u64);
     let next = AtomicUsize::new(0);
     let work = || {
         let indices = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed))
-            .take_while(|&index| index < files.len());
-        let fails = |&index: &usize| {
-            let outcome = cadconv_host::catch_panic(|| convert(index));
-            progress.advance(1);
-            outcome.map_err(|error| console::report(&error.in_file(&files[index]))).is_err()
-        };
-        indices.filter(fails).collect::<Vec<_>>()
+            .take_while(|&index| index < files);
+        indices.map(&convert).inspect(|_| progress.advance(1)).flatten().collect::<Vec<_>>()
     };
-    let mut failed = std::thread::scope(|scope| {
+    std::thread::scope(|scope| {
         let spawn = |_| std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work).ok();
         let others: Vec<_> = (1..workers).filter_map(spawn).collect();
         let mut failed = work();
@@ -100,7 +110,5 @@ fn failures(files: &[OsString], workers: usize, convert: impl Fn(usize) -> Resul
             others.into_iter().flat_map(|worker| worker.join().expect("conversions catch their panics")),
         );
         failed
-    });
-    failed.sort_unstable();
-    failed
+    })
 }

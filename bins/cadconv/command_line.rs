@@ -8,7 +8,7 @@ use std::sync::LazyLock;
 
 use cadconv_host::core::Result;
 use cadconv_host::core::declaration::{self, Command};
-use cadconv_host::{Arguments, Format, Interface, Parsed, Registry, console};
+use cadconv_host::{Arguments, Format, Interface, Parsed, Registry, console, host_flags, is_reserved_flag};
 use indexmap::IndexMap;
 
 use crate::print;
@@ -86,7 +86,8 @@ pub fn run(
 
     let mut interface = self::interface(subcommand, &hinted)?;
     let mut parsed = interface.parse(words);
-    if !matches!(parsed, Parsed::Run(_) | Parsed::Mistake { is_unknown_flag: false, .. }) {
+    let is_settled = matches!(parsed, Parsed::Run(_) | Parsed::Mistake { is_unknown_flag: false, .. });
+    if !is_settled || may_be_shadowed(registry, words, &parsed) {
         interface = self::interface(subcommand, &registry.loadable().collect::<Vec<_>>())?;
         parsed = interface.parse(words);
     }
@@ -94,6 +95,19 @@ pub fn run(
         Parsed::Usage(help) => act(Parsed::Show(help), |_| Ok(())),
         parsed => act(parsed, |arguments| work(&interface, arguments)),
     }
+}
+
+/// Whether a flag that was taken for the host's could be that of a plugin which only the input's content tells.
+fn may_be_shadowed(registry: &Registry, words: &[OsString], parsed: &Parsed) -> bool {
+    let mut flags = words.iter().filter_map(|word| word.to_str()?.strip_prefix("--")?.split('=').next());
+    let is_told = |arguments: &Arguments| {
+        let mut arguments = arguments.clone();
+        let input = arguments.take("files").into_iter().chain(arguments.take("input")).next();
+        let has_extension = input.is_some_and(|input| !registry.by_extension(input.as_ref()).is_empty());
+        has_extension || arguments.count("from") > 0
+    };
+    flags.any(|name| host_flags().contains_key(name) && !is_reserved_flag(name))
+        && !matches!(parsed, Parsed::Run(arguments) if is_told(arguments))
 }
 
 /// Parses the words of a command whose formats are known, and does its work.

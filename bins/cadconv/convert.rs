@@ -1,5 +1,7 @@
 //! `cadconv INPUT OUTPUT [OBJECT...]`, and the turn-off for many files.
 
+use std::ffi::OsString;
+
 use cadconv_host::core::{Result, bail};
 use cadconv_host::{Arguments, Conversion, Interface, Registry};
 
@@ -15,7 +17,10 @@ pub fn run(registry: &Registry, interface: &Interface, mut arguments: Arguments)
     if files.len() < 2 && needs_output {
         bail!("name an input and an output, or give --to and --out-dir; see --help");
     }
-    let names = ["input", "output"].into_iter().chain(std::iter::repeat("objects"));
+    // There the second word is an object, unless it looks like a file. Then the input decides.
+    let is_file = |word: &OsString| word == "-" || !registry.by_extension(word.as_ref()).is_empty();
+    let output = (needs_output || files.get(1).is_some_and(is_file)).then_some("output");
+    let names = ["input"].into_iter().chain(output).chain(std::iter::repeat("objects"));
     names.zip(files).for_each(|(name, word)| arguments.push_operand(name, word));
     Conversion::new(registry, interface, &arguments).run()
 }

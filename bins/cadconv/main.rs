@@ -22,11 +22,12 @@ use cadconv_host::{Config, Conversion, Interface, Registry, console};
 
 use crate::command_line::{PROGRAM, arguments, config_files, split_subcommand};
 
-/// Faceting makes many short-lived arrays on every thread, which the system's allocator is slow at.
-/// A debug build keeps that one, as Valgrind can follow it.
+// Faceting makes many short-lived arrays on every thread, which the system's allocator is slow at.
+// A debug build keeps that one, as Valgrind can follow it.
 #[cfg(not(debug_assertions))]
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+cadconv_host::check_memory!(mimalloc::MiMalloc);
+#[cfg(debug_assertions)]
+cadconv_host::check_memory!(std::alloc::System);
 
 fn main() -> ExitCode {
     let mut words = std::env::args_os();
@@ -36,11 +37,16 @@ fn main() -> ExitCode {
     console::set_program(&name);
     cadconv_host::clean_up_on_signals();
     // Every panic is caught and reported as an error; its place in the source is a detail for `-vv`.
-    std::panic::set_hook(Box::new(|panic| log::debug!("{panic}")));
-    cadconv_host::catch_panic(|| run(&name, &words)).unwrap_or_else(|error| {
+    std::panic::set_hook(Box::new(|panic| {
+        cadconv_host::memory::check_panic(panic);
+        log::debug!("{panic}");
+    }));
+    let status = cadconv_host::catch_panic(|| run(&name, &words)).unwrap_or_else(|error| {
         console::report(&error);
         error.status().into()
-    })
+    });
+    console::finish();
+    status
 }
 
 fn run(name: &str, words: &[OsString]) -> Result<ExitCode> {

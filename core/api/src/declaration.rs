@@ -54,6 +54,8 @@ pub struct Reader {
     pub may_be_empty: bool,
     /// Whether a file is a database in another form, whose matrices and solids must stay as they are.
     pub verbatim: bool,
+    /// Whether it edits a database that is being extended: it asks for the model, and adds back all that is to stay.
+    pub edits: bool,
     /// Its own flags.
     pub flags: Flags,
     /// Defaults of the host's flags that differ for this format.

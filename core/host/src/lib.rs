@@ -15,6 +15,7 @@ mod export;
 mod files;
 mod import;
 pub mod inspect;
+pub mod memory;
 mod options;
 mod registry;
 mod session;
@@ -22,7 +23,7 @@ mod suggest;
 
 pub use cadconv_core as core;
 pub use config::Config;
-pub use conversion::{Conversion, catch_panic};
+pub use conversion::{Batch, Conversion, catch_panic};
 pub use files::clean_up_on_signals;
-pub use options::{Arguments, Interface, Operand, Parsed, host_flags};
+pub use options::{Arguments, Interface, Operand, Parsed, host_flags, is_reserved_flag};
 pub use registry::{Format, Linked, Origin, Registry};

@@ -44,7 +44,11 @@ pub(crate) fn add(assembly: Assembly, order: &[usize], model: &mut Builder, limi
     metadata.to_attributes().iter().for_each(|(key, value)| model.set_attribute(key, value));
 
     let mut maker = Maker { model, limits, names: Names::default(), unit, cuts: 0 };
-    let all = maker.names.take("all", &[""], maker.model);
+    // The host merges it with the top group of a database that is being extended.
+    let is_top =
+        |object: &Object| object.name == "all" && object.as_combination().is_some() && !object.is_region();
+    let joins = maker.model.is_taken("all") && maker.model.so_far()?.objects.iter().any(is_top);
+    let all = if joins { "all".to_owned() } else { maker.names.take("all", &[""], maker.model) };
     let (mut made, mut in_file_order) = (vec![Made::default(); things.len()], order.to_vec());
     in_file_order.sort_unstable();
     for at in in_file_order {

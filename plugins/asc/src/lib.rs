@@ -6,7 +6,7 @@ mod tcl;
 
 use std::borrow::Cow;
 
-use cadconv_core::{Builder, ByteSlice, Converter, Host, Input, Output, Parts, Result, bail};
+use cadconv_core::{Builder, ByteSlice, Converter, Host, Input, Model, Output, Parts, Result, bail};
 
 struct Asc;
 
@@ -27,11 +27,17 @@ impl Converter for Asc {
         let text = input.text()?;
         let text =
             if text.contains_str("\r\n") { Cow::Owned(text.replace("\r\n", "\n")) } else { text.into() };
-        let model = match first_line(&text) {
+        let existing = builder.so_far()?;
+        let own: Vec<_> = [Model::TITLE, Model::UNITS]
+            .into_iter()
+            .filter_map(|key| Some((key, existing.attributes.get(key)?.to_owned())))
+            .collect();
+        let mut model = match first_line(&text) {
             None => bail!("it is empty: there is no command and no record"),
-            Some(line) if records::starts_record(line) => records::read(&text)?,
-            Some(_) => script::read(&text, host.limits())?,
+            Some(line) if records::starts_record(line) => join(existing, records::read(&text)?),
+            Some(_) => script::read(&text, host.limits(), existing)?,
         };
+        own.into_iter().for_each(|(key, value)| model.attributes.set(key, value));
         model.attributes.iter().for_each(|(key, value)| builder.set_attribute(key, value));
         model.objects.into_iter().try_for_each(|object| builder.add(&object))
     }
@@ -44,6 +50,16 @@ impl Converter for Asc {
             script::write(&model, output)
         }
     }
+}
+
+/// One model's objects after another's. The host settles any two that have one name.
+fn join(mut old: Model, new: Model) -> Model {
+    if old == Model::default() {
+        return new;
+    }
+    cadconv_database::add_color_ranges(&mut old, &new.color_table());
+    old.objects.extend(new.objects);
+    old
 }
 
 /// The first line that is neither blank nor a comment.

@@ -31,6 +31,7 @@
 #include <TDocStd_Document.hxx>
 #include <XSControl_WorkSession.hxx>
 
+#include "gate.h"
 #include "records.h"
 
 // Good files often draw complaints about header parameters and single entities; only these two kinds are fatal.
@@ -115,6 +116,7 @@ inline double unit_of(const Handle(Standard_Transient) &entity, const Interface_
 
 // External files are looked for beside `path`, which must be absolute.
 inline void load_step(const char *path, Handle(TDocStd_Document) &document) {
+    Gate::install();
     // Never freed: taking a large model apart again would only cost time.
     auto &reader = *new STEPCAFControl_Reader;
     reader.SetGDTMode(false);
@@ -128,6 +130,7 @@ inline void load_step(const char *path, Handle(TDocStd_Document) &document) {
     hide_placements(file.WS()->Graph());
     send(Tag::Alive);
     reader.Transfer(document);
+    if (reader.ExternFiles().Size() > Gate::questions) refuse("this release of OpenCASCADE opens external files unchecked");
     for (NCollection_DataMap<TCollection_AsciiString, Handle(STEPCAFControl_ExternFile)>::Iterator other(reader.ExternFiles()); other.More(); other.Next()) {
         if (other.Value()->GetLoadStatus() != IFSelect_RetDone)
             refuse(std::string("it needs the file ") + other.Key().ToCString() + ", which is not beside it or is not STEP");

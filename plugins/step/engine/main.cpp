@@ -11,6 +11,7 @@
 #include <Message.hxx>
 #include <Message_Messenger.hxx>
 #include <Message_Printer.hxx>
+#include <Standard_OutOfMemory.hxx>
 #include <XCAFApp_Application.hxx>
 
 #include "load.h"
@@ -47,6 +48,10 @@ int main(int count, char **arguments) {
     std::ios::sync_with_stdio(false);
     try {
         convert(arguments);
+    } catch (const Standard_OutOfMemory &) {
+        refuse("out of memory");
+    } catch (const std::bad_alloc &) {
+        refuse("out of memory");
     } catch (const Standard_Failure &failure) {
         refuse(std::string("OpenCASCADE failed on it: ") + failure.DynamicType()->Name() + " " + failure.GetMessageString());
     } catch (const std::exception &failure) {

@@ -1,12 +1,17 @@
 //! Runs `cadconv-occt`, and turns its crash or hang into an error.
 
-use std::io::{Read, Seek, Write};
+use std::ffi::OsString;
+use std::io::{self, BufReader, Read, Seek, Write};
+use std::os::fd::OwnedFd;
+use std::os::unix::ffi::OsStringExt;
+use std::os::unix::net::UnixStream;
+use std::path::PathBuf;
 use std::process::{self, ChildStdout, Command, Stdio};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 use std::{path, thread};
 
-use cadconv_core::{ByteSlice, Error, Host, Input, Limit, Limits, Result, bail};
+use cadconv_core::{ByteSlice, Error, Host, Input, Limit, Result, bail};
 use cadconv_text::line_at;
 
 /// The status with which the system's loader ends a program whose libraries are missing.
@@ -77,11 +82,14 @@ pub fn run(host: &Host, input: &Input, format: Format) -> Result<Vec<u8>> {
         [number("absolute"), number("relative"), angle, limits.get(Limit::FacetTriangles) as f64]
             .map(|number| number.to_string()),
     );
-    let started = command.stdin(spool).stdout(Stdio::piped()).stderr(Stdio::null()).spawn();
+    let (gate, far_end) = UnixStream::pair()?;
+    let started = command.stdin(spool).stdout(Stdio::piped()).stderr(OwnedFd::from(far_end)).spawn();
+    // It holds the far end open.
+    drop(command);
     let mut engine = started
         .map_err(|error| Error::from(error).about(format_args!("cannot run {}", program.display())))?;
 
-    let said = listen(engine.stdout.take().expect("it is piped"), &limits);
+    let said = listen(host, engine.stdout.take().expect("it is piped"), gate);
     if said.is_err() {
         engine.kill()?;
     }
@@ -99,19 +107,39 @@ pub fn run(host: &Host, input: &Input, format: Format) -> Result<Vec<u8>> {
     }
 }
 
-/// Collects the engine's output until it ends or falls silent for too long.
-fn listen(mut output: ChildStdout, limits: &Limits) -> Result<Vec<u8>> {
+/// What comes from the engine.
+enum Heard {
+    Output(Vec<u8>),
+    /// A file that the input names, which the engine waits for leave to open. See `engine/gate.h`.
+    Question(PathBuf),
+}
+
+/// Collects the engine's output and answers its questions, until it ends or falls silent for too long.
+fn listen(host: &Host, mut output: ChildStdout, mut gate: UnixStream) -> Result<Vec<u8>> {
     let (sender, receiver) = mpsc::channel();
-    thread::spawn(move || {
+    let (asker, mut questions) = (sender.clone(), BufReader::new(gate.try_clone()?));
+    let cannot_start =
+        |error| Error::from(error).about("cannot start a thread, for want of memory or processes");
+    let pass_output = move || {
         let mut buffer = vec![0; 1 << 16];
         while let Ok(length @ 1..) = output.read(&mut buffer) {
-            let _ = sender.send(buffer[..length].to_vec());
+            let _ = sender.send(Heard::Output(buffer[..length].to_vec()));
         }
-    });
+    };
+    let pass_questions = move || {
+        let mut path = Vec::new();
+        while io::BufRead::read_until(&mut questions, 0, &mut path).is_ok() && path.pop() == Some(0) {
+            let _ = asker.send(Heard::Question(OsString::from_vec(std::mem::take(&mut path)).into()));
+        }
+    };
+    thread::Builder::new().spawn(pass_output).map_err(cannot_start)?;
+    thread::Builder::new().spawn(pass_questions).map_err(cannot_start)?;
+    let limits = host.limits();
     let (patience, mut said) = (limits.get(Limit::HelperSeconds), Vec::new());
     loop {
         match receiver.recv_timeout(Duration::from_secs(patience)) {
-            Ok(more) => said.extend(more),
+            Ok(Heard::Output(more)) => said.extend(more),
+            Ok(Heard::Question(path)) => gate.write_all(&[u8::from(host.open(&path).is_ok())])?,
             Err(RecvTimeoutError::Disconnected) => return Ok(said),
             Err(RecvTimeoutError::Timeout) => {
                 limits

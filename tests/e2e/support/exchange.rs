@@ -128,6 +128,13 @@ impl Step {
         );
     }
 
+    /// Says that a product's shape is in another file.
+    pub fn refer(&mut self, Product(product): Product, file: &str) {
+        let document = self.chain("DOCUMENT_TYPE('')", &[&format!("DOCUMENT_FILE('{file}','','',@,'',$)")]);
+        self.add(format!("DOCUMENT_REPRESENTATION_TYPE('digital',#{document})"));
+        self.add(format!("APPLIED_DOCUMENT_REFERENCE(#{document},'',(#{}))", product[0]));
+    }
+
     pub fn record_volume(&mut self, Product(product): Product, volume: f64) {
         let property = self
             .add(format!("PROPERTY_DEFINITION('geometric validation property','volume',#{})", product[1]));

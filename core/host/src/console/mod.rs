@@ -1,29 +1,28 @@
 //! Standard error: messages, their copy in an error file, and the progress bar that they must not garble.
 
+pub(crate) mod error_file;
 mod progress;
 
 use std::cell::RefCell;
 use std::fmt::Display;
-use std::fs::File;
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
+use std::mem::ManuallyDrop;
 use std::path::Path;
 use std::sync::OnceLock;
 
-use cadconv_core::{Error, Result};
+use cadconv_core::Result;
 use log::{Level, LevelFilter};
 
 pub use progress::Progress;
-pub(crate) use progress::erase as erase_progress;
 
 use crate::Arguments;
-use crate::files::{FileId, io_error};
 
 static PROGRAM: OnceLock<String> = OnceLock::new();
-static ERROR_FILE: OnceLock<File> = OnceLock::new();
 
 thread_local! {
-    /// The input that this thread is working on, which its messages name.
-    static SUBJECT: RefCell<String> = const { RefCell::new(String::new()) };
+    /// The input that this thread is working on, which its messages name. It is empty when the thread ends, and
+    /// a destructor would take memory to register.
+    static SUBJECT: ManuallyDrop<RefCell<String>> = const { ManuallyDrop::new(RefCell::new(String::new())) };
 }
 
 /// Sets the name that messages start with.
@@ -48,17 +47,36 @@ pub fn start(arguments: &Arguments) -> Result<()> {
         .format(|out, record| out.write_all(line(record.level(), record.args()).as_bytes()))
         .target(env_logger::Target::Pipe(Box::new(Console)))
         .try_init();
-    if let Some(path) = arguments.path("error-file") {
-        let id = |path: &Path| FileId::of(&path.metadata().ok()?);
-        if id(path).is_some_and(|own| {
-            ["input", "output"].iter().any(|name| arguments.path(name).and_then(id) == Some(own))
-        }) {
-            return Err(Error::new("the error file is also the input or the output").in_file(path));
+    arguments.path("error-file").map_or(Ok(()), |path| error_file::open(path, arguments))
+}
+
+/// Ends a run: takes the progress bar away, and completes the error file.
+pub fn finish() {
+    progress::erase();
+    error_file::release();
+}
+
+/// Prints an error about this thread's input without allocating, or waiting for a lock that the thread may hold.
+pub(crate) fn report_last(cause: &str) {
+    let mut buffer = [0; 1024];
+    let mut line = io::Cursor::new(&mut buffer[..]);
+    let _ = write!(line, "{}: error: ", program());
+    SUBJECT.with(|subject| {
+        if let Some(subject) = subject.try_borrow().ok().filter(|subject| !subject.is_empty()) {
+            let shown = subject.chars().filter(|character| !character.is_control()).take(200);
+            shown.chain(": ".chars()).for_each(|character| drop(write!(line, "{character}")));
         }
-        let file = File::create(path).map_err(|error| io_error("cannot write", &error).in_file(path))?;
-        ERROR_FILE.get_or_init(|| file);
-    }
-    Ok(())
+    });
+    let _ = writeln!(line, "{cause}");
+    let length = line.position() as usize;
+    // Under the progress bar, if there is one.
+    let start: &[u8] = if io::stderr().is_terminal() { b"\n" } else { b"" };
+    [start, &buffer[..length]].into_iter().for_each(|bytes| _ = rustix::io::write(io::stderr(), bytes));
+    error_file::write_last(&buffer[..length]);
+}
+
+fn program() -> &'static str {
+    PROGRAM.get().map_or("cadconv", String::as_str)
 }
 
 /// Prints an error, whatever the level of logging.
@@ -75,9 +93,10 @@ pub fn announce(message: &impl Display) {
 
 /// Has the messages of this thread name an input while `work` runs.
 pub(crate) fn about<T>(input: &Path, work: impl FnOnce() -> T) -> T {
-    let outer = SUBJECT.replace(input.display().to_string());
+    let inner = input.display().to_string();
+    let outer = SUBJECT.with(|subject| subject.replace(inner));
     let result = work();
-    SUBJECT.set(outer);
+    SUBJECT.with(|subject| subject.replace(outer));
     result
 }
 
@@ -94,17 +113,18 @@ pub fn printable(text: &str) -> String {
 }
 
 fn line(level: Level, message: &impl Display) -> String {
-    let program = PROGRAM.get().map_or("cadconv", String::as_str);
     let label = match level {
         Level::Error => "error: ",
         Level::Warn => "warning: ",
         _ => "",
     };
-    let message = SUBJECT.with_borrow(|subject| match message.to_string() {
-        message if level == Level::Warn && !message.starts_with(subject) => format!("{subject}: {message}"),
-        message => message,
+    let message = SUBJECT.with(|subject| match (message.to_string(), &*subject.borrow()) {
+        (message, subject) if level == Level::Warn && !message.starts_with(subject) => {
+            format!("{subject}: {message}")
+        }
+        (message, _) => message,
     });
-    format!("{program}: {label}{}\n", printable(&message))
+    format!("{}: {label}{}\n", program(), printable(&message))
 }
 
 struct Console;
@@ -113,7 +133,7 @@ impl Write for Console {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         // There is nowhere left to report that a message could not be printed.
         let _ = progress::suspend(|| io::stderr().write_all(bytes));
-        let _ = ERROR_FILE.get().map(|mut file| file.write_all(bytes));
+        error_file::write(bytes);
         Ok(bytes.len())
     }
 

@@ -30,15 +30,24 @@ impl Progress {
             .with_style(style.expect("the template is valid").progress_chars("=> "))
             .with_message(label);
         let waiting = bar.clone();
-        std::thread::spawn(move || {
+        let draw = move || {
             std::thread::sleep(DELAY);
-            // Held so that the stage cannot end between the test and the first drawing.
-            let _shown = self::shown();
-            if !waiting.is_finished() {
-                waiting.set_draw_target(ProgressDrawTarget::stderr());
-                waiting.enable_steady_tick(REDRAW);
+            loop {
+                // Held so that the stage cannot end between the test and the drawing.
+                let shown = self::shown();
+                if waiting.is_finished() {
+                    return;
+                } else if waiting.is_hidden() {
+                    waiting.set_draw_target(ProgressDrawTarget::stderr());
+                }
+                waiting.tick();
+                drop(shown);
+                std::thread::sleep(REDRAW);
             }
-        });
+        };
+        if std::thread::Builder::new().spawn(draw).is_err() {
+            return Self(None);
+        }
         *shown = Some(bar.clone());
         Self(Some(bar))
     }
@@ -59,7 +68,7 @@ impl Drop for Progress {
     }
 }
 
-pub(crate) fn erase() {
+pub(super) fn erase() {
     let mut shown = shown();
     if let Some(bar) = shown.take() {
         bar.finish_and_clear();

@@ -1,5 +1,6 @@
 //! The one pipeline, from a parsed command line to committed files.
 
+mod batch;
 mod read;
 mod upgrade;
 mod write;
@@ -9,17 +10,19 @@ use std::os::fd::AsFd;
 use std::os::unix::fs::FileTypeExt;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
+use std::sync::Arc;
 
 use cadconv_core::abi::{CADCONV_STATUS_BUG, panic_message};
 use cadconv_core::declaration::Takes;
 use cadconv_core::{Error, Result, bail};
 
+pub use batch::Batch;
 pub(crate) use read::Reading;
 
 use crate::export::PartFiles;
-use crate::files::{Outputs, STANDARD_STREAM};
+use crate::files::{FileId, Ledger, Outputs, STANDARD_STREAM, refuse_database};
 use crate::options::{Options, thread_budget};
-use crate::{Arguments, Format, Interface, Registry};
+use crate::{Arguments, Format, Interface, Registry, console};
 
 /// One input on its way to one output.
 #[derive(Clone, Copy)]
@@ -37,17 +40,25 @@ impl<'a> Conversion<'a> {
 
     /// Converts. After an error no output has been made or changed, unless `--keep-going` was given.
     pub fn run(self) -> Result<()> {
-        if self.interface.name == "dbupgrade" {
-            return upgrade::run(self);
-        }
+        let outcome = match self.interface.name.as_str() {
+            "dbupgrade" => upgrade::run(self),
+            _ => self.convert(Arc::default()).and_then(Converted::commit),
+        };
+        console::error_file::release();
+        outcome
+    }
+
+    fn convert(self, ledger: Arc<Ledger>) -> Result<Converted> {
+        let mut outputs = Outputs::new(ledger);
+        self.registry.config().files.iter().try_for_each(|file| outputs.protect(FileId::at(file)))?;
         if self.interface.command.filter {
-            let mut outputs = Outputs::default();
             Reading::prepare(self, None)?.read(&mut outputs)?;
-            return outputs.commit();
+            return Ok(Converted { outputs, failures: 0 });
         }
         let writer = self.writer()?;
         let takes = writer.writer()?.takes;
         let mut reading = Reading::prepare(self, Some(writer))?;
+        outputs.protect(reading.file())?;
         let options = &mut reading.options;
         settle_output(options);
         if takes == Takes::Objects {
@@ -55,23 +66,25 @@ impl<'a> Conversion<'a> {
         }
 
         // Outputs are started first, so that one which cannot be written is known before any work is done.
-        let mut outputs = Outputs::default();
         let files = PartFiles::new(options, &self.extension(writer, options), &mut outputs)?;
         let path = options.path("output").unwrap_or(STANDARD_STREAM.as_ref());
         let output = files.is_none().then(|| outputs.create(path)).transpose()?;
+        if output.is_some() && takes == Takes::Parts && options.is_set("output") {
+            refuse_database(path).map_err(|error| error.in_file(path))?;
+        }
 
         let content = reading.read(&mut outputs)?;
-        let mut writing = write::Writing { format: writer, reading: &reading, outputs, output };
+        if files.is_some() && self.arguments.count("to") > 0 {
+            reading.take_output_for_object(&content);
+        }
+        let access = content.access.clone();
+        let mut writing = write::Writing { format: writer, reading: &reading, access, outputs, output };
         let failures = match takes {
             Takes::Objects => writing.objects(content.model).map(|()| 0),
             _ => writing.parts(content, files),
         }?;
-        writing.outputs.commit()?;
-        match failures {
-            0 => Ok(()),
-            1 => bail!("1 part failed, as listed above; the others were written"),
-            _ => bail!("{failures} parts failed, as listed above; the others were written"),
-        }
+        writing.outputs.close_all()?;
+        Ok(Converted { outputs: writing.outputs, failures })
     }
 
     /// The format that a file would be read in, by its extension or content.
@@ -106,6 +119,24 @@ impl<'a> Conversion<'a> {
         let extension =
             known.iter().find(|known| asked.iter().flatten().any(|word| word.eq_ignore_ascii_case(known)));
         extension.or(known.first()).map_or(writer.name(), String::as_str).to_owned()
+    }
+}
+
+/// A conversion whose outputs are complete, but not in place yet.
+struct Converted {
+    outputs: Outputs,
+    /// How many parts failed under `--keep-going`.
+    failures: usize,
+}
+
+impl Converted {
+    fn commit(self) -> Result<()> {
+        self.outputs.commit()?;
+        match self.failures {
+            0 => Ok(()),
+            1 => bail!("1 part failed, as listed above; the others were written"),
+            failures => bail!("{failures} parts failed, as listed above; the others were written"),
+        }
     }
 }
 

@@ -4,11 +4,11 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use cadconv_core::declaration::Takes;
-use cadconv_core::{Limits, Model, Result, Treatment, paths};
+use cadconv_core::{BString, Limits, Model, Result, Treatment, paths};
 
 use super::Conversion;
 use crate::export::Fineness;
-use crate::files::{self, Input, Outputs, STANDARD_STREAM};
+use crate::files::{self, Access, FileId, Input, Outputs, STANDARD_STREAM};
 use crate::import::{Content, Importer};
 use crate::options::Options;
 use crate::session::{self, Context, Task};
@@ -60,10 +60,13 @@ impl<'a> Reading<'a> {
         self.path.as_deref().map_or(Path::new(""), files::shown)
     }
 
+    /// The file that is the input, unless that is a stream.
+    pub fn file(&self) -> Option<FileId> {
+        self.path.as_deref().filter(|&path| path != Path::new(STANDARD_STREAM)).and_then(FileId::at)
+    }
+
     /// Reads the input and closes it.
     pub fn read(&mut self, outputs: &mut Outputs) -> Result<Content> {
-        let base = self.database_to_extend()?;
-        let is_copy = self.format.is_database() && base.is_none();
         let stem = self.path.as_deref().map_or(&[][..], paths::stem);
         let input = match (self.opened.take(), &self.path) {
             (Some(input), _) => input,
@@ -71,11 +74,20 @@ impl<'a> Reading<'a> {
             (None, None) => Arc::new(Input::none()),
         };
         outputs.protect(input.id())?;
+        let access = Access::new(&input, self.options.is_set_for_host("confine"), outputs.ledger().clone());
+        // Only now, so that no run waits for a pipe while others wait for it.
+        if !self.is_filter && (self.options.is_set("extend") || self.options.is_set("append")) {
+            outputs.take_turn()?;
+        }
+        let base = self.database_to_extend()?;
+        let (is_extending, is_copy) = (base.is_some(), self.format.is_database() && base.is_none());
         let is_old = self.wants_stored_kinds && is_copy && cadconv_database::v4::is_database(input.bytes());
         if is_old {
             self.options.set("database-version", "4");
         }
-        let mut importer = Importer::new(&self.options, self.format.name(), stem, base)?;
+        let mut importer = Importer::new(&self.options, self.format.name(), stem)?;
+        base.into_iter()
+            .for_each(|base| importer.extend(base, self.format.reader().is_ok_and(|reader| reader.edits)));
         log::info!("reading {} as {}", input.shown().display(), self.format.name());
         let content = console::about(input.shown(), || {
             if !self.format.is_database() {
@@ -84,6 +96,7 @@ impl<'a> Reading<'a> {
                 let context = Context {
                     options: &options,
                     limits: self.limits,
+                    access: &access,
                     input: Some(input.clone()),
                     outputs,
                     output: None,
@@ -96,7 +109,7 @@ impl<'a> Reading<'a> {
             }
             let model = read_database(&input, is_old)?;
             if is_copy {
-                return Ok(Content { model, parts: Vec::new() });
+                return Ok(Content { model, ..Content::default() });
             }
             model.attributes.iter().for_each(|(key, value)| importer.set_attribute(key, value));
             model
@@ -105,15 +118,35 @@ impl<'a> Reading<'a> {
                 .try_for_each(|object| importer.add_object(object, Treatment::NONE).map(drop))?;
             importer.finish(true)
         });
-        content.map_err(|error| error.in_file(input.shown()))
+        let content = content.map_err(|error| error.in_file(input.shown()))?;
+        if is_extending {
+            // They have been picked from the new objects, and all of the old ones stay.
+            self.options.unset("objects");
+        }
+        Ok(Content { access, ..content })
+    }
+
+    /// With `--to` and a file for each part no output need be named, so a word in its place may be an object.
+    pub fn take_output_for_object(&mut self, content: &Content) {
+        let Some(word) = self.options.text("output").map(BString::from) else { return };
+        let top = word.split(|&byte| byte == b'/').find(|name| !name.is_empty()).unwrap_or_default();
+        if content.model.objects.iter().any(|object| object.name == top)
+            || content.parts.iter().any(|(properties, _)| properties.path == word)
+        {
+            self.options.prepend("objects", &word);
+        }
     }
 
     /// Under `--extend`, what the output holds already.
     fn database_to_extend(&self) -> Result<Option<Model>> {
         let extends = self.options.is_set("extend") && self.options.is_set("to-database");
         let existing = self.options.path("output").filter(|path| extends && path.is_file());
-        let read = |path| {
-            read_database(&Input::open(path, &self.limits)?, false).map_err(|error| error.in_file(path))
+        let read = |path: &Path| {
+            let input = Input::open(path, &self.limits)?;
+            if cadconv_database::v4::is_database(input.bytes()) {
+                log::warn!("{}: adding to it makes it a database of version 5", path.display());
+            }
+            read_database(&input, false).map_err(|error| error.in_file(path))
         };
         existing.filter(|path| path.metadata().is_ok_and(|metadata| metadata.len() > 0)).map(read).transpose()
     }
@@ -139,6 +172,7 @@ fn recognizes(format: &Format, input: &Arc<Input>, limits: Limits) -> bool {
         return cadconv_database::is_database(input.bytes());
     }
     let (options, outputs) = (&Options::default(), &mut Outputs::default());
-    let context = Context { options, limits, input: Some(input.clone()), outputs, output: None };
+    let access = &Access::default();
+    let context = Context { options, limits, access, input: Some(input.clone()), outputs, output: None };
     session::call(format, context, Task::Recognize).unwrap_or(false)
 }

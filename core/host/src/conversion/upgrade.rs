@@ -20,6 +20,7 @@ pub(super) fn run(conversion: Conversion) -> Result<()> {
         return Err(Error::new("it exists already; name a new file").in_file(to));
     }
     let (input, mut outputs) = (Input::open(from, &limits)?, Outputs::default());
+    outputs.protect(input.id())?;
     let output = outputs.create(to)?;
     let reverts = options.is_set("revert");
     let convert = || {

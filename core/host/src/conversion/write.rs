@@ -8,7 +8,7 @@ use cadconv_core::{Body, Error, Model, Result, bail};
 use super::Reading;
 use crate::Format;
 use crate::export::{Export, Holdings, PartFiles, Stream, selection};
-use crate::files::Outputs;
+use crate::files::{Access, Outputs};
 use crate::import::Content;
 use crate::options::Options;
 use crate::session::{self, Context, Task};
@@ -16,6 +16,7 @@ use crate::session::{self, Context, Task};
 pub(super) struct Writing<'a> {
     pub format: &'a Format,
     pub reading: &'a Reading<'a>,
+    pub access: Access,
     pub outputs: Outputs,
     /// The number of the output; none while each part is to get its own.
     pub output: Option<usize>,
@@ -89,7 +90,8 @@ impl Writing<'_> {
 
     fn call<'t>(&'t mut self, options: &'t Options, task: Task<'t, '_>) -> Result<()> {
         let (limits, output) = (self.reading.limits, self.output);
-        let context = Context { options, limits, input: None, outputs: &mut self.outputs, output };
+        let access = &self.access;
+        let context = Context { options, limits, access, input: None, outputs: &mut self.outputs, output };
         let blame = |error: Error| options.path("output").into_iter().fold(error, Error::in_file);
         session::call(self.format, context, task).map(drop).map_err(blame)
     }

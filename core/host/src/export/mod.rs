@@ -12,7 +12,7 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
-use cadconv_core::{BString, Error, Limits, Mesh, Model, Point, Properties, Result, units};
+use cadconv_core::{BString, Limits, Mesh, Model, Point, Properties, Result, units};
 use cadconv_facet::{Placement, Scene, Settings};
 use cadconv_geometry::{Bounds, Fit, round_to_single, triangulate};
 
@@ -22,6 +22,7 @@ pub(crate) use resolution::Fineness;
 pub(crate) use stream::{Part, Stream};
 
 use crate::console;
+use crate::files::io_error;
 use crate::import::Content;
 use crate::import::meshes::scale;
 use crate::options::Options;
@@ -53,7 +54,8 @@ impl Export<'_> {
         if self.options.is_set("stored-meshes") {
             stored::keep_only_meshes(&mut content.model).map_err(|error| error.in_file(self.input))?;
         }
-        let scene = Scene::new(&content.model, self.settings());
+        let admit = |path: &Path| content.access.admit(path);
+        let scene = Scene::admitting(&content.model, self.settings(), &admit);
         let parts = std::mem::take(&mut content.parts);
         let sources =
             self.select(&scene, &content.model, parts).map_err(|error| error.in_file(self.input))?;
@@ -85,7 +87,8 @@ impl Export<'_> {
             self.fit(made.collect(), target);
             consume(&mut Stream::new(&mut all.into_iter(), count, keeps_going))
         });
-        consumed.map_err(|error| Error::from(error).about("cannot start a thread"))?
+        consumed
+            .map_err(|error| io_error("cannot start a thread, for want of memory or processes", &error))?
     }
 
     /// A writer that appends fits the box itself, as only it knows what its file holds already.
@@ -151,15 +154,17 @@ impl Export<'_> {
 
     /// Parts that share a file are brought together, so that each file is written in one go.
     fn group_by_file(&self, scene: &Scene, sources: Vec<Source>) -> Vec<(Option<PathBuf>, Source)> {
-        let file_of = |source: &Source| Some(self.files.as_ref()?.file_of(&properties(scene, source).path));
-        let mut sources: Vec<_> = sources.into_iter().map(|source| (file_of(&source), source)).collect();
-        if self.files.is_some() {
-            let mut ranks = HashMap::new();
-            for (rank, (file, _)) in sources.iter().enumerate() {
-                ranks.entry(file.clone()).or_insert(rank);
-            }
-            sources.sort_by_cached_key(|(file, _)| ranks[file]);
+        let Some(files) = &self.files else {
+            return sources.into_iter().map(|source| (None, source)).collect();
+        };
+        let paths: Vec<_> = sources.iter().map(|source| properties(scene, source).path).collect();
+        let files = console::about(self.input, || files.files_of(&paths));
+        let mut sources: Vec<_> = files.into_iter().map(Some).zip(sources).collect();
+        let mut ranks = HashMap::new();
+        for (rank, (file, _)) in sources.iter().enumerate() {
+            ranks.entry(file.clone()).or_insert(rank);
         }
+        sources.sort_by_cached_key(|(file, _)| ranks[file]);
         sources
     }
 

@@ -48,8 +48,13 @@ pub(super) fn run<T: Send, R>(
     let shared = Shared { state: Mutex::new(state), room: Condvar::new(), result: Condvar::new() };
     thread::scope(|scope| {
         let results = Results(&shared);
-        for _ in 0..threads.min(costs.len()) {
-            thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, || shared.work(&job))?;
+        for started in 0..threads.min(costs.len()) {
+            match thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, || shared.work(&job)) {
+                Ok(_) => {}
+                Err(error) if started == 0 => return Err(error),
+                // Fewer threads give the same result.
+                Err(_) => break,
+            }
         }
         Ok(consume(results))
     })

@@ -1,10 +1,11 @@
 //! The names of the files when each part gets its own.
 
+use std::collections::HashMap;
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
-use cadconv_core::{Error, Result, bail};
+use cadconv_core::{BString, Error, Result, bail};
 
 use crate::files::Outputs;
 use crate::options::Options;
@@ -17,6 +18,8 @@ pub(crate) struct PartFiles {
     folder: PathBuf,
     suffix: Vec<u8>,
     replace: fn(u8) -> u8,
+    /// Whether different parts whose names give one file share it. BRL-CAD's flags promise a file of that name.
+    may_share: bool,
 }
 
 impl PartFiles {
@@ -32,6 +35,7 @@ impl PartFiles {
                 folder: output.parent().unwrap_or(Path::new("")).to_owned(),
                 suffix,
                 replace,
+                may_share: true,
             }));
         }
         let folder = match (options.path("parts-folder"), options.path("file-per-part")) {
@@ -47,10 +51,36 @@ impl PartFiles {
             b'.' | ..=b' ' => b'_',
             other => other,
         };
-        Ok(Some(Self { folder: folder.to_owned(), suffix: format!(".{extension}").into(), replace }))
+        let (suffix, may_share) = (format!(".{extension}").into(), options.is_set("parts-folder"));
+        Ok(Some(Self { folder: folder.to_owned(), suffix, replace, may_share }))
     }
 
-    pub fn file_of(&self, part: &[u8]) -> PathBuf {
+    /// The file of each part. Placements of one path share theirs.
+    pub fn files_of<'a>(&self, parts: &'a [BString]) -> Vec<PathBuf> {
+        // All the usual names are handed out first, so that no numbered one takes the place of a later part's.
+        let mut owners: HashMap<PathBuf, &BString> = HashMap::new();
+        parts.iter().for_each(|part| _ = owners.entry(self.file_of(part)).or_insert(part));
+        let (mut files, mut numbers) = (HashMap::new(), HashMap::new());
+        let mut choose = |part: &'a BString| {
+            let mut file = self.file_of(part);
+            let owner = owners[&file];
+            if owner != part && self.may_share {
+                log::warn!("{part} shares the file {} with {owner}", file.display());
+            } else if owner != part {
+                let number = numbers.entry(file.clone()).or_insert(1);
+                while owners.contains_key(&file) {
+                    *number += 1;
+                    file = self.file_of(&[&part[..], format!("_{number}").as_bytes()].concat());
+                }
+                log::warn!("{part} goes into {}, as {owner} has its usual file", file.display());
+                owners.insert(file.clone(), part);
+            }
+            file
+        };
+        parts.iter().map(|part| files.entry(part).or_insert_with(|| choose(part)).clone()).collect()
+    }
+
+    fn file_of(&self, part: &[u8]) -> PathBuf {
         let mut name: Vec<u8> =
             part.iter().copied().map(self.replace).chain(self.suffix.iter().copied()).collect();
         if name.len() > MOST_NAME_BYTES {

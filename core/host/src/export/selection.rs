@@ -90,15 +90,20 @@ pub(crate) fn needed<'a>(model: &'a Model, names: &[BString]) -> impl Iterator<I
     model.objects.iter().zip(reach.reached).filter_map(|(object, is_reached)| is_reached.then_some(object))
 }
 
-/// Takes out every object that the named ones do not need.
-pub(crate) fn keep_only(model: &mut Model, names: &[BString]) -> Result<()> {
+/// For each object, whether the named ones need it.
+pub(crate) fn are_needed(model: &Model, names: &[BString]) -> Result<Vec<bool>> {
     let mut reach = Reach::new(model);
     for name in names {
         let Some(&at) = reach.index.get(name) else { return Err(unknown(name, reach.index.into_keys())) };
         reach.spread_from(at);
     }
-    let mut reached = reach.reached.into_iter();
-    model.objects.retain(|_| reached.next() == Some(true));
+    Ok(reach.reached)
+}
+
+/// Takes out every object that the named ones do not need.
+pub(crate) fn keep_only(model: &mut Model, names: &[BString]) -> Result<()> {
+    let mut needed = are_needed(model, names)?.into_iter();
+    model.objects.retain(|_| needed.next() == Some(true));
     Ok(())
 }
 

@@ -1,31 +1,20 @@
 //! One input: a file or standard input, unpacked if gzipped, and its text on demand.
 
 use std::borrow::Cow;
-use std::fs::{File, Metadata};
+use std::fs::File;
 use std::io::{self, Read, Seek};
 use std::ops::Range;
 use std::os::fd::AsFd;
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 use cadconv_core::{Error, Limit, Limits, Result};
 
 use super::map::Map;
-use super::{STANDARD_STREAM, decode, gzip, io_error};
+use super::{FileId, STANDARD_STREAM, decode, gzip, io_error};
 
 /// Below this, reading is quicker than mapping.
 const LEAST_MAPPED_BYTES: u64 = 1 << 20;
-
-/// Tells whether two paths lead to one file.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) struct FileId(u64, u64);
-
-impl FileId {
-    pub fn of(metadata: &Metadata) -> Option<Self> {
-        metadata.is_file().then(|| Self(metadata.dev(), metadata.ino()))
-    }
-}
 
 enum Content {
     Read(Vec<u8>),

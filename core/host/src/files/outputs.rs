@@ -1,51 +1,90 @@
 //! All the outputs of one conversion. They appear together when it has succeeded, or not at all.
 
-use std::collections::HashSet;
-use std::fs;
 use std::io::{self, SeekFrom};
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::thread;
 
 use cadconv_core::{Error, Result, bail};
 
-use super::staged::{self, Ready, Sink, Staged};
+use super::lock::Lock;
+use super::replace::{is_database, refuse_database};
+use super::staged::{self, Ready, Rename, Sink, Staged};
 use super::temporary::Temporary;
-use super::{FileId, STANDARD_STREAM, io_error};
+use super::{FileId, Ledger, STANDARD_STREAM, io_error};
+
+/// A file system serves all the syncs that wait at one time with one write to its journal.
+const MOST_SYNCS_AT_ONCE: usize = 16;
 
 #[derive(Default)]
 pub(crate) struct Outputs {
     /// By file number: the path, and the file until it is closed.
     files: Vec<(PathBuf, Option<Staged>)>,
     ready: Vec<Ready>,
-    paths: HashSet<PathBuf>,
-    inputs: Vec<FileId>,
-    /// The folders made for the outputs, the deepest first.
-    folders: Vec<PathBuf>,
+    ledger: Arc<Ledger>,
+    lock: Option<Lock>,
+    /// The folders made for the outputs, the deepest first. Being last, they are dropped after what is in them.
+    folders: Vec<Temporary>,
 }
 
 impl Outputs {
+    pub fn new(ledger: Arc<Ledger>) -> Self {
+        Self { ledger, ..Self::default() }
+    }
+
+    pub fn ledger(&self) -> &Arc<Ledger> {
+        &self.ledger
+    }
+
     /// Keeps an input from being overwritten, by an earlier or a later output.
-    pub fn protect(&mut self, input: Option<FileId>) -> Result<()> {
-        self.inputs.extend(input);
-        self.files.iter().try_for_each(|(path, _)| refuse_input(path, input.as_slice()))
+    pub fn protect(&self, input: Option<FileId>) -> Result<()> {
+        self.ledger.add_input(input)?;
+        self.files.iter().try_for_each(|(path, _)| self.refuse_input(path))
+    }
+
+    fn refuse_input(&self, path: &Path) -> Result<()> {
+        if path == Path::new(STANDARD_STREAM) {
+            return Ok(());
+        }
+        self.ledger.refuse_input(path).map_err(|error| error.in_file(path))
+    }
+
+    /// Whether an output is bound for this file.
+    pub fn replaces(&self, output: usize, file: Option<FileId>) -> bool {
+        file.is_some() && FileId::at(&self.files[output].0) == file
     }
 
     /// Makes a folder and its parents, which go again if the conversion fails.
     pub fn create_folder(&mut self, folder: &Path) -> Result<()> {
-        let missing = folder.ancestors().take_while(|path| !path.as_os_str().is_empty() && !path.exists());
-        self.folders.extend(missing.map(Path::to_owned));
-        fs::create_dir_all(folder)
-            .map_err(|error| io_error("cannot make this folder", &error).in_file(folder))
+        let is_missing = |path: &&Path| !path.as_os_str().is_empty() && !path.is_dir();
+        for missing in folder.ancestors().take_while(is_missing).collect::<Vec<_>>().into_iter().rev() {
+            match Temporary::folder(missing) {
+                Ok(made) => self.folders.insert(0, made),
+                Err(_) if missing.is_dir() => {}
+                Err(error) => return Err(io_error("cannot make this folder", &error).in_file(folder)),
+            }
+        }
+        Ok(())
     }
 
     /// Starts an output and returns its number.
     pub fn create(&mut self, path: &Path) -> Result<usize> {
-        refuse_input(path, &self.inputs)?;
+        self.refuse_input(path)?;
         let staged = Staged::create(path).map_err(|error| cannot_write(path, &error))?;
-        if !matches!(staged, Staged::Stream { .. }) && !self.paths.insert(std::path::absolute(path)?) {
-            return Err(Error::new("two outputs of this conversion have this name").in_file(path));
+        if let Some(target) = staged.target() {
+            self.ledger.add_output(target).map_err(|error| error.in_file(path))?;
         }
         self.files.push((path.to_owned(), Some(staged)));
         Ok(self.files.len() - 1)
+    }
+
+    /// Waits until no other run is adding to the first output, and keeps them waiting until this is dropped.
+    pub fn take_turn(&mut self) -> Result<()> {
+        if let Some((path, Some(staged))) = self.files.first() {
+            let lock = staged.target().map(Lock::take).transpose();
+            self.lock = lock.map_err(|error| io_error("cannot lock", &error).in_file(path))?;
+        }
+        Ok(())
     }
 
     pub fn write(&mut self, file: usize, bytes: &[u8]) -> Result<()> {
@@ -75,31 +114,54 @@ impl Outputs {
         Ok(())
     }
 
+    /// Whether the outputs are closed and would replace a file, and no other run may be waiting for them.
+    pub fn can_wait(&self) -> bool {
+        self.lock.is_none()
+            && self.ready.iter().any(|ready| matches!(ready, Ready::Rename(rename) if rename.needs_sync))
+    }
+
+    /// Brings the closed files of many conversions to the disk together. `commit` reports any failure.
+    pub fn sync_all<'a>(all: impl Iterator<Item = &'a mut Self>) {
+        let due = all.flat_map(|outputs| renames(&mut outputs.ready)).filter(|rename| rename.needs_sync);
+        let due: Vec<_> = due.collect();
+        let (threads, due) = (due.len().min(MOST_SYNCS_AT_ONCE), Mutex::new(due.into_iter()));
+        let next = || due.lock().unwrap_or_else(PoisonError::into_inner).next();
+        let work = || std::iter::from_fn(next).for_each(Rename::sync);
+        thread::scope(|scope| {
+            // The work of a thread that cannot be started falls to the others.
+            (1..threads).for_each(|_| drop(thread::Builder::new().spawn_scoped(scope, work)));
+            work();
+        });
+    }
+
     /// Puts everything in place; streams first, as they are what may still fail.
     pub fn commit(mut self) -> Result<()> {
         self.close_all()?;
-        let mut renames = Vec::new();
-        for ready in self.ready.drain(..) {
-            match ready {
-                Ready::Stream(spool, path) => {
-                    staged::send(spool, &path).map_err(|error| cannot_write(&path, &error))?
-                }
-                Ready::Rename(rename) => renames.push(rename),
+        self.files.iter().try_for_each(|(path, _)| self.refuse_input(path))?;
+        Self::sync_all(std::iter::once(&mut self));
+        for Rename { temporary, target, failure, .. } in renames(&mut self.ready) {
+            if let Some(error) = failure {
+                return Err(cannot_write(target, error));
+            } else if let Err(error) = refuse_database(target)
+                && !is_database(temporary.path())
+            {
+                return Err(error.in_file(target));
             }
         }
-        Temporary::rename_all(renames.iter().map(|rename| (&rename.temporary, rename.target.as_path())))
-            .map_err(|(path, error)| cannot_write(path, &error))?;
-        self.folders.clear();
+        for stream in self.ready.extract_if(.., |ready| matches!(ready, Ready::Stream(..))) {
+            if let Ready::Stream(spool, path) = stream {
+                staged::send(spool, &path).map_err(|error| cannot_write(&path, &error))?;
+            }
+        }
+        let moves = renames(&mut self.ready).map(|rename| (&mut rename.temporary, rename.target.as_path()));
+        Temporary::rename_all(moves).map_err(|(path, error)| cannot_write(path, &error))?;
+        self.folders.into_iter().for_each(Temporary::keep);
         Ok(())
     }
 }
 
-impl Drop for Outputs {
-    fn drop(&mut self) {
-        self.files.clear();
-        self.ready.clear();
-        self.folders.iter().for_each(|folder| drop(fs::remove_dir(folder)));
-    }
+fn renames(ready: &mut [Ready]) -> impl Iterator<Item = &mut Rename> {
+    ready.iter_mut().filter_map(|ready| if let Ready::Rename(rename) = ready { Some(rename) } else { None })
 }
 
 struct Writer<'a>(&'a mut Outputs, usize);
@@ -112,14 +174,6 @@ impl io::Write for Writer<'_> {
     fn flush(&mut self) -> io::Result<()> {
         self.0.with_sink(self.1, |sink| sink.flush()).map_err(io::Error::other)
     }
-}
-
-fn refuse_input(output: &Path, inputs: &[FileId]) -> Result<()> {
-    let id = output.metadata().ok().and_then(|metadata| FileId::of(&metadata));
-    if output != Path::new(STANDARD_STREAM) && id.is_some_and(|id| inputs.contains(&id)) {
-        return Err(Error::new("the output is the same file as the input").in_file(output));
-    }
-    Ok(())
 }
 
 fn cannot_write(path: &Path, error: &io::Error) -> Error {

@@ -3,7 +3,6 @@
 use std::fs::{self, File};
 use std::io::{self, BufWriter, IsTerminal, Read, Seek, Write};
 use std::os::fd::AsFd;
-use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
 use cadconv_core::paths;
@@ -11,8 +10,9 @@ use flate2::Compression;
 use flate2::write::GzEncoder;
 use tempfile::SpooledTempFile;
 
-use super::STANDARD_STREAM;
+use super::replace::inherit;
 use super::temporary::Temporary;
+use super::{STANDARD_STREAM, folder_of};
 
 const SPOOL_MEMORY_BYTES: usize = 32 << 20;
 const BUFFER_BYTES: usize = 64 << 10;
@@ -34,6 +34,28 @@ pub(super) enum Staged {
 pub(super) struct Rename {
     pub temporary: Temporary,
     pub target: PathBuf,
+    /// Whether a file would be lost if the machine stopped before the new one had reached the disk.
+    pub needs_sync: bool,
+    /// Why it did not reach the disk.
+    pub failure: Option<io::Error>,
+}
+
+impl Rename {
+    /// Closes the file. Its target is looked at again, as another run may have made it meanwhile.
+    fn close(mut self, file: File) -> io::Result<Ready> {
+        self.needs_sync = self.target.exists();
+        if let Some(lost) = inherit(&file, &self.target)? {
+            log::warn!("{} cannot keep its {lost}, and takes this user's", self.target.display());
+        }
+        Ok(Ready::Rename(self))
+    }
+
+    /// Waits until the file is on the disk.
+    pub fn sync(&mut self) {
+        let path = self.temporary.path();
+        let file = File::options().write(true).open(path).or_else(|_| File::open(path));
+        (self.needs_sync, self.failure) = (false, file.and_then(|file| file.sync_all()).err());
+    }
 }
 
 /// An output that lacks only its last step.
@@ -49,14 +71,14 @@ impl Staged {
         let Some(target) = replaceable_target(path)? else {
             return Ok(Self::Stream { spool: spool(), path: path.to_owned() });
         };
-        let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty());
-        let (temporary, file) = Temporary::create_in(folder.unwrap_or(Path::new(".")))?;
-        if let Ok(existing) = target.metadata() {
+        let (temporary, file) = Temporary::create_in(folder_of(&target))?;
+        if target.exists() {
             // A rename would get past a file that is protected against writing.
             File::options().write(true).open(&target)?;
-            temporary.set_mode(existing.permissions().mode())?;
+            // Done before anything is written, which others may have no right to read.
+            inherit(&file, &target)?;
         }
-        let rename = Rename { temporary, target };
+        let rename = Rename { temporary, target, needs_sync: false, failure: None };
         Ok(if paths::is_gzip(path) {
             Self::Packed { spool: spool(), file, rename }
         } else {
@@ -71,15 +93,23 @@ impl Staged {
         }
     }
 
+    /// The file that it will become; none for a stream.
+    pub fn target(&self) -> Option<&Path> {
+        match self {
+            Self::Direct { rename, .. } | Self::Packed { rename, .. } => Some(&rename.target),
+            Self::Stream { .. } => None,
+        }
+    }
+
     /// Does all that a full disk could stop, and closes the file.
     pub fn finish(self) -> io::Result<Ready> {
-        Ok(match self {
-            Self::Direct { mut file, rename } => file.flush().map(|()| Ready::Rename(rename))?,
+        match self {
+            Self::Direct { file, rename } => rename.close(file.into_inner()?),
             Self::Packed { spool, file, rename } => {
-                pour(spool.into_inner()?, file, true).map(|()| Ready::Rename(rename))?
+                pour(spool.into_inner()?, &file, true).and_then(|()| rename.close(file))
             }
-            Self::Stream { spool, path } => Ready::Stream(spool.into_inner()?, path),
-        })
+            Self::Stream { spool, path } => Ok(Ready::Stream(spool.into_inner()?, path)),
+        }
     }
 }
 
@@ -100,10 +130,10 @@ pub(super) fn send(mut spool: SpooledTempFile, path: &Path) -> io::Result<()> {
             ));
         }
     }
-    pour(spool, stream, paths::is_gzip(path))
+    pour(spool, &stream, paths::is_gzip(path))
 }
 
-fn pour(mut spool: SpooledTempFile, into: File, compress: bool) -> io::Result<()> {
+fn pour(mut spool: SpooledTempFile, into: &File, compress: bool) -> io::Result<()> {
     spool.rewind()?;
     let mut into = BufWriter::with_capacity(BUFFER_BYTES, into);
     if compress {

@@ -1,11 +1,12 @@
 //! Builds the model from what a reader adds: units, welding, names and idents are done here, once.
 
+mod extension;
 mod idents;
 pub(crate) mod meshes;
 mod names;
 mod pattern;
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
 use cadconv_core::declaration::Extra;
 use cadconv_core::{
@@ -13,16 +14,21 @@ use cadconv_core::{
     Properties, Result, Treatment, bail,
 };
 
+use self::extension::{Extension, TOP};
 use self::idents::Idents;
 use self::names::Names;
 use crate::export::Holdings;
+use crate::files::Access;
 use crate::options::Options;
 
 /// What an input turned out to hold.
+#[derive(Default)]
 pub(crate) struct Content {
     pub model: Model,
     /// Named meshes that need no tree, because they are bound for a mesh format.
     pub parts: Vec<(Properties, Mesh)>,
+    /// Which files the model may name.
+    pub access: Access,
 }
 
 pub(crate) struct Importer<'a> {
@@ -33,9 +39,9 @@ pub(crate) struct Importer<'a> {
     content: Content,
     /// Where each object is in the model.
     index: HashMap<BString, usize>,
-    /// The objects that a database which is being extended had, and that have not been replaced.
-    inherited: HashSet<BString>,
-    is_extending: bool,
+    extension: Option<Extension>,
+    /// The database that is being extended, if the reader is to add back what it keeps of it.
+    edited: Option<Model>,
     has_added: bool,
     dropped_faces: usize,
     names: Names,
@@ -47,23 +53,18 @@ pub(crate) struct Importer<'a> {
 }
 
 impl<'a> Importer<'a> {
-    /// An importer that starts from nothing, or adds to an existing database.
-    pub fn new(options: &'a Options, format: &'a str, stem: &[u8], existing: Option<Model>) -> Result<Self> {
-        let is_extending = existing.is_some();
-        let model = existing.unwrap_or_default();
-        let mut names = Names::new(options)?;
-        model.objects.iter().for_each(|object| names.reserve(&object.name));
+    pub fn new(options: &'a Options, format: &'a str, stem: &[u8]) -> Result<Self> {
         Ok(Self {
             options,
             format,
             stem: if stem.is_empty() { format.into() } else { stem.into() },
-            index: index_of(&model),
-            inherited: model.objects.iter().map(|object| object.name.clone()).collect(),
-            content: Content { model, parts: Vec::new() },
-            is_extending,
+            index: HashMap::new(),
+            content: Content::default(),
+            extension: None,
+            edited: None,
             has_added: false,
             dropped_faces: 0,
-            names,
+            names: Names::new(options)?,
             idents: Idents::new(options),
             database: options
                 .is_set("to-database")
@@ -72,8 +73,20 @@ impl<'a> Importer<'a> {
         })
     }
 
+    /// Starts from an existing database, which a reader that `edits` is only shown.
+    pub fn extend(&mut self, existing: Model, edits: bool) {
+        existing.objects.iter().for_each(|object| self.names.reserve(&object.name));
+        self.extension = Some(Extension::of(&existing));
+        if edits {
+            self.edited = Some(existing);
+        } else {
+            self.index = index_of(&existing);
+            self.content.model = existing;
+        }
+    }
+
     pub fn model(&self) -> &Model {
-        &self.content.model
+        self.edited.as_ref().unwrap_or(&self.content.model)
     }
 
     pub fn filter_name(&self, name: &[u8]) -> BString {
@@ -88,11 +101,14 @@ impl<'a> Importer<'a> {
         self.names.reserve(name);
     }
 
-    /// A database that is being extended keeps its own title and units.
+    /// A database that is being extended keeps its own. That needs no word for the title and units, which every
+    /// input has.
     pub fn set_attribute(&mut self, key: &[u8], value: &[u8]) {
         let attributes = &mut self.content.model.attributes;
-        if !self.is_extending || attributes.get(key).is_none() {
-            attributes.set(key, value.replace(b"\0", b" "));
+        match attributes.get(key).filter(|_| self.extension.is_some() && self.edited.is_none()) {
+            None => attributes.set(key, value.replace(b"\0", b" ")),
+            Some(own) if own == value || [Model::TITLE, Model::UNITS].map(str::as_bytes).contains(&key) => {}
+            Some(_) => log::warn!("the output keeps its own {}, so this one is left out", key.as_bstr()),
         }
     }
 
@@ -114,10 +130,14 @@ impl<'a> Importer<'a> {
         }
         self.has_added = true;
         self.names.reserve(&object.name);
-        self.inherited.remove(&object.name);
         let objects = &mut self.content.model.objects;
         match *self.index.entry(object.name.clone()).or_insert(objects.len()) {
-            at if at < objects.len() => objects[at] = object,
+            at if at < objects.len() => {
+                let old = std::mem::replace(&mut objects[at], object);
+                if let Some(extension) = &mut self.extension {
+                    extension.displace(old);
+                }
+            }
             _ => objects.push(object),
         }
         Ok(true)
@@ -186,11 +206,19 @@ impl<'a> Importer<'a> {
     /// Rewrites what BRL-CAD could not trace among the objects that were added, if they are bound for a database.
     pub fn make_traceable(&mut self, limits: &Limits) -> Result<()> {
         if self.database.is_some() {
-            let model = &mut self.content.model;
-            cadconv_database::make_traceable(model, |object| !self.inherited.contains(&object.name), limits)?;
+            let (model, extension) = (&mut self.content.model, &self.extension);
+            let is_new =
+                |object: &Object| extension.as_ref().is_none_or(|extension| !extension.is_old(object));
+            cadconv_database::make_traceable(model, is_new, limits)?;
             self.index = index_of(model);
         }
         Ok(())
+    }
+
+    /// Whether the database that is being extended has a top group for the parts to join.
+    fn has_old_top(&self) -> bool {
+        let place = self.extension.as_ref().zip(self.index.get(TOP.as_bytes()));
+        place.is_some_and(|(extension, &at)| extension.is_old_group(&self.content.model.objects[at]))
     }
 
     /// Groups the parts, and refuses an input that gave nothing.
@@ -206,8 +234,19 @@ impl<'a> Importer<'a> {
         }
         if !self.all.is_empty() {
             let members = Combination::union(std::mem::take(&mut self.all));
-            let all = Object::new(self.names.free(b"all", Clash::RaiseDigits), members);
-            self.add_object(all, Treatment::NONE)?;
+            let name = if self.has_old_top() {
+                TOP.into()
+            } else {
+                self.names.free(TOP.as_bytes(), Clash::RaiseDigits)
+            };
+            self.add_object(Object::new(name, members), Treatment::NONE)?;
+        }
+        if let Some(extension) = self.extension {
+            extension.finish(
+                &mut self.content.model,
+                &self.options.objects(),
+                self.options.is_set("append"),
+            )?;
         }
         Ok(self.content)
     }

@@ -41,6 +41,11 @@ impl Arguments {
         self.0.iter().rfind(|given| given.name == name).map(|given| given.value.as_os_str())
     }
 
+    /// Every value given, as a path.
+    pub(crate) fn paths(&self, name: &str) -> impl Iterator<Item = &Path> {
+        self.0.iter().filter(move |given| given.name == name).map(|given| Path::new(&given.value))
+    }
+
     /// The last value given, as a path.
     pub fn path(&self, name: &str) -> Option<&Path> {
         self.value(name).map(Path::new)

@@ -7,7 +7,9 @@ use std::path::Path;
 use std::str::FromStr;
 
 use cadconv_core::BString;
-use cadconv_core::declaration::{Extra, Flags};
+use cadconv_core::declaration::{Extra, Flags, Kind};
+
+use super::is_reserved_flag;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Options {
@@ -16,6 +18,8 @@ pub(crate) struct Options {
     pub(super) given: HashSet<String>,
     /// The flags of the conversion, the host's that it does not offer included.
     pub(super) flags: Flags,
+    /// The host's flags whose names a plugin has taken, and whether the site's `[defaults]` turn each on.
+    pub(super) shadowed: HashMap<String, bool>,
 }
 
 impl Options {
@@ -27,6 +31,11 @@ impl Options {
     pub fn set_as_given(&mut self, name: &str, value: impl AsRef<OsStr>) {
         self.set(name, value);
         self.values.entry("given".to_owned()).or_default().push(c_string(name));
+    }
+
+    /// Adds a first value to a repeated operand.
+    pub fn prepend(&mut self, name: &str, value: &[u8]) {
+        self.values.entry(name.to_owned()).or_default().insert(0, c_string(OsStr::from_bytes(value)));
     }
 
     pub fn unset(&mut self, name: &str) {
@@ -63,9 +72,20 @@ impl Options {
         std::str::from_utf8(self.text(name)?).ok()?.parse().ok()
     }
 
-    /// Whether a path is the value of a flag or operand, as opposed to a name found inside an input.
+    /// Whether one of the host's switches is on, for one whose name a plugin may have taken.
+    pub fn is_set_for_host(&self, name: &str) -> bool {
+        self.shadowed.get(name).copied().unwrap_or_else(|| self.is_set(name))
+    }
+
+    /// Whether the user named a file for a plugin to open, as opposed to an input naming it.
     pub fn names_file(&self, path: &Path) -> bool {
-        self.values.values().flatten().any(|value| value.as_bytes() == path.as_os_str().as_bytes())
+        let is_for_plugin = |name: &str| match self.flags.get(name) {
+            _ if is_reserved_flag(name) => name == "input",
+            Some(flag) => flag.kind == Kind::Path || flag.kind == Kind::Text && self.was_given(name),
+            None => self.was_given(name) && name != "objects",
+        };
+        let is_path = |value: &CString| value.as_bytes() == path.as_os_str().as_bytes();
+        self.values.iter().any(|(name, values)| values.iter().any(is_path) && is_for_plugin(name))
     }
 
     /// What the flags that are on let the writer hold.

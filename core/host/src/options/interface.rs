@@ -4,7 +4,7 @@ use cadconv_core::declaration::{Command, Flags, Kind};
 use cadconv_core::{Result, bail};
 
 use super::offered::{add_command, add_reading, add_shared, add_writing};
-use super::{Arguments, check_defaults, host_flags};
+use super::{Arguments, check_defaults, host_flags, is_reserved_flag};
 use crate::{Format, Registry};
 
 /// One operand of a command.
@@ -90,7 +90,7 @@ impl Interface {
     fn assemble(name: &str, command: Command, mut flags: Flags) -> Self {
         let mut taken: Vec<char> = command.letters.keys().copied().chain(['h', '?']).collect();
         let mut by_right: Vec<_> = flags.iter_mut().collect();
-        by_right.sort_by_key(|(name, _)| host_flags().contains_key(*name));
+        by_right.sort_by_key(|(name, _)| is_reserved_flag(name));
         for (name, flag) in by_right {
             let own =
                 command.letters.iter().find(|(_, lettered)| *lettered == name).map(|(&letter, _)| letter);

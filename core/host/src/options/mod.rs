@@ -13,6 +13,6 @@ pub use arguments::Arguments;
 pub use command_line::Parsed;
 pub(crate) use in_force::Options;
 pub use interface::{Interface, Operand};
-pub use offered::host_flags;
+pub use offered::{host_flags, is_reserved_flag};
 pub(crate) use threads::thread_budget;
 pub(crate) use value::check_defaults;

@@ -15,6 +15,7 @@ const READER_GROUPS: [&str; 4] = ["scale", "weld", "regions", "names"];
 
 #[derive(Deserialize)]
 struct Shared {
+    reserved: Vec<String>,
     groups: IndexMap<String, Vec<String>>,
     flags: Flags,
 }
@@ -25,6 +26,11 @@ static SHARED: LazyLock<Shared> =
 /// All the flags that the host carries out, by long name.
 pub fn host_flags() -> &'static Flags {
     &SHARED.flags
+}
+
+/// Whether a flag is the host's in every command. A plugin may declare any other name, and then has it to itself.
+pub fn is_reserved_flag(name: &str) -> bool {
+    ["help", "version"].contains(&name) || SHARED.reserved.iter().any(|reserved| reserved == name)
 }
 
 /// Adds the host's flags, named singly or by group.
@@ -50,9 +56,7 @@ fn add_shared_group(flags: &mut Flags, group: &[String]) {
 }
 
 fn add_own(flags: &mut Flags, own: &Flags) -> Result<()> {
-    let is_reserved =
-        |name: &&String| SHARED.flags.contains_key(*name) || ["help", "version"].contains(&name.as_str());
-    if let Some(name) = own.keys().find(is_reserved) {
+    if let Some(name) = own.keys().find(|name| is_reserved_flag(name)) {
         bail!(
             "a declaration has its own --{name}, which is the host's; rename it, or list it under `shared`"
         );
@@ -65,6 +69,7 @@ fn add_own(flags: &mut Flags, own: &Flags) -> Result<()> {
 pub(super) fn add_reading(flags: &mut Flags, format: &Format) -> Result<()> {
     let Some(reader) = &format.declaration().read else { return Ok(()) };
     add_own(flags, &reader.flags)?;
+    add_shared(flags, ["confine"])?;
     match &reader.shared {
         Some(names) => add_shared(flags, names),
         None => add_shared(flags, READER_GROUPS),

@@ -53,7 +53,16 @@ impl Options {
 
         interface.check_site_defaults(registry)?;
         let config = registry.config();
-        let mut site = vec![&config.defaults];
+        // `[defaults]` speaks of the host's flags alone, even where a plugin has taken the name of one.
+        let mut shared = config.defaults.clone();
+        let writing = writer.map(Format::writer).transpose()?.into_iter().flat_map(|writer| &writer.flags);
+        for (name, _) in reader.reader()?.flags.iter().chain(writing).chain(&interface.command.flags) {
+            if host_flags().contains_key(name) {
+                let is_on = shared.shift_remove(name).is_some_and(|setting| setting.value.word().is_some());
+                options.shadowed.entry(name.clone()).or_insert(is_on);
+            }
+        }
+        let mut site = vec![&shared];
         for format in [reader].into_iter().chain(writer) {
             format.check_site_defaults(registry)?;
             site.push(&config.formats[format.name()].defaults);
@@ -79,7 +88,9 @@ impl Options {
             }
         }
         options.settle_output_flags()?;
-        if let Some(name) = interface.command.required.iter().find(|name| !options.is_set(name)) {
+        let has_folder = options.is_set("file-per-part") || options.is_set("parts-folder");
+        let is_met = |name: &String| options.is_set(name) || name == "output" && has_folder;
+        if let Some(name) = interface.command.required.iter().find(|name| !is_met(name)) {
             bail!("{} is required; see --help", interface.spelling(name));
         }
         for format in [reader].into_iter().chain(writer) {

@@ -12,7 +12,7 @@ use cadconv_core::{Error, Limits, Model, Result, bail};
 use crate::Format;
 use crate::console::Progress;
 use crate::export::Stream;
-use crate::files::{Input, Outputs};
+use crate::files::{Access, FileId, Input, Outputs};
 use crate::import::Importer;
 use crate::options::Options;
 
@@ -28,6 +28,8 @@ pub(crate) enum Task<'a, 'b> {
 pub(crate) struct Context<'a> {
     pub options: &'a Options,
     pub limits: Limits,
+    /// Which files the plugin may open.
+    pub access: &'a Access,
     /// None for a writer.
     pub input: Option<Arc<Input>>,
     pub outputs: &'a mut Outputs,
@@ -38,6 +40,7 @@ pub(crate) struct Context<'a> {
 struct Session<'a, 'b> {
     options: &'a Options,
     limits: Limits,
+    access: &'a Access,
     main_output: Option<usize>,
     /// By handle; a reader's main input is first.
     inputs: Mutex<Vec<Arc<Input>>>,
@@ -66,6 +69,7 @@ pub(crate) fn call<'a>(format: &Format, context: Context<'a>, task: Task<'a, '_>
     let session = Session {
         options: context.options,
         limits: context.limits,
+        access: context.access,
         main_output: context.output,
         progress: read.map(|input| Progress::start("reading", input.bytes().len() as u64)),
         inputs: Mutex::new(context.input.into_iter().collect()),
@@ -81,8 +85,8 @@ pub(crate) fn call<'a>(format: &Format, context: Context<'a>, task: Task<'a, '_>
 impl Session<'_, '_> {
     /// The handle and the input at a path, or the main one.
     fn open(&self, path: &Path) -> Result<(usize, Arc<Input>)> {
-        let is_writer = self.main_output.is_some();
         if path.as_os_str().is_empty() {
+            let is_writer = self.main_output.is_some();
             return if is_writer { bail!("a writer has no main input") } else { Ok((0, self.input(0)?)) };
         }
         if let Some((handle, input)) =
@@ -90,15 +94,27 @@ impl Session<'_, '_> {
         {
             return Ok((handle, input.clone()));
         }
-        let open = if self.options.names_file(path) { Input::open } else { Input::open_regular };
-        let input = Arc::new(open(path, &self.limits)?);
         // A writer may read the file that it replaces, in order to append to it.
-        if !is_writer {
-            lock(&self.outputs).protect(input.id())?;
-        }
+        let is_output =
+            self.main_output.is_some_and(|main| lock(&self.outputs).replaces(main, FileId::at(path)));
+        let input = Arc::new(if is_output {
+            Input::open_regular(path, &self.limits)?
+        } else if self.options.names_file(path) {
+            let input = Input::open(path, &self.limits)?;
+            lock(&self.outputs).protect(input.id()).inspect_err(|error| self.end_with(error))?;
+            input
+        } else {
+            self.access.admit(path).inspect_err(|error| self.end_with(error))?;
+            Input::open_regular(path, &self.limits)?
+        });
         let mut inputs = lock(&self.inputs);
         inputs.push(input.clone());
         Ok((inputs.len() - 1, input))
+    }
+
+    /// Has the conversion fail, even if the plugin would do without.
+    fn end_with(&self, error: &Error) {
+        lock(&self.lent).fatal.get_or_insert_with(|| error.clone());
     }
 
     fn input(&self, handle: usize) -> Result<Arc<Input>> {

@@ -18,8 +18,8 @@ pub(super) struct Lent {
     /// The part from `next_part`, which goes sooner.
     pub current: Option<(Part, Loan)>,
     pub last_error: Option<Error>,
-    /// A failure to facet or write, which ends the conversion even if the plugin overlooks it.
-    fatal: Option<Error>,
+    /// A failure to facet or write, or a forbidden file: it ends the conversion even if the plugin overlooks it.
+    pub fatal: Option<Error>,
 }
 
 // SAFETY: a loan holds only plain C structs, which point into memory that no thread changes.
@@ -66,11 +66,10 @@ pub(super) unsafe fn serve<T>(
     let session = unsafe { &*(*host).context.cast::<Session>() };
     let outcome = catch_panic(|| act(session));
     let keep = |error: Error| {
-        let mut lent = lock(&session.lent);
         if failure == Failure::Fatal {
-            lent.fatal.get_or_insert_with(|| error.clone());
+            session.end_with(&error);
         }
-        lent.last_error = Some(error);
+        lock(&session.lent).last_error = Some(error);
     };
     outcome.map_err(keep).ok()
 }

@@ -15,11 +15,14 @@ const GLOBAL: &[u8] = b"_GLOBAL";
 /// What an object, a member or an attribute takes besides its text.
 const OVERHEAD: usize = 96;
 
-#[derive(Default)]
 pub struct Database {
-    objects: Vec<Object>,
+    /// The objects that were there, and then those that the script has put, killed ones included.
+    model: Model,
+    /// How many were there.
+    existing: usize,
     places: HashMap<BString, usize>,
-    /// By the place of their object; the database's own have none.
+    killed: HashSet<BString>,
+    /// The attributes that have been looked at, by the place of their object; the database's own have none.
     attributes: HashMap<Option<usize>, Settings>,
     colors: Vec<ColorRange>,
 }
@@ -29,11 +32,28 @@ pub struct Database {
 struct Settings {
     values: HashMap<BString, (usize, BString)>,
     turn: usize,
+    is_changed: bool,
 }
 
 impl Settings {
+    /// An object's attributes go by their standard keys.
+    fn of(attributes: &Attributes, is_object: bool) -> Self {
+        let mut settings = Self::default();
+        for (key, value) in attributes.iter() {
+            match Key::of(key).filter(|_| is_object) {
+                Some(key) => settings.set(key.spellings()[0], attributes.text(key).unwrap_or(value)),
+                None => settings.set(key, value),
+            }
+        }
+        Self { is_changed: false, ..settings }
+    }
+
+    fn remove(&mut self, key: &[u8]) {
+        self.is_changed |= self.values.remove(key).is_some();
+    }
+
     fn set(&mut self, key: impl Into<BString>, value: impl Into<BString>) {
-        self.turn += 1;
+        (self.turn, self.is_changed) = (self.turn + 1, true);
         self.values.entry(key.into()).or_insert((self.turn, BString::default())).1 = value.into();
     }
 
@@ -68,7 +88,8 @@ impl Commands for Database {
             (b"get", [name, ..]) => self.place(name).map(drop),
             (b"find" | b"dbfind", [_, ..]) => return Some(self.find(words, budget)),
             (b"rm", [name, members @ ..]) if !members.is_empty() => self.remove(name, members, budget),
-            (b"units" | b"color" | b"put" | b"attr" | b"get" | b"find" | b"dbfind" | b"rm", _) => {
+            (b"kill", [_, ..]) => words.iter().try_for_each(|name| self.kill(name)),
+            (b"units" | b"color" | b"put" | b"attr" | b"get" | b"find" | b"dbfind" | b"rm" | b"kill", _) => {
                 Err(cadconv_core::Error::new(format_args!("{} has the wrong number of words", quote(name))))
             }
             _ => return None,
@@ -78,10 +99,15 @@ impl Commands for Database {
 }
 
 impl Database {
+    pub fn new(model: Model) -> Self {
+        let places = model.objects.iter().map(|object| object.name.clone()).zip(0..).collect();
+        let (killed, attributes, colors) = Default::default();
+        Self { existing: model.objects.len(), model, places, killed, attributes, colors }
+    }
+
     pub fn into_model(self) -> Model {
-        let mut model = Model::default();
-        model.objects = self.objects;
-        for (place, settings) in self.attributes {
+        let mut model = self.model;
+        for (place, settings) in self.attributes.into_iter().filter(|(_, settings)| settings.is_changed) {
             match place.map(|place| &mut model.objects[place]) {
                 Some(object) => {
                     object.attributes = settings.into_attributes(object.as_combination().is_some())
@@ -89,6 +115,11 @@ impl Database {
                 None => model.attributes = settings.into_attributes(false),
             }
         }
+        let mut places = 0..;
+        model.objects.retain(|object| match places.next() {
+            Some(place) if place < self.existing => !self.killed.contains(&object.name),
+            place => place.as_ref() == self.places.get(&object.name),
+        });
         cadconv_database::add_color_ranges(&mut model, &self.colors);
         model
     }
@@ -102,7 +133,8 @@ impl Database {
     }
 
     fn settings(&mut self, place: Option<usize>) -> &mut Settings {
-        self.attributes.entry(place).or_default()
+        let stored = place.map_or(&self.model.attributes, |place| &self.model.objects[place].attributes);
+        self.attributes.entry(place).or_insert_with(|| Settings::of(stored, place.is_some()))
     }
 
     fn color(&mut self, [low, high]: [&Value; 2], [r, g, b]: [&Value; 3], budget: &mut Budget) -> Result<()> {
@@ -116,10 +148,11 @@ impl Database {
     }
 
     fn put(&mut self, name: &[u8], kind: &[u8], words: &[Value], budget: &mut Budget) -> Result<()> {
-        if name.is_empty() || self.place(name).is_ok() {
+        let is_taken = self.place(name).is_ok_and(|place| place.is_none_or(|place| place >= self.existing));
+        if name.is_empty() || is_taken {
             bail!("the name is {}", if name.is_empty() { "empty" } else { "taken" });
         }
-        let (name, place) = (BString::parse(name)?, self.objects.len());
+        let (name, place) = (BString::parse(name)?, self.model.objects.len());
         let text: usize = words.iter().map(|word| word.len()).sum();
         // Numbers take longer to read than words do.
         budget.work(4 * text)?;
@@ -136,7 +169,7 @@ impl Database {
         };
         budget.keep(2 * (name.len() + OVERHEAD))?;
         self.places.insert(name.clone(), place);
-        self.objects.push(Object::new(name, body));
+        self.model.objects.push(Object::new(name, body));
         Ok(())
     }
 
@@ -152,7 +185,7 @@ impl Database {
                 None => bail!("{} has no attribute {}", quote(name), quote(key)),
             },
             (b"rm", [_, ..]) => {
-                words.iter().try_for_each(|key| spelled(key).map(|key| drop(settings.values.remove(&key))))?
+                words.iter().try_for_each(|key| spelled(key).map(|key| settings.remove(&key)))?
             }
             (b"set", _) if words.len().is_multiple_of(2) => {
                 for [key, value] in words.as_chunks().0 {
@@ -174,10 +207,12 @@ impl Database {
     fn find(&self, names: &[Value], budget: &mut Budget) -> Result<Vec<u8>> {
         let (names, mut list): (HashSet<&[u8]>, _) =
             (names.iter().map(|name| &name[..]).collect(), Vec::new());
-        for object in &self.objects {
+        for (place, object) in self.model.objects.iter().enumerate() {
             let members = object.as_combination().map_or(&[][..], |tree| &tree.members);
             budget.work(1 + 4 * members.len())?;
-            if members.iter().any(|member| names.contains(&member.name[..])) {
+            if members.iter().any(|member| names.contains(&member.name[..]))
+                && self.places.get(&object.name) == Some(&place)
+            {
                 budget.work(object.name.len())?;
                 list.extend((!list.is_empty()).then_some(b' '));
                 push_element(&mut list, &object.name);
@@ -186,8 +221,17 @@ impl Database {
         Ok(list)
     }
 
+    fn kill(&mut self, name: &[u8]) -> Result<()> {
+        let Some((name, _)) = self.places.remove_entry(name) else {
+            bail!("there is no object {}", quote(name))
+        };
+        self.killed.insert(name);
+        Ok(())
+    }
+
     fn remove(&mut self, name: &[u8], members: &[Value], budget: &mut Budget) -> Result<()> {
-        let Some(Body::Combination(tree)) = self.place(name)?.map(|place| &mut self.objects[place].body)
+        let Some(Body::Combination(tree)) =
+            self.place(name)?.map(|place| &mut self.model.objects[place].body)
         else {
             bail!("{} is not a combination", quote(name));
         };
@@ -200,11 +244,7 @@ impl Database {
 
 fn set_region(settings: &mut Settings, flag: &[u8]) {
     let stated: Attributes = [("region", flag)].into_iter().collect();
-    if stated.flag(Key::Region) {
-        settings.set("region", "R")
-    } else {
-        drop(settings.values.remove(&b"region"[..]))
-    }
+    if stated.flag(Key::Region) { settings.set("region", "R") } else { settings.remove(b"region") }
 }
 
 fn combination(keys: &mut Keys, settings: &mut Settings) -> Result<Combination> {

@@ -12,8 +12,9 @@ use cadconv_core::{Limits, Mode, Model, Result, Winding};
 
 pub use self::write::write;
 
-pub fn read(script: &[u8], limits: Limits) -> Result<Model> {
-    let mut database = database::Database::default();
+/// Runs a script on a model. An object that takes the name of an `existing` one comes after it in the result.
+pub fn read(script: &[u8], limits: Limits, existing: Model) -> Result<Model> {
+    let mut database = database::Database::new(existing);
     crate::tcl::run(script, limits, &mut database)?;
     Ok(database.into_model())
 }

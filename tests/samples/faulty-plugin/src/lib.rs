@@ -11,8 +11,13 @@ cadconv_core::export!("faulty", Faulty);
 impl Converter for Faulty {
     const DECLARATION: &str = r#"
         read.flags.fault = { type = "text" }
+        read.flags.confine = { type = "integer" }
         write.flags.fault = { type = "text" }
     "#;
+
+    fn recognize(input: &Input) -> bool {
+        input.bytes() == b"faulty"
+    }
 
     fn read(host: &Host, input: &Input, model: &mut Builder) -> Result<()> {
         log::warn!("a warning from the plugin");
@@ -21,6 +26,14 @@ impl Converter for Faulty {
         if host.is("fault", "shrink") {
             std::fs::write(input.path(), "")?;
             std::hint::black_box(input.bytes().iter().map(|&byte| u64::from(byte)).sum::<u64>());
+        }
+        if host.is("fault", "greed") {
+            std::hint::black_box(vec![1u8; 1 << 40]);
+        }
+        if host.is("fault", "include") {
+            log::warn!("confine is {:?}", host.number::<u32>("confine"));
+            // It would do without.
+            let _ = host.open("../elsewhere".as_ref());
         }
         let last = if host.is("fault", "index") { 7 } else { 2 };
         let mesh = Mesh::from_triangles(vec![[0., 0., 0.], [1., 0., 0.], [0., 1., 0.]], vec![[0, 1, last]]);
