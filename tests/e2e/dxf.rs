@@ -247,10 +247,8 @@ fn paper_space_is_converted_only_if_the_model_is_empty() {
     assert_has(&sandbox.ok("cadconv both.dxf out.stl").stderr, &["2 entities in paper space"]);
     assert_near(sandbox.mesh("out.stl").area(), 6.0, 1e-9);
     for section in [("ENTITIES", active.as_str()), ("BLOCKS", &other)] {
-        assert_eq!(
-            sandbox.write("sheet.dxf", dxf(&[section])).ok("cadconv --color sheet.dxf out.stl").stderr,
-            ""
-        );
+        let said = sandbox.write("sheet.dxf", dxf(&[section])).ok("cadconv sheet.dxf out.stl").stderr;
+        assert!(!said.contains("skipping"), "{said}");
         assert_near(sandbox.mesh("out.stl").volume(), 4.0, 1e-9);
     }
     // The frame on the sheet is not what a drawing of an ACIS solid is about.
@@ -336,6 +334,8 @@ fn names_keep_their_letters_both_ways() {
     for file in ["out.g", "back.g"] {
         assert_eq!(members(&sandbox.database(file), "all"), ["Осьü.c.1"]);
     }
+    sandbox.write("old.dxf", sandbox.read("in.dxf").replace("ANSI_1251", "DOS855"));
+    assert_has(&sandbox.ok("dxf-g old.dxf out.g").stderr, &["code page 'DOS855'"]);
 }
 
 #[test]

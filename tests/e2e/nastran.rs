@@ -48,6 +48,7 @@ fn solid_elements_leave_their_outer_skin() {
     // The bulge makes the tetrahedron's base a third larger.
     sandbox.assert_volumes("out.g", 1.0, &[("psolid.1", 24.0 + 4.0), ("psolid.2", 2.0 * 4.0 / 3.0)]);
     assert_eq!(bot(object(&sandbox.database("out.g"), "psolid.1")).into_solid().mesh.triangles().len(), 22);
+    with_grids("CHEXA,1,1,1,2,3,; 4,5,6,7,8").assert_volumes("in.bdf", 1.0, &[("psolid.1", 24.0)]);
     // A wedge written as a box with repeated corners.
     with_grids("CHEXA,1,1,1,2,3,3,5,6; ,7,7").assert_volumes("in.bdf", 1.0, &[("psolid.1", 12.0)]);
 }
@@ -80,6 +81,16 @@ fn a_shell_is_a_solid_a_plate_or_a_surface() {
         assert_eq!(found.0, mode, "{cards}");
         assert_near(found.1, volume, 1e-5);
     }
+}
+
+#[test]
+fn a_concave_quadrilateral_is_covered_once_and_a_crossed_one_is_reported() {
+    for grids in ["1,2,9,4", "2,9,4,1"] {
+        let dart = with_grids(&format!("GRID,9,,1.,1.; CQUAD4,1,1,{grids}; PSHELL,1,,.1"));
+        dart.assert_volumes("in.bdf", 1.0, &[("pshell.1", 0.35)]);
+    }
+    let said = with_grids("CQUAD4,1,1,1,2,4,3; PSHELL,1,,.1").ok("nastran-g -i in.bdf").stderr;
+    assert_has(&said, &["line 9", "crosses itself"]);
 }
 
 #[test]
@@ -135,10 +146,10 @@ fn includes_are_found_beside_their_file_or_the_main_one() {
 #[test]
 fn includes_are_found_as_on_the_machine_that_wrote_them() {
     let sandbox = with_grids(r"INCLUDE '.\MESH\Rod.inc'; INCLUDE 'C:\jobs\7\area.inc'");
-    sandbox.write("mesh/rod.INC", "CROD,1,1,1,2").write("area.inc", "PROD,1,,2.");
+    sandbox.write("mesh/rod.INC", "CROD,1,1,1,2").write("7/area.inc", "PBCOMP,1,,2.").write("area.inc", "");
     sandbox.assert_volumes("in.bdf", 1.0, &[("cbar.1", 8.0)]);
     let said = sandbox.ok("nastran-g -i in.bdf").stderr;
-    assert_has(&said, &["line 10", "reading area.inc in its place"]);
+    assert_has(&said, &["line 10", "reading 7/area.inc in its place"]);
     assert_eq!(said.lines().count(), 1);
     sandbox.write("mesh/rod.INC", "CONROD,1,1,2,,2.\nENDDATA");
     assert_has(&sandbox.ok("nastran-g -i in.bdf").stderr, &["rod.INC: line 2", "ENDDATA"]);

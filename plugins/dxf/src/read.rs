@@ -74,6 +74,10 @@ fn read_bins(host: &Host, input: &Input) -> Result<Vec<Bin>> {
     let other_sheets = drawing.sheets.iter().filter(|&sheet| !std::ptr::eq(sheet, root));
     omissions.add(Omission::PaperSpace, other_sheets.map(|sheet| sheet.entity_count).sum());
     omissions.warn();
+    if let Some(page) = drawing.header.unknown_code_page.as_ref().filter(|_| drawing.layers.need_code_page())
+    {
+        log::warn!("the code page {page} is not known, so the names of layers are read as Windows-1252");
+    }
     if !std::ptr::eq(root, &drawing.model) {
         log::info!("model space is empty, so paper space is converted");
     }

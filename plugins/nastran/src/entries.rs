@@ -22,6 +22,8 @@ pub struct Entry {
     text: Vec<u8>,
     /// Where each ends in the text, and its line.
     fields: Vec<(usize, u32)>,
+    /// If its last line ends in a comma, the count of fields so far. A line of bare numbers goes on from there.
+    open_end: Option<usize>,
 }
 
 impl Entry {
@@ -30,7 +32,7 @@ impl Entry {
         // No keyword has other than ASCII, and such a byte would double each time that a card is replicated.
         let plain = |byte: &u8| if byte.is_ascii() { char::from(byte.to_ascii_uppercase()) } else { '?' };
         self.keyword.extend(keyword.iter().map(plain));
-        (self.place, self.is_free) = (place, false);
+        (self.place, self.is_free, self.open_end) = (place, false, None);
         self.text.clear();
         self.fields.clear();
     }
@@ -99,7 +101,22 @@ impl Entry {
     }
 
     fn push_line(&mut self, line: &Line) {
-        line.for_each_field(|field| self.push(field, line.place.line));
+        let start = match self.open_end.zip(line.bare_fields()) {
+            Some((count, fields)) => {
+                self.fields.truncate(count);
+                self.text.truncate(self.fields.last().map_or(0, |&(end, _)| end));
+                fields.for_each(|field| self.push(field, line.place.line));
+                (self.fields.len()..self.fields.len().next_multiple_of(8))
+                    .for_each(|_| self.push(Field::default(), line.place.line));
+                count + 1
+            }
+            None => {
+                let start = self.fields.len();
+                line.for_each_field(|field| self.push(field, line.place.line));
+                start
+            }
+        };
+        self.open_end = line.fields_before_final_comma().map(|count| start + count);
         self.is_free |= line.is_free;
     }
 }
@@ -147,5 +164,26 @@ impl Entry {
         entry.start_with(&lines.next().unwrap());
         lines.for_each(|line| entry.push_line(&line));
         entry
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn numbers(text: &str) -> Vec<i64> {
+        let entry = Entry::from_text(text);
+        (1..=10).map(|number| entry.integer(number).unwrap()).collect()
+    }
+
+    #[test]
+    fn a_continuation_starts_at_the_next_line_of_fields() {
+        assert_eq!(numbers("A,1,2,\n,3\n"), [1, 2, 0, 0, 0, 0, 0, 0, 3, 0]);
+        assert_eq!(numbers("A*,1\n*,2\n+       3"), [1, 0, 0, 0, 2, 0, 0, 0, 3, 0]);
+    }
+
+    #[test]
+    fn bare_numbers_go_on_after_a_final_comma() {
+        assert_eq!(numbers("A,1,2,\n3,,5,\n6,7\n,9"), [1, 2, 3, 0, 5, 6, 7, 0, 9, 0]);
     }
 }

@@ -32,11 +32,15 @@ pub fn find(name: &[u8], folders: &[&Path]) -> Option<PathBuf> {
     exact.or_else(|| folders.iter().find_map(|folder| as_on_windows(folder, &name.replace(b"\\", b"/"))))
 }
 
-/// For a name that starts at a root, a drive or a symbol of another machine, its last part in one of the folders.
+/// For a name that starts at a root, a drive or a symbol of another machine, the longest end of it that leads
+/// from one of the folders to a file.
 pub fn find_moved(name: &[u8], folders: &[&Path]) -> Option<PathBuf> {
+    const DEEPEST: usize = 8;
     let is_absolute = matches!(name, [b'/' | b'\\', ..]) || name.contains(&b':');
-    let last = name.rsplit(|byte| b"/\\:".contains(byte)).next().filter(|last| !last.is_empty())?;
-    is_absolute.then(|| find(last, folders))?
+    let cuts = (0..name.len()).rev().filter(|&at| is_absolute && b"/\\:".contains(&name[at]));
+    let ends = Vec::from_iter(cuts.map(|at| &name[at + 1..]).take(DEEPEST));
+    let mut relative = ends.into_iter().rev().filter(|end| !matches!(end, [] | [b'/' | b'\\', ..]));
+    relative.find_map(|end| find(end, folders))
 }
 
 /// Follows a name without regard to case, as long as only one file fits at each step.

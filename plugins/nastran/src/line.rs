@@ -32,10 +32,9 @@ impl<'a> Line<'a> {
     }
 
     pub fn is_continuation(&self) -> bool {
-        match self.head().first() {
-            None | Some(b'+' | b'*') => true,
-            Some(&first) => self.card.field(1).is_blank() && !first.is_ascii_alphabetic() && first != b'=',
-        }
+        let is_keyword = |first: &u8| first.is_ascii_alphabetic() || *first == b'=';
+        !self.head().first().is_some_and(is_keyword)
+            && (self.is_marked() || self.card.field(1).is_blank() || self.bare_fields().is_some())
     }
 
     /// The name of the marker that it starts with; empty if it has none, or just `+` or `*`.
@@ -47,6 +46,21 @@ impl<'a> Line<'a> {
     pub fn closing_marker(&self) -> &[u8] {
         let marker = if self.is_free { self.free_marker().unwrap_or_default() } else { self.card.field(10) };
         if let [b'+' | b'*', name @ ..] = marker.text() { name.trim_ascii() } else { marker.text() }
+    }
+
+    /// If it ends in a comma, how many data fields come before that.
+    pub fn fields_before_final_comma(&self) -> Option<usize> {
+        (self.is_free && self.card.text().ends_with(b",")).then(|| self.free_fields().count() - 1)
+    }
+
+    /// If it starts with a number in place of a keyword or marker, all its fields.
+    pub fn bare_fields(&self) -> Option<impl Iterator<Item = Field<'_>>> {
+        let is_bare = self.is_free && !self.is_marked() && Field(self.head()).real().is_ok();
+        is_bare.then(|| self.card.text().split(|&byte| byte == b',').map(Field))
+    }
+
+    fn is_marked(&self) -> bool {
+        matches!(self.head().first(), None | Some(b'+' | b'*'))
     }
 
     /// Visits its data fields, which are filled up with blank ones to a whole line.

@@ -94,6 +94,7 @@ pub fn card(keyword: &str) -> Option<(Family, Reader)> {
         "PBAR" => (Family::Bar, third),
         "PBARL" => (Family::Bar, |entry| Ok((section(entry)?.0, false))),
         "PBEAM" => (Family::Beam, beam),
+        "PBCOMP" => (Family::Beam, third),
         "PBEAML" => (Family::Beam, section),
         "PROD" => (Family::Rod, third),
         "PTUBE" => (Family::Tube, tube),

@@ -28,16 +28,17 @@ pub fn shell(
     let mut elements: Vec<_> = elements.iter().map(|&element| (offset(element), element)).collect();
     elements.sort_by(|a, b| a.0.abs().total_cmp(&b.0.abs()));
     let mut sheets = Vec::new();
-    while let Some(&(least, _)) = elements.last() {
-        let alike = elements.partition_point(|(offset, _)| offset.abs() < least.abs() - tolerance);
-        let offset = if least.abs() > tolerance { least.abs() } else { 0.0 };
+    while let Some(&(greatest, _)) = elements.last() {
+        let alike = elements.partition_point(|(offset, _)| offset.abs() < greatest.abs() - tolerance);
+        let offset = if greatest.abs() > tolerance { greatest.abs() } else { 0.0 };
         let mut surface = Surface::default();
         for (own, element) in elements.drain(alike..) {
             let is_backward = (offset != 0.0 && own < 0.0) != locator.is_mirrored();
             surface.add_face(element, 0, is_backward, locator)?;
         }
-        weld(&mut surface.mesh, tolerance);
-        sheets.push(Sheet { mesh: surface.mesh, offset });
+        let mut mesh = surface.finish(locator.files);
+        weld(&mut mesh, tolerance);
+        sheets.push(Sheet { mesh, offset });
     }
     Ok(solid(sheets, size.value * locator.unit, tolerance))
 }

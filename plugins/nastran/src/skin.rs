@@ -32,7 +32,7 @@ pub fn skin(elements: &[&Element], tolerance: f64, locator: &Locator) -> Result<
         let element = elements[face.element as usize];
         surface.add_face(element, face.number.into(), face.is_backward, locator)?;
     }
-    let mut solid = MeshSolid::new(surface.mesh);
+    let mut solid = MeshSolid::new(surface.finish(locator.files));
     // Elements with and without middle grids may meet, and a flat one has no outside of its own.
     if !edges(solid.mesh.view()).is_closed() {
         split_edges_at_vertices(&mut solid.mesh, tolerance);

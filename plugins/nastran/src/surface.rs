@@ -5,7 +5,7 @@ use glam::{DAffine3, DVec3};
 use rustc_hash::FxHashMap;
 
 use crate::elements::Element;
-use crate::files::Files;
+use crate::files::{Files, Place};
 use crate::points::Points;
 
 /// Finds grids in millimetres.
@@ -30,8 +30,10 @@ impl Locator<'_> {
 /// A mesh that has a vertex for each grid that its faces use.
 #[derive(Default)]
 pub struct Surface {
-    pub mesh: Mesh,
+    mesh: Mesh,
     vertices: FxHashMap<i64, u32>,
+    /// The elements with a quadrilateral that crosses itself.
+    crossed: Vec<Place>,
 }
 
 impl Surface {
@@ -74,8 +76,32 @@ impl Surface {
         }
         // A fan from a middle grid has no triangle that lies along a side.
         ring.rotate_left(hub.unwrap_or(0));
+        if ring.len() == 4 && hub.is_none() && self.is_folded(&ring) {
+            // The other diagonal lies inside a concave quadrilateral. One that crosses itself folds along both.
+            ring.rotate_left(1);
+            if self.is_folded(&ring) {
+                ring.rotate_right(1);
+                self.crossed.push(element.place);
+            }
+        }
         ring[1..].windows(2).for_each(|side| self.push([ring[0], side[0], side[1]]));
         Ok(())
+    }
+
+    /// The mesh, after a warning if some of its faces make no sense.
+    pub fn finish(self, files: &Files) -> Mesh {
+        if let Some(&first) = self.crossed.first() {
+            let cause = "a quadrilateral crosses itself, so its grids may be out of order";
+            files.warn(first, format_args!("{cause} ({} of its property in all)", self.crossed.len()));
+        }
+        self.mesh
+    }
+
+    /// Whether the halves of a quadrilateral, split from its first corner, face opposite ways.
+    fn is_folded(&self, ring: &[u32]) -> bool {
+        let [a, b, c, d] = [0, 1, 2, 3].map(|at| DVec3::from(self.mesh.positions[ring[at] as usize]));
+        let normals = [(b - a).cross(c - a), (c - a).cross(d - a)];
+        normals[0].dot(normals[1]) < -1e-6 * (normals[0].length_squared() + normals[1].length_squared())
     }
 
     fn push(&mut self, [a, b, c]: [u32; 3]) {

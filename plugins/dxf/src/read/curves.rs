@@ -1,6 +1,6 @@
 //! Arcs, ellipses and polylines as chains of points.
 
-use std::f64::consts::TAU;
+use std::f64::consts::{FRAC_PI_2, TAU};
 
 use cadconv_core::{Limit, Result};
 use cadconv_geometry::freeform::Fineness;
@@ -8,10 +8,8 @@ use glam::{DVec2, DVec3};
 
 use super::records::Record;
 
-/// The largest angle of a segment. It is BRL-CAD's, like the two below; a tolerance can only lessen it.
+/// The largest angle of a segment, which is BRL-CAD's. A tolerance can only lessen it.
 pub const ARC_STEP: f64 = TAU / 32.0;
-const ELLIPSE_STEP: f64 = TAU / 30.0;
-const FEWEST_ELLIPSE_STEPS: f64 = 5.0;
 
 /// A vertex of a flat polyline, in the polyline's own coordinates.
 #[derive(Clone, Copy)]
@@ -30,16 +28,23 @@ pub fn arc(record: &Record, fineness: &Fineness) -> Result<Vec<DVec3>> {
         return Ok(Vec::new());
     }
     let radii = [axes.x_axis * radius, axes.y_axis * radius];
-    along_ellipse(axes * record.point(10)?, radii, [start, sweep(start, end)], ARC_STEP, fineness)
+    let sweep = sweep(start, end);
+    let step = step(radius.abs(), sweep, fineness)?;
+    let inner = (1..step_count(sweep, step)).map(|at| start + at as f64 * step);
+    Ok(along_ellipse(axes * record.point(10)?, radii, [start, sweep], inner))
 }
 
+/// The ends of the axes are among its points, so that a thin ellipse keeps its tips.
 pub fn ellipse(record: &Record, fineness: &Fineness) -> Result<Vec<DVec3>> {
     let (major, start) = (record.point(11)?, record.number(41, 0.0)?);
     let minor = record.axes()?.z_axis.cross(major) * record.number(40, 1.0)?;
     let sweep = sweep(start, record.number(42, TAU)?);
-    let is_short = sweep < (FEWEST_ELLIPSE_STEPS - 1.0) * ELLIPSE_STEP;
-    let step = if is_short { sweep / FEWEST_ELLIPSE_STEPS } else { ELLIPSE_STEP };
-    along_ellipse(record.point(10)?, [major, minor], [start, sweep], step, fineness)
+    let step = step(major.length().max(minor.length()), sweep, fineness)?;
+    let step = FRAC_PI_2 / step_count(FRAC_PI_2, step) as f64;
+    let past = start.rem_euclid(step);
+    let inner = (1..step_count(past + sweep, step)).map(|at| at as f64 * step - past);
+    let inner = inner.filter(|&turn| turn > 1e-6 * step).map(|turn| start + turn);
+    Ok(along_ellipse(record.point(10)?, [major, minor], [start, sweep], inner))
 }
 
 /// The vertices of an LWPOLYLINE.
@@ -66,7 +71,7 @@ pub fn polyline(vertices: &[Vertex], is_closed: bool, fineness: &Fineness) -> Re
         // Working from the chord stays exact for an arc so flat that its centre is out of reach.
         if angle.abs() > 1e-9 && chord != DVec3::ZERO {
             let radius = chord.length() / (2.0 * (angle / 2.0).sin()).abs();
-            let steps = step_count(angle.abs(), finest_step(radius, ARC_STEP, fineness));
+            let steps = step_count(angle.abs(), step(radius, angle.abs(), fineness)?);
             fineness.limits.check(Limit::Triangles, steps.saturating_add(points.len() as u64))?;
             points.extend((1..steps).map(|step| {
                 let share = step as f64 / steps as f64;
@@ -87,26 +92,24 @@ fn sweep(start: f64, end: f64) -> f64 {
     Some((end - start).rem_euclid(TAU)).filter(|&sweep| sweep > 1e-9 && !is_full).unwrap_or(TAU)
 }
 
-/// Equal steps along an ellipse, of which the last ends exactly.
+/// The points at the ends of an arc and at some angles between. A full turn ends exactly where it starts.
 fn along_ellipse(
     center: DVec3,
     [major, minor]: [DVec3; 2],
     [start, sweep]: [f64; 2],
-    largest_step: f64,
-    fineness: &Fineness,
-) -> Result<Vec<DVec3>> {
-    let step = finest_step(major.length().max(minor.length()), largest_step, fineness);
-    let steps = step_count(sweep, step);
-    fineness.limits.check(Limit::Triangles, steps)?;
-    let angles = (0..steps).map(|at| at as f64 * step).chain([sweep % TAU]);
-    Ok(angles.map(|angle| center + major * (start + angle).cos() + minor * (start + angle).sin()).collect())
+    inner: impl Iterator<Item = f64>,
+) -> Vec<DVec3> {
+    let angles = [start].into_iter().chain(inner).chain([start + sweep % TAU]);
+    angles.map(|angle| center + major * angle.cos() + minor * angle.sin()).collect()
 }
 
-/// The angle of a segment that meets every tolerance that is set.
-fn finest_step(radius: f64, largest: f64, fineness: &Fineness) -> f64 {
-    let sags = [fineness.absolute / radius, 2.0 * fineness.relative];
+/// The angle of a segment of an arc that meets every tolerance that is set.
+fn step(radius: f64, sweep: f64, fineness: &Fineness) -> Result<f64> {
+    // These are in radii. An arc is no larger than its length or its diameter.
+    let sags = [fineness.absolute / radius, fineness.relative * sweep.min(2.0)];
     let steps = sags.into_iter().map(|sag| 4.0 * (sag / 2.0).sqrt().asin()).chain([fineness.turn]);
-    steps.filter(|&step| step > 0.0).fold(largest, f64::min)
+    let step = steps.filter(|&step| step > 0.0).fold(ARC_STEP, f64::min);
+    fineness.limits.check(Limit::Triangles, step_count(sweep, step)).map(|()| step)
 }
 
 fn step_count(angle: f64, step: f64) -> u64 {
@@ -158,6 +161,14 @@ mod tests {
         let across = points("0 ARC 40 1 50 270 51 90");
         assert!(across.len() == 17 && across[8].abs_diff_eq(DVec3::X, 1e-12));
         assert_eq!(points("0 ARC 40 1 50 30 51 30"), []);
+    }
+
+    #[test]
+    fn a_thin_ellipse_reaches_its_tip() {
+        let record = Record::from_words("0 ELLIPSE 11 10 40 0.01 41 5.7 42 0.6");
+        let points = ellipse(&record, &Fineness::default()).unwrap();
+        assert!(points.iter().any(|point| point.abs_diff_eq(DVec3::X * 10.0, 1e-12)));
+        assert_eq!(points.len(), 2 + 6);
     }
 
     #[test]

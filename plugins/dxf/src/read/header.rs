@@ -1,6 +1,7 @@
 //! The variables of the header that bear on shapes and names.
 
 use cadconv_core::Result;
+use cadconv_text::quote;
 
 use super::records::Record;
 use crate::names::{Spelling, code_page};
@@ -15,11 +16,18 @@ pub struct Header {
     /// Whether `$CECOLOR` is set, which BRL-CAD takes as a request to keep layers whole.
     pub has_current_color: bool,
     pub spelling: Spelling,
+    /// The name of a code page that cannot be read, in quotes.
+    pub unknown_code_page: Option<String>,
 }
 
 impl Default for Header {
     fn default() -> Self {
-        Self { millimetres: 1.0, has_current_color: false, spelling: Spelling::default() }
+        Self {
+            millimetres: 1.0,
+            has_current_color: false,
+            spelling: Spelling::default(),
+            unknown_code_page: None,
+        }
     }
 }
 
@@ -37,7 +45,10 @@ impl Header {
                 b"$ACADVER" => {
                     self.spelling.is_unicode = text.starts_with(b"AC1") && text >= FIRST_UNICODE_VERSION
                 }
-                b"$DWGCODEPAGE" => self.spelling.code_page = code_page(text),
+                b"$DWGCODEPAGE" => {
+                    self.spelling.code_page = code_page(text);
+                    self.unknown_code_page = self.spelling.code_page.is_none().then(|| quote(text));
+                }
                 _ => {}
             }
         }

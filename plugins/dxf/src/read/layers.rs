@@ -112,6 +112,11 @@ impl<'a> Layers<'a> {
         Ok(Style { layer, coloring: self.coloring(record)?.unwrap_or(mesh.coloring) })
     }
 
+    /// Whether some name needs a code page to be read.
+    pub fn need_code_page(&self) -> bool {
+        self.by_bytes.keys().any(|name| str::from_utf8(name).is_err())
+    }
+
     fn coloring(&self, record: &Record) -> Result<Option<Coloring>> {
         if self.follows_autocad && record.has(420) {
             let [.., r, g, b] = record.integer(420, 0)?.to_be_bytes();
