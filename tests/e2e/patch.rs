@@ -69,16 +69,17 @@ fn a_plate_grows_to_the_side_that_the_flags_choose() {
 #[test]
 fn coplanar_triangles_make_one_nmg_face() {
     let sandbox = Sandbox::new();
-    sandbox.write("in.rp", batch("- 0 25", 1, "0 0 0; 2 0 0; 0 2 0; 2 2 .01"));
-    let faces = |flags: &str| {
+    let faces = |lift: &str, flags: &str| {
+        sandbox.write("in.rp", batch("- 0 25", 1, &format!("0 0 0; 2 0 0; 0 2 0; 2 2 {lift}")));
         sandbox.ok(&format!("patch-g -T 0.02 {flags} -f in.rp out.g; cadconv check out.g"));
         let model = sandbox.database("out.g");
         let Body::Primitive(stored) = &object(&model, "t.0001.s01").body else { panic!("no primitive") };
         let Ok(Shape::Nmg(nmg)) = Shape::decode(stored) else { panic!("no NMG") };
         nmg.mesh.view().face_count()
     };
-    assert_eq!(faces(""), 6);
-    assert!(faces("-A 0") >= 8);
+    assert_eq!(faces(".00001", ""), 6);
+    assert!(faces(".00001", "-A 0") >= 8);
+    assert!(faces(".01", "") >= 8, "BRL-CAD would miss a face that is warped, whatever the tolerance");
 }
 
 #[test]

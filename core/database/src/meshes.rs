@@ -5,9 +5,6 @@ use std::borrow::Cow;
 use cadconv_core::{Mesh, MeshSolid, Primitive, Result, Storage, Winding, bail};
 use cadconv_primitives::{Bot, Nmg};
 
-/// BRL-CAD's rays miss a face of an NMG that has a corner further than this from its plane, in millimetres.
-const FLAT: f64 = 0.0005;
-
 /// The BoT of a mesh's faces, normals and plate data, or the NMG of its polygons if its storage says so.
 ///
 /// A polygon that is not flat becomes triangles. Lines, points, colours and texture coordinates are left out.
@@ -20,7 +17,7 @@ pub fn encode_mesh(solid: &MeshSolid) -> Result<Primitive> {
         if solid.winding == Winding::Clockwise {
             cadconv_geometry::reverse(&mut mesh);
         }
-        cadconv_geometry::triangulate_warped(&mut mesh, FLAT);
+        cadconv_geometry::triangulate_warped(&mut mesh, Nmg::FLAT);
         return Ok(Nmg { mesh, shell_starts: Vec::new() }.into());
     }
     let solid = triangulated(solid)?;

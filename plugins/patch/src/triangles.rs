@@ -8,6 +8,7 @@ use cadconv_geometry::{
     turn_outward, weld,
 };
 use cadconv_primitives::Arb8;
+use cadconv_primitives::Nmg;
 use cadconv_text::Scanner;
 use cadconv_text::cards::Field;
 use glam::DVec3;
@@ -85,7 +86,7 @@ fn add_shape(shape: &Shape, family: Family, settings: &Settings, tree: &mut Tree
                 cadconv_geometry::reverse(&mut solid.mesh);
             }
             if let Some(cosine) = settings.nmg_cosine {
-                merge_coplanar(&mut solid.mesh, cosine, settings.tolerance);
+                merge_coplanar(&mut solid.mesh, cosine, settings.tolerance.min(Nmg::FLAT));
                 solid.storage = Storage::Nmg;
             }
             solid.winding = Winding::CounterClockwise;

@@ -21,6 +21,9 @@ pub struct Nmg {
 }
 
 impl Nmg {
+    /// BRL-CAD's rays miss a face that has a corner further than this from its plane, in millimetres.
+    pub const FLAT: f64 = 0.0005;
+
     /// The stored form of some records as a version 4 database has them: counted by kind, and padded at the end.
     pub fn from_records(version: u32, counts: &[u32; 26], records: &[u8]) -> Result<Primitive> {
         let mut bytes = Vec::new();
