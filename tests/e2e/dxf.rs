@@ -66,7 +66,8 @@ fn a_written_drawing_states_its_unit() {
 fn layer_names_can_be_those_that_autocad_allows() {
     let sandbox = Sandbox::new();
     sandbox.write_database("in.g", &models::table());
-    sandbox.ok("g-dxf -p -o classic.dxf in.g table; g-dxf -p --valid-layers -o valid.dxf in.g table; cadconv in.g general.dxf");
+    sandbox.ok("g-dxf -p -o classic.dxf in.g table; g-dxf -p --valid-layers -o valid.dxf in.g table");
+    sandbox.ok("cadconv in.g general.dxf");
     for (file, layer) in
         [("classic.dxf", "/table/top.r"), ("valid.dxf", "table_top.r"), ("general.dxf", "table_top.r")]
     {
@@ -140,7 +141,8 @@ fn a_closed_polygon_mesh_is_covered_once() {
 fn curves_become_a_sketch_and_points_spheres() {
     let spline = "0 SPLINE 71 1 40 0 40 0 40 1 40 2 40 2 10 100 10 101 20 1 10 102";
     let entities = format!(
-        "0 CIRCLE 40 5 0 ARC 10 20 40 1 50 0 51 30 0 LWPOLYLINE 70 1 10 50 10 51 10 51 20 1 {spline} 0 POINT 30 9"
+        "0 CIRCLE 40 5 0 ARC 10 20 40 1 50 0 51 30 0 LWPOLYLINE 70 1 10 50 10 51 10 51 20 1 \
+         {spline} 0 POINT 30 9"
     );
     let sandbox = Sandbox::new();
     sandbox.write("in.dxf", dxf(&[("ENTITIES", &entities)])).ok("dxf-g in.dxf out.g; cadconv in.dxf out.obj");
@@ -283,7 +285,8 @@ fn what_is_hidden_is_left_out_and_counted() {
 #[test]
 fn what_cannot_be_read_draws_a_warning() {
     let entities = format!(
-        "{TETRAHEDRON} 0 INSERT 2 SITE 0 DIMENSION 2 *D1 0 DIMENSION 0 REGION 0 HATCH 0 LWPOLYLINE 39 1 43 2 10 0 10 1"
+        "{TETRAHEDRON} 0 INSERT 2 SITE 0 DIMENSION 2 *D1 0 DIMENSION 0 REGION 0 HATCH \
+         0 LWPOLYLINE 39 1 43 2 10 0 10 1"
     );
     let entities = entities.replace("91 0", "91 2");
     let sandbox = Sandbox::new();
@@ -346,9 +349,9 @@ fn the_form_without_operands_makes_one_solid() {
         "g-dxf -o leg.dxf in.g leg.r; dxf-g -i leg.dxf > /dev/null; dxf-g -pd 0.1 < leg.dxf | cat > piped.g",
     );
     for (file, name, kind) in [("dxf.g", "leg", "nmg"), ("piped.g", "DXF", "bot")] {
-        assert!(
-            matches!(&object(&sandbox.database(file), name).body, Body::Primitive(stored) if kind_name(stored) == kind)
-        );
+        let model = sandbox.database(file);
+        let Body::Primitive(stored) = &object(&model, name).body else { panic!() };
+        assert_eq!(kind_name(stored), kind);
         sandbox.ok(&format!("cadconv {file} out.stl"));
         assert_near(sandbox.mesh("out.stl").volume(), 4000.0, 1e-9);
     }

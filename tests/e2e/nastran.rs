@@ -10,7 +10,8 @@ use crate::support::models::{bot, members, object};
 use crate::support::{Sandbox, assert_has, assert_near};
 
 /// The corners of a box of 4 by 3 by 2.
-const GRIDS: &str = "GRID,1; GRID,2,,4.; GRID,3,,4.,3.; GRID,4,,,3.; GRID,5,,,,2.; GRID,6,,4.,,2.; GRID,7,,4.,3.,2.; GRID,8,,,3.,2.";
+const GRIDS: &str = "GRID,1; GRID,2,,4.; GRID,3,,4.,3.; GRID,4,,,3.; \
+    GRID,5,,,,2.; GRID,6,,4.,,2.; GRID,7,,4.,3.,2.; GRID,8,,,3.,2.";
 
 /// A sandbox whose `in.bdf` has [`GRIDS`] on lines 1 to 8, and then these cards.
 fn with_grids(cards: &str) -> Sandbox {
@@ -166,6 +167,23 @@ fn a_missing_include_matters_only_in_the_bulk_data() {
 }
 
 #[test]
+fn the_bulk_data_starts_after_the_control_sections() {
+    let rod = "GRID,1; GRID,2,,4.; CONROD,1,1,2,,2.";
+    for (deck, right) in [
+        (format!("BEGIN $ DMAP; GRID POINTS; CEND; BEGIN BULK; {rod}"), &["pbars"][..]),
+        (format!("CEND; GRID POINTS; BEGIN SUPER=1; {rod}"), &["super.1"]),
+        (
+            format!("{rod}; BEGIN BULK SUPER 1; {rod}; BEGIN MODULE=2; {rod}"),
+            &["pbars", "super.1", "module.2"],
+        ),
+    ] {
+        let sandbox = Sandbox::new();
+        assert_eq!(sandbox.write("in.dat", deck.replace("; ", "\n")).ok("nastran-g -i in.dat").stderr, "");
+        assert_eq!(members(&sandbox.database("nastran.g"), "all"), right);
+    }
+}
+
+#[test]
 fn cadconv_takes_millimetres_and_says_so() {
     let sandbox = with_grids("CTETRA,1,1,1,2,4,5");
     for (flags, lines, volume) in
@@ -234,7 +252,8 @@ fn superelements_have_their_own_ids_and_are_copied_mirrored_and_moved() {
 
 #[test]
 fn what_is_left_out_is_counted() {
-    let cards = "CBUSH,1; CBUSH,2; CONM2,3; MAT1,1; CBAR,4,1,1,2,,,,,+; +,,,.5; PBAR,1,,.1; CBAR,5,2,1,2; PBARL,2,,,ODD";
+    let cards = "CBUSH,1; CBUSH,2; CONM2,3; MAT1,1; CBAR,4,1,1,2,,,,,+; +,,,.5; PBAR,1,,.1; \
+        CBAR,5,2,1,2; PBARL,2,,,ODD";
     let said = with_grids(cards).ok("nastran-g -i in.bdf").stderr;
     assert_has(&said, &["2 CBUSH, 1 CONM2\n", "line 13: offsets", "line 16: skipped CBAR 5"]);
     assert_eq!(said.lines().count(), 3);

@@ -12,6 +12,7 @@ use cadconv_geometry::edges;
 use cadconv_primitives::Cone;
 use glam::DAffine3;
 
+use crate::colors::color_of;
 use crate::deck::{Deck, Partition};
 use crate::elements::{Element, Sizing};
 use crate::files::Files;
@@ -99,16 +100,6 @@ fn add_group(
     color.into_iter().for_each(|color| group.attributes.set_color(color));
     model.add(&group)?;
     Ok(Some(Member::new(group.name)))
-}
-
-/// A colour for each id. Hues are a golden angle apart, which keeps any run of ids distinct.
-fn color_of(property: i64) -> Color {
-    const GOLDEN_TURN: f64 = 0.381_966_011_250_105;
-    let hue = (property % 1_000_000_007) as f64 * GOLDEN_TURN;
-    let brightness = [0.66, 0.58, 0.5][property.rem_euclid(3) as usize];
-    Color::from_fractions(
-        [0.0, 1.0, 2.0].map(|third| brightness + 0.3 * (2.0 * PI * (hue + third / 3.0)).cos()),
-    )
 }
 
 impl Assembler<'_, '_> {

@@ -77,17 +77,22 @@ impl<'a> Files<'a> {
         Ok(files)
     }
 
-    /// Reads up to `BEGIN BULK`, or up to another BEGIN line after `CEND`. Returns whether there is one.
+    /// Reads up to `BEGIN BULK`, or up to a superelement or module after `CEND`. Returns whether there is one.
     fn pass_control_sections(&mut self) -> Result<bool> {
         let mut has_case_control = false;
         while let Some((place, mut card)) = self.next_line()? {
             let mut words = Scanner::new(card.text());
             has_case_control |= words.keyword("CEND");
-            if words.keyword("BEGIN") {
-                let is_main = words.keyword("BULK") && !words.words().any(|word| word.contains(&b'='));
+            if !words.keyword("BEGIN") {
+                continue;
+            }
+            // A DMAP program in the executive section has a BEGIN too.
+            let (is_bulk, rest) = (words.keyword("BULK"), words.rest_of_line().to_ascii_uppercase());
+            let is_partition = rest.starts_with(b"SUPER") || rest.starts_with(b"MODULE");
+            if is_bulk || is_partition {
                 card.unindent();
                 self.cursor.repeated = Some((place, card));
-                return Ok(is_main || has_case_control);
+                return Ok(has_case_control || !is_partition);
             }
         }
         Ok(false)
@@ -129,9 +134,9 @@ impl<'a> Files<'a> {
         let is_moved = found.is_none();
         let Some(path) = found.or_else(|| includes::find_moved(name, &folders)) else {
             self.missing.as_mut().ok_or_else(|| not_found(name))?.push((place, name.into()));
-            return Ok(());
+            return self.count_include(0);
         };
-        let (identity, limits) = (Some(path.canonicalize()?), self.host.limits());
+        let identity = Some(path.canonicalize()?);
         let file = self.files.iter().position(|file| file.identity == identity).unwrap_or(self.files.len());
         if self.cursor.open.iter().any(|&(open, _)| open as usize == file) {
             bail!("{} includes itself", quote(name));
@@ -139,21 +144,23 @@ impl<'a> Files<'a> {
             let input =
                 self.host.open(&path).map_err(|error| Error::new(error.cause()).about(quote(name)))?;
             if is_moved {
-                self.warn(
-                    place,
-                    format_args!("{}; reading {} in its place", not_found(name), path.display()),
-                );
+                let stand_in = path.display();
+                self.warn(place, format_args!("{}; reading {stand_in} in its place", not_found(name)));
             }
             self.file_bytes += input.bytes().len() as u64;
             self.files.push(File { input, text: input.text()?, identity });
         }
-        self.cursor.included_bytes += LEAST_INCLUDE_BYTES.max(self.files[file].text.len() as u64);
-        limits.check(Limit::Nesting, self.cursor.open.len() as u64)?;
-        limits
-            .check_unpacked(self.file_bytes, self.cursor.included_bytes)
-            .map_err(|error| error.about("repeated includes"))?;
+        self.count_include(self.files[file].text.len())?;
         self.cursor.open.push((file as u32, Cards::new(self.files[file].text)));
         Ok(())
+    }
+
+    fn count_include(&mut self, bytes: usize) -> Result<()> {
+        self.cursor.included_bytes += LEAST_INCLUDE_BYTES.max(bytes as u64);
+        let (limits, repeated) =
+            (self.host.limits(), self.cursor.included_bytes.saturating_sub(self.file_bytes));
+        limits.check(Limit::Nesting, self.cursor.open.len() as u64)?;
+        limits.check_unpacked(self.file_bytes, repeated).map_err(|error| error.about("repeated includes"))
     }
 
     /// Gives an error the file, line and card of a place. One that has a line of its own keeps that.

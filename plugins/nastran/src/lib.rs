@@ -5,6 +5,7 @@
 //! of each property: a cylinder for each bar, the solid of its [`shells`], or the [`skin`] of its solid elements.
 
 mod build;
+mod colors;
 mod continuations;
 mod deck;
 mod elements;
