@@ -3,9 +3,11 @@
 //! Every function expects a mesh that passes [`cadconv_core::MeshView::check`], and leaves one that does.
 
 mod append;
+mod bodies;
 mod bounds;
 mod box_tree;
 mod details;
+mod disjoint_sets;
 mod ear_clipper;
 mod edges;
 mod enclosure;
@@ -29,9 +31,11 @@ mod vertex_index;
 mod weld;
 
 pub use append::append;
+pub use bodies::{bodies, is_one_solid};
 pub use bounds::Bounds;
 pub use box_tree::BoxTree;
 pub use details::drop_unsound_details;
+pub use disjoint_sets::DisjointSets;
 pub use ear_clipper::EarClipper;
 pub use edges::{Edges, edges};
 pub use fit::Fit;

@@ -198,7 +198,7 @@ fn turn_walls(mesh: MeshView, pieces: &mut [Piece]) {
 }
 
 /// A point just in front of a triangle (`side` 1) or just behind it (-1).
-fn probe(mesh: MeshView, triangle: [u32; 3], side: f64) -> Point {
+pub(crate) fn probe(mesh: MeshView, triangle: [u32; 3], side: f64) -> Point {
     let corners = mesh.corners_of(triangle);
     let [a, b, c] = corners.map(DVec3::from);
     let step = side * 1e-6 * a.distance(b).max(a.distance(c));
