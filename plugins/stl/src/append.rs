@@ -2,12 +2,12 @@
 
 use std::io::Write;
 
-use cadconv_core::{ByteSlice, Host, Input, Output, Parts, Point, Result, bail};
+use cadconv_core::{ByteSlice, Host, Input, Mesh, Output, Parts, Point, Result, bail};
 use cadconv_geometry::{Bounds, Fit};
 use cadconv_text::facets::{Record, next_record};
 use cadconv_text::{Digits, Print, Scanner, one_line, parse_number, print_rows, quote};
 
-use crate::write::{Convention, attribute, binary_facet, face_color, header, print_facet};
+use crate::write::{Convention, attribute, binary_facet, face_color, header, print_facet, rounded_far_out};
 use crate::{FACET_BYTES, HEADER_BYTES, MAGICS_MARK, read};
 
 /// A file whose numbers are all shorter than this is taken to hold round numbers, not rounded ones.
@@ -64,8 +64,10 @@ fn append_binary(
     if colors.is_some_and(|asked| asked != convention) {
         bail!("its colours are not those of the --color that was asked for");
     }
+    let mut has_warned = false;
     while let Some(part) = parts.next_part()? {
-        let mesh = part.mesh();
+        let rounded = rounded_far_out(&part, &mut has_warned)?;
+        let mesh = rounded.as_ref().map_or(part.mesh(), Mesh::view);
         for (face, &triangle) in mesh.triangles().iter().enumerate() {
             all.facets
                 .push(mesh.corners_of(triangle).map(|corner| corner.map(|value| f64::from(value as f32))));

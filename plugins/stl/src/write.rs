@@ -4,8 +4,8 @@ use std::io::{Seek, SeekFrom, Write};
 use std::path::Path;
 
 use cadconv_core::log::warn;
-use cadconv_core::{ByteSlice, Color, Host, MeshView, Output, Part, Parts, Point, Result, bail, units};
-use cadconv_geometry::{Bounds, face_normal};
+use cadconv_core::{ByteSlice, Color, Host, Mesh, MeshView, Output, Part, Parts, Point, Result, bail, units};
+use cadconv_geometry::{Bounds, edges, face_normal, round_to_single};
 use cadconv_text::{Digits, Print, one_line, print_rows, quote};
 
 use crate::append::append;
@@ -89,13 +89,8 @@ fn write_binary(
     output.write_all(header(host, colors)?.put([0; 4]))?;
     let (mut count, mut has_warned) = (0, false);
     while let Some(part) = parts.next_part()? {
-        let mesh = part.mesh();
-        if rounding_shows(&part)? && !std::mem::replace(&mut has_warned, true) {
-            warn!(
-                "{} lies so far out that 32-bit numbers distort it; --ascii keeps every digit",
-                quote(&part.properties.path)
-            );
-        }
+        let rounded = rounded_far_out(&part, &mut has_warned)?;
+        let mesh = rounded.as_ref().map_or(part.mesh(), Mesh::view);
         print_rows(output, host.threads(), mesh.face_count(), |bytes, face| {
             let word = colors.map_or(0, |convention| attribute(face_color(&part, &mesh, face), convention));
             bytes.put(binary_facet(mesh.corners_of(mesh.triangles()[face]), word));
@@ -105,6 +100,20 @@ fn write_binary(
     let Ok(count) = u32::try_from(count) else { bail!("{count} triangles are too many for binary STL") };
     output.seek(SeekFrom::Start(HEADER_BYTES as u64))?;
     Ok(output.write_all(&count.to_le_bytes())?)
+}
+
+/// A closed part that 32 bits distort, rounded so that it stays closed. The first such part draws a warning.
+pub fn rounded_far_out(part: &Part, has_warned: &mut bool) -> Result<Option<Mesh>> {
+    if !rounding_shows(part)? {
+        return Ok(None);
+    }
+    if !std::mem::replace(has_warned, true) {
+        let path = quote(&part.properties.path);
+        warn!("{path} lies so far out that 32-bit numbers distort it; --ascii keeps every digit");
+    }
+    let mut mesh = part.mesh().to_mesh();
+    round_to_single(&mut mesh);
+    Ok((!mesh.corners.is_empty() && edges(part.mesh()).is_closed()).then_some(mesh))
 }
 
 /// Whether 32 bits move some vertex by a thousandth of the part's size. It is an error if they cannot hold one.
