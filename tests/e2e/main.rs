@@ -18,6 +18,7 @@ mod export;
 mod extend;
 mod fast4;
 mod files;
+mod fineness;
 mod gcv;
 mod generated;
 mod gltf;

@@ -92,6 +92,27 @@ impl Formula {
         })
     }
 
+    /// For each of `count` operands, whether anything but a union lies above it.
+    pub fn operated_on(&self, count: usize) -> Vec<bool> {
+        self.operands_below(count, |operator, _| operator != Operator::Union)
+    }
+
+    /// For each of `count` operands, whether it is within something that is subtracted.
+    pub fn cutters(&self, count: usize) -> Vec<bool> {
+        self.operands_below(count, |operator, side| operator == Operator::Subtract && side == 1)
+    }
+
+    /// Which operands lie below an operation, on its left (0) or right (1), that is `wanted`.
+    fn operands_below(&self, count: usize, wanted: impl Fn(Operator, usize) -> bool) -> Vec<bool> {
+        let mut nodes = vec![false; self.nodes.len()];
+        for (at, operator, children) in self.joins_downward() {
+            (0..2).for_each(|side| nodes[children[side]] = nodes[at] || wanted(operator, side));
+        }
+        let mut found = vec![false; count];
+        self.operands().for_each(|(at, operand)| found[operand] |= nodes[at]);
+        found
+    }
+
     /// The formula with whatever `replace` adds, given a node and its operand, in place of each operand.
     pub fn substitute(&self, replace: impl FnMut(&mut Self, usize, usize) -> Term) -> Self {
         let mut new = Self::default();

@@ -1,18 +1,11 @@
 //! Turns the boolean trees of a model into closed meshes.
 //!
-//! A [`Scene`] walks the trees down to the parts. To evaluate one, it spells the part's tree out as a formula
-//! (`expand`), facets the primitives that can matter (`part`, `shapes`), finds the outlines of the result's
-//! faces (`boolean`), and fills them with triangles, leaving out films and cracks (`mend`).
+//! A [`Scene`] walks the trees down to the parts, and spells each out as a formula (`tree`). To evaluate one
+//! (`part`), it facets the primitives that can matter (`shapes`), and combines them.
 
-mod align;
 mod boolean;
-mod catalog;
-mod census;
-mod clouds;
-mod expand;
 mod formula;
 mod groups;
-mod half_spaces;
 mod matrix;
 mod mend;
 mod part;
@@ -22,8 +15,8 @@ mod shapes;
 mod shells;
 mod skew;
 mod tolerance;
-mod walk;
+mod tree;
 
 pub use scene::{Scene, Settings};
 pub use tolerance::Tolerance;
-pub use walk::Placement;
+pub use tree::walk::Placement;

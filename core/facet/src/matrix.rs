@@ -1,6 +1,6 @@
 //! What a stored matrix does to space.
 
-use cadconv_core::Matrix;
+use cadconv_core::{Matrix, Member, Result, bail};
 use glam::{DAffine3, DMat4};
 
 /// Matrices that were multiplied in single precision have up to this much perspective, where they mean none.
@@ -24,4 +24,16 @@ pub(crate) fn to_affine(matrix: &Matrix) -> Result<DAffine3, &'static str> {
 pub(crate) fn squareness(placement: &DAffine3) -> f64 {
     let [x, y, z] = [0, 1, 2].map(|axis| placement.matrix3.col(axis).normalize_or_zero());
     x.cross(y).dot(z).abs()
+}
+
+/// The matrix of a member whose combination has the matrix `outer`.
+pub(crate) fn place(outer: &DAffine3, member: &Member) -> Result<DAffine3> {
+    let Some(matrix) = &member.matrix else { return Ok(*outer) };
+    let fault = match to_affine(matrix).map(|own| *outer * own) {
+        Err(fault) => fault,
+        Ok(placed) if !placed.is_finite() => "is not finite",
+        Ok(placed) if squareness(&placed) < 1e-14 => "is singular",
+        Ok(placed) => return Ok(placed),
+    };
+    bail!("the matrix of member '{}' {fault}", member.name)
 }

@@ -3,13 +3,15 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 
-use cadconv_core::{Attributes, BString, ColorRange, Error, Key, Limits, Mesh, Model, Properties, Result};
+use cadconv_core::{BString, ColorRange, Error, Limits, Mesh, Model, Properties, Result};
 
-use crate::catalog::Catalog;
-use crate::expand::expand;
+use crate::part::Fineness;
 use crate::shapes::Request;
-use crate::walk::{Placement, walk};
-use crate::{Tolerance, clouds, part};
+use crate::tree::catalog::Catalog;
+use crate::tree::expand::expand;
+use crate::tree::forecast;
+use crate::tree::walk::{Placement, walk};
+use crate::{Tolerance, part};
 
 /// How a [`Scene`] makes its meshes.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -44,7 +46,7 @@ impl<'a> Scene<'a> {
         admit: &'a (dyn Fn(&Path) -> Result<()> + Sync),
     ) -> Self {
         let Settings { tolerance, normals, limits, folder } = settings;
-        let request = Request { tolerance, limits, normals };
+        let request = Request { tolerance, limits, normals, target: None };
         Self { catalog: Catalog::new(model, folder, admit), request, color_table: model.color_table() }
     }
 
@@ -57,27 +59,18 @@ impl<'a> Scene<'a> {
 
     /// The path of a part, the attributes of its region, and what it inherits.
     pub fn properties(&self, placement: &Placement) -> Properties {
-        let objects: Vec<_> = placement.path().iter().map(|step| self.catalog.object(step.object)).collect();
-        let mut properties =
-            Properties::new(cadconv_core::bstr::join("/", objects.iter().map(|object| &object.name)));
-        // A path that the user gives may go on below a region, where nothing counts but the geometry.
-        let region = objects.iter().position(|object| object.is_region());
-        let above = &objects[..region.map_or(objects.len(), |region| region + 1)];
-        let groups = || {
-            above.iter().filter(|object| object.as_combination().is_some()).map(|object| &object.attributes)
-        };
-        properties.color = inherited(groups(), Attributes::color);
-        let shader = inherited(groups(), |attributes| {
-            attributes.text(Key::Shader).filter(|shader| !shader.is_empty())
-        });
-        properties.shader = shader.unwrap_or_default().to_owned();
-        if let Some(region) = region {
-            properties.attributes = objects[region].attributes.clone();
+        let mut properties = placement.trail.properties(&self.catalog, placement.step);
+        if properties.is_region() {
             let ident = properties.ident();
             let row = self.color_table.iter().rfind(|row| (row.low..=row.high).contains(&ident));
             properties.table_color = row.map(|row| row.color);
         }
         properties
+    }
+
+    /// Refuses at once a job whose parts would have more triangles than the limits allow, at this tolerance.
+    pub fn check_size(&self, placements: &[Placement], tolerance: Tolerance) -> Result<()> {
+        forecast::check(&self.catalog, placements, &Request { tolerance, ..self.request })
     }
 
     /// A rough measure of the work that a part takes, so that large parts can be started first.
@@ -95,36 +88,28 @@ impl<'a> Scene<'a> {
 
     /// Like [`Scene::evaluate`], to a tolerance of this part's own.
     pub fn evaluate_to(&self, placement: &Placement, tolerance: Tolerance) -> Result<Option<Mesh>> {
+        self.make(placement, tolerance, Fineness::AsGiven)
+    }
+
+    /// Like [`Scene::evaluate_to`], but the tolerance is only the coarsest allowed.
+    ///
+    /// The facets are made as much finer as the part needs for its volume to be within 1 %, for large cutters to
+    /// give it the right shape, and for its thin walls to have no holes.
+    pub fn evaluate_adaptively(&self, placement: &Placement, coarsest: Tolerance) -> Result<Option<Mesh>> {
+        self.make(placement, coarsest, Fineness::Adaptive)
+    }
+
+    fn make(&self, placement: &Placement, tolerance: Tolerance, fineness: Fineness) -> Result<Option<Mesh>> {
         let evaluate = || {
             let (formula, leaves) = expand(&self.catalog, placement)?;
-            let mut mesh =
-                part::evaluate(&self.catalog, &formula, &leaves, &Request { tolerance, ..self.request })?;
-            mesh.iter_mut().try_for_each(|mesh| clouds::add_to(mesh, &self.catalog, &formula, &leaves))?;
-            Ok(mesh)
+            part::evaluate(&self.catalog, &formula, &leaves, &Request { tolerance, ..self.request }, fineness)
         };
         let panicked = |_| Err(Error::new("its evaluation failed, which is a fault in cadconv"));
         let path = || self.properties(placement).path;
-        let mesh = catch_unwind(AssertUnwindSafe(evaluate))
+        let (mesh, warnings) = catch_unwind(AssertUnwindSafe(evaluate))
             .unwrap_or_else(panicked)
             .map_err(|error| error.about(path()))?;
-        if mesh.is_none() {
-            self.catalog.warn_once(format!("{} is unbounded, as a half-space is, and is left out", path()));
-        }
-        Ok(mesh.filter(|mesh| !mesh.positions.is_empty()))
+        warnings.into_iter().for_each(|warning| self.catalog.warn_once(format!("{} {warning}", path())));
+        Ok(Some(mesh).filter(|mesh| !mesh.positions.is_empty()))
     }
-}
-
-/// The value of the lowest combination that has one, unless a higher one has both a value and `inherit`.
-fn inherited<'a, T>(
-    groups: impl Iterator<Item = &'a Attributes>,
-    value: impl Fn(&'a Attributes) -> Option<T>,
-) -> Option<T> {
-    let mut found = None;
-    for (own, attributes) in groups.filter_map(|attributes| Some((value(attributes)?, attributes))) {
-        found = Some(own);
-        if attributes.flag(Key::Inherit) {
-            break;
-        }
-    }
-    found
 }

@@ -1,6 +1,7 @@
 //! Sorts triangles into connected shells, to drop those that enclose next to nothing.
 
 use cadconv_core::{Mesh, NO_INDEX, Point};
+use cadconv_geometry::DisjointSets;
 use glam::DVec3;
 
 /// Drops the triangles of the shells that are on average no thicker than `least`.
@@ -12,7 +13,7 @@ pub(crate) fn drop_thin_shells<T>(
     corners: impl Fn(&T) -> [DVec3; 3],
     least: f64,
 ) {
-    let mut shells = Sets::new(count);
+    let mut shells = DisjointSets::new(count);
     for [a, b, c] in triangles.iter().map(&joints) {
         shells.join(a, b);
         shells.join(a, c);
@@ -45,26 +46,4 @@ pub(crate) fn mesh_of(positions: &[impl Copy + Into<Point>], corners: impl Itera
         mesh.corners.push(*number);
     }
     mesh
-}
-
-/// Disjoint sets of numbers, each known by its least.
-struct Sets(Vec<u32>);
-
-impl Sets {
-    fn new(count: usize) -> Self {
-        Self((0..count as u32).collect())
-    }
-
-    fn find(&mut self, mut member: u32) -> u32 {
-        while self.0[member as usize] != member {
-            self.0[member as usize] = self.0[self.0[member as usize] as usize];
-            member = self.0[member as usize];
-        }
-        member
-    }
-
-    fn join(&mut self, a: u32, b: u32) {
-        let (a, b) = (self.find(a), self.find(b));
-        self.0[a.max(b) as usize] = a.min(b);
-    }
 }

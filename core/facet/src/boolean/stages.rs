@@ -7,6 +7,7 @@ use cadconv_core::{Mesh, Result};
 use cadconv_geometry::Bounds;
 use rustc_hash::FxHashMap;
 
+use super::{Outcome, Source};
 use crate::formula::{Formula, Node, Operator};
 
 /// A formula is crowded if the box of its typical operand overlaps more others than this.
@@ -27,8 +28,8 @@ pub(super) fn is_crowded(scopes: &[Bounds]) -> bool {
 pub(super) fn evaluate(
     formula: &Formula,
     meshes: &[Mesh],
-    pass: impl Fn(&Formula, &[&Mesh]) -> Result<Mesh>,
-) -> Result<Mesh> {
+    pass: impl Fn(&Formula, &[&Mesh]) -> Result<Outcome>,
+) -> Result<Outcome> {
     let mut stages = Stages { meshes, results: Vec::new(), pass };
     let mut chains: Vec<Chain> = Vec::with_capacity(formula.nodes.len());
     for &node in &formula.nodes {
@@ -59,11 +60,11 @@ struct Chain {
 struct Stages<'a, F> {
     meshes: &'a [Mesh],
     /// Numbered on from the meshes. Each is used once.
-    results: Vec<Mesh>,
+    results: Vec<Outcome>,
     pass: F,
 }
 
-impl<F: Fn(&Formula, &[&Mesh]) -> Result<Mesh>> Stages<'_, F> {
+impl<F: Fn(&Formula, &[&Mesh]) -> Result<Outcome>> Stages<'_, F> {
     /// Joins the terms as a balanced tree, so that no solid goes through more than a few stages.
     fn close(&mut self, Chain { operator, mut terms }: Chain) -> Result<Formula> {
         let Some(operator) = operator else { return Ok(terms.pop().unwrap_or_default()) };
@@ -92,7 +93,7 @@ impl<F: Fn(&Formula, &[&Mesh]) -> Result<Mesh>> Stages<'_, F> {
         Ok(Formula::of(self.meshes.len() + self.results.len() - 1))
     }
 
-    fn run(&mut self, formula: &Formula) -> Result<Mesh> {
+    fn run(&mut self, formula: &Formula) -> Result<Outcome> {
         let (mut used, mut numbers) = (Vec::new(), FxHashMap::default());
         let formula = formula.substitute(|formula, _, operand| {
             formula.operand(*numbers.entry(operand).or_insert_with(|| {
@@ -101,10 +102,19 @@ impl<F: Fn(&Formula, &[&Mesh]) -> Result<Mesh>> Stages<'_, F> {
             }))
         });
         let first = self.meshes.len();
-        let meshes: Vec<&Mesh> =
-            used.iter().map(|&at| self.meshes.get(at).unwrap_or_else(|| &self.results[at - first])).collect();
-        let result = (self.pass)(&formula, &meshes);
-        used.iter().filter(|&&at| at >= first).for_each(|&at| self.results[at - first] = Mesh::default());
-        result
+        let mesh = |&at: &usize| self.meshes.get(at).unwrap_or_else(|| &self.results[at - first].mesh);
+        let mut outcome = (self.pass)(&formula, &used.iter().map(mesh).collect::<Vec<_>>())?;
+        for source in &mut outcome.sources {
+            *source = match used[source.operand as usize] {
+                at if at < first => Source { operand: at as u32, ..*source },
+                at => self.results[at - first].sources[source.triangle as usize],
+            };
+        }
+        for at in used.into_iter().filter(|&at| at >= first) {
+            let earlier = std::mem::take(&mut self.results[at - first]);
+            outcome.is_tangled |= earlier.is_tangled;
+            outcome.dropped_thin |= earlier.dropped_thin && outcome.mesh.corners.is_empty();
+        }
+        Ok(outcome)
     }
 }

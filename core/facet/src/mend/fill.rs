@@ -8,6 +8,7 @@ use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation};
 
 use super::rings::Rings;
 use super::{Face, Side, cancel};
+use crate::boolean::scramble;
 
 type Plane = ConstrainedDelaunayTriangulation<Point2<f64>>;
 
@@ -93,11 +94,11 @@ impl Filler {
 /// The sides are sorted by start. There is no answer if they are badly tangled.
 fn fill_by_winding(sides: &[Side], flatten: impl Fn(&Side) -> [f64; 2]) -> Option<Vec<Triangle>> {
     let mut plane = Plane::new();
-    let (mut corners, mut handles) = (Vec::new(), Vec::new());
-    for side in sides {
-        let handle = plane.insert(spade::mitigate_underflow(flatten(side).into())).ok()?;
-        corners.extend((handle.index() == corners.len()).then_some(*side));
-        handles.push(handle);
+    let (mut corners, mut handles) = (Vec::new(), vec![FixedVertexHandle::from_index(0); sides.len()]);
+    let points: Vec<[f64; 2]> = sides.iter().map(flatten).collect();
+    for at in insertion_order(&points) {
+        handles[at] = plane.insert(spade::mitigate_underflow(points[at].into())).ok()?;
+        corners.extend((handles[at].index() == corners.len()).then_some(sides[at]));
     }
     // How much the winding grows on crossing each directed edge from right to left.
     let mut steps = vec![0; plane.num_directed_edges()];
@@ -126,6 +127,24 @@ fn fill_by_winding(sides: &[Side], flatten: impl Fn(&Side) -> [f64; 2]) -> Optio
         pending.extend([edge.next(), edge.prev()].map(|edge| (edge.rev(), winding)));
     }
     Some(triangles)
+}
+
+/// A biased randomised insertion order (Amenta, Choi and Rote): random rounds that double in size, each along a
+/// Z-order curve. Points that come in rows would otherwise take quadratic time to insert.
+fn insertion_order(points: &[[f64; 2]]) -> Vec<usize> {
+    let reach = points.as_flattened().iter().fold(f64::MIN_POSITIVE, |reach, value| value.abs().max(reach));
+    let spread = |value: f64| {
+        let cell = ((value / reach + 1.0) * f64::from(1 << 23)) as u64;
+        (0..25).fold(0, |bits, bit| bits | (cell >> bit & 1) << (2 * bit))
+    };
+    let mut order: Vec<usize> = (0..points.len()).collect();
+    order.sort_by_cached_key(|&at| {
+        (
+            std::cmp::Reverse(scramble(at as u64).leading_zeros()),
+            spread(points[at][0]) << 1 | spread(points[at][1]),
+        )
+    });
+    order
 }
 
 /// Makes a side a path of fixed edges. Where it would cross an earlier one, it goes by that one's nearer end.

@@ -3,11 +3,14 @@
 use cadconv_geometry::Bounds;
 use glam::DVec3;
 
-use super::{Face, Side, cancel, sweep};
+use super::{Face, Nearness, Side, cancel, sweep};
 use crate::groups::Groups;
 
 /// The widest angle between faces that count as parallel, in radians.
 const PARALLEL: f64 = 0.014;
+
+/// The thick end of a wedge is at most this many times as thick as the wedge is on average.
+const WEDGE: f64 = 3.0;
 
 /// One face for each run of facets that are flat together, as the halves of a quadrilateral or a cap's fan.
 pub(super) fn gather(
@@ -31,7 +34,8 @@ pub(super) fn gather(
             !continues
         });
         face.sides = by_facet.get_all(first..last + 1).to_vec();
-        if last > first {
+        // One facet can have sides both ways along an edge too, where an operand overlaps itself.
+        if face.sides.len() != 3 {
             cancel(&mut face.sides);
         }
         faces.push(face);
@@ -39,10 +43,11 @@ pub(super) fn gather(
     faces
 }
 
-/// Adds to each face, the largest first, the neighbours that lie within `distance` of its plane.
+/// Adds to each face, the largest first, the neighbours that lie in its plane.
 ///
 /// The boxes that find neighbours are taken around `turned`, which are the positions in any other axes.
-pub(super) fn merge(faces: &mut Vec<Face>, positions: &[DVec3], turned: &[DVec3], distance: f64) {
+pub(super) fn merge(faces: &mut Vec<Face>, positions: &[DVec3], turned: &[DVec3], near: Nearness) {
+    let distance = near.distance;
     faces.retain(|face| !face.sides.is_empty());
     let whole = Bounds::of(positions.iter().map(DVec3::to_array));
     // Few planes are equally far from a point that has no part in any symmetry.
@@ -52,12 +57,12 @@ pub(super) fn merge(faces: &mut Vec<Face>, positions: &[DVec3], turned: &[DVec3]
         let (bounds, width) = face.extent(positions, turned);
         // The wider a face is, the less it can be tilted and still lie in another's plane.
         let (gap, doubt) =
-            (face.gap(landmark), 2.0 * distance + PARALLEL.min(3.0 * distance / width) * reach);
+            (face.gap(landmark), WEDGE * distance + PARALLEL.min(WEDGE * distance / width) * reach);
         (bounds.grown(distance / 2.0), [gap - doubt, gap + doubt])
     };
     let (boxes, gaps): (Vec<Bounds>, Vec<[f64; 2]>) = faces.iter().map(measure).unzip();
     let links = sweep::overlapping(&boxes, &gaps, |a, b| {
-        let reaches = |a: &Face, b: &Face| a.gap(positions[b.sides[0].from as usize]) <= 2.0 * distance;
+        let reaches = |a: &Face, b: &Face| a.gap(positions[b.sides[0].from as usize]) <= WEDGE * distance;
         let (first, second) = (&faces[a], &faces[b]);
         first.normal.dot(second.normal).abs() > 1.0 - PARALLEL * PARALLEL / 2.0
             && (reaches(first, second) || reaches(second, first))
@@ -68,6 +73,10 @@ pub(super) fn merge(faces: &mut Vec<Face>, positions: &[DVec3], turned: &[DVec3]
     let size = |face: u32| DVec3::from(boxes[face as usize].size()).length_squared();
     leaders.sort_by_cached_key(|&face| std::cmp::Reverse(size(face).to_bits()));
 
+    // A leader's own area is lost once the faces that cancel it are added.
+    let mut facings = vec![DVec3::ZERO; faces.len()];
+    leaders.iter().for_each(|&face| facings[face as usize] = faces[face as usize].facing(positions));
+
     let (mut is_taken, mut pending) = (vec![false; faces.len()], Vec::new());
     for leader in leaders {
         if std::mem::replace(&mut is_taken[leader as usize], true) {
@@ -77,9 +86,9 @@ pub(super) fn merge(faces: &mut Vec<Face>, positions: &[DVec3], turned: &[DVec3]
         pending.push(leader);
         while let Some(member) = pending.pop() {
             for &other in neighbours.get(member) {
-                let is_flush =
-                    |side: &Side| faces[leader as usize].gap(positions[side.from as usize]) <= distance;
-                if !is_taken[other as usize] && faces[other as usize].sides.iter().all(is_flush) {
+                let (plane, face) = (&faces[leader as usize], &faces[other as usize]);
+                if !is_taken[other as usize] && face.lies_in(plane, facings[leader as usize], positions, near)
+                {
                     is_taken[other as usize] = true;
                     let sides = std::mem::take(&mut faces[other as usize].sides);
                     faces[leader as usize].sides.extend(sides);
@@ -93,6 +102,37 @@ pub(super) fn merge(faces: &mut Vec<Face>, positions: &[DVec3], turned: &[DVec3]
 }
 
 impl Face {
+    /// Whether it is to be made one with a face that has this plane, and looks towards `facing`.
+    ///
+    /// Two faces that look opposite ways bound a film or a crack, which goes if it is thin on average, even where
+    /// one of them leans. Two that look the same way may be steps of a curve, and must not bend too much.
+    fn lies_in(&self, plane: &Self, facing: DVec3, positions: &[DVec3], near: Nearness) -> bool {
+        let height = |vertex: u32| plane.normal.dot(positions[vertex as usize] - plane.origin);
+        let heights = self.sides.iter().map(|side| height(side.from));
+        let (low, high) = heights.fold((f64::MAX, f64::MIN), |all, one| (all.0.min(one), all.1.max(one)));
+        let furthest = high.max(-low);
+        if furthest > WEDGE * near.distance {
+            return false;
+        } else if self.facing(positions).dot(facing) >= 0.0 {
+            return furthest <= near.distance && high - low <= 2.0 * near.flatness;
+        }
+        let (hub, mut area, mut volume) = (self.sides[0].from, 0.0, 0.0);
+        for side in &self.sides {
+            let [from, to] =
+                [side.from, side.to].map(|end| positions[end as usize] - positions[hub as usize]);
+            let share = from.cross(to).dot(plane.normal);
+            area += share;
+            volume += share * (height(hub) + height(side.from) + height(side.to)) / 3.0;
+        }
+        furthest <= near.distance || volume.abs() <= area.abs() * near.distance
+    }
+
+    /// Twice its area, along the outward normal.
+    fn facing(&self, positions: &[DVec3]) -> DVec3 {
+        let spoke = |vertex: u32| positions[vertex as usize] - positions[self.sides[0].from as usize];
+        self.sides.iter().map(|side| spoke(side.from).cross(spoke(side.to))).sum()
+    }
+
     /// A box around it when turned, and a width that it has in every direction within its plane.
     #[inline]
     fn extent(&self, positions: &[DVec3], turned: &[DVec3]) -> (Bounds, f64) {

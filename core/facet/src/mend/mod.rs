@@ -50,26 +50,55 @@ struct Face {
     sides: Vec<Side>,
 }
 
-/// The mesh that these sides outline, and for each of its corners the facet that it came from.
-///
-/// `corners` gives each of the `facets` triangles that the sides lie on.
+impl Face {
+    /// Whether as many sides arrive at each vertex as leave it, which every step must keep true.
+    fn is_closed(&self) -> bool {
+        let sorted = |end: fn(&Side) -> u32| {
+            let mut vertices: Vec<u32> = self.sides.iter().map(end).collect();
+            vertices.sort_unstable();
+            vertices
+        };
+        sorted(|side| side.from) == sorted(|side| side.to)
+    }
+}
+
+/// How near things must be to be made one, in millimetres.
+#[derive(Clone, Copy)]
+pub(crate) struct Nearness {
+    pub distance: f64,
+    /// The same for the bend between neighbouring faces or edges, which may be meant. At most `distance`.
+    pub flatness: f64,
+}
+
+/// What [`mend`] makes.
+pub(crate) struct Mended {
+    pub mesh: Mesh,
+    /// For each corner, the facet that it came from.
+    pub facets: Vec<u32>,
+    /// Whether sides still crossed at the smallest distance tried, so that faces may overlap.
+    pub is_tangled: bool,
+}
+
+/// The mesh that these sides outline. `corners` gives each of the `facets` triangles that the sides lie on.
 pub(crate) fn mend(
     positions: &[DVec3],
     sides: &[Side],
     facets: usize,
     corners: impl Fn(usize) -> [DVec3; 3],
-    distance: f64,
-) -> Result<(Mesh, Vec<u32>)> {
+    Nearness { distance, flatness }: Nearness,
+) -> Result<Mended> {
     let (mut faces, mut snapped) = (Vec::new(), Vec::new());
     let turned: Option<Vec<DVec3>> =
         best_turn(facets, &corners).map(|turn| positions.iter().map(|&point| turn * point).collect());
-    for fraction in ATTEMPTS {
-        (faces, snapped) = (flush::gather(sides, facets, &corners, fraction * distance), positions.to_vec());
-        flush::merge(&mut faces, positions, turned.as_deref().unwrap_or(positions), fraction * distance);
-        if snap::snap(&mut faces, &mut snapped, fraction * distance) {
-            break;
-        }
-    }
+    let is_tangled = !ATTEMPTS.into_iter().any(|fraction| {
+        let near = Nearness { distance: fraction * distance, flatness: flatness.min(fraction * distance) };
+        (faces, snapped) = (flush::gather(sides, facets, &corners, near.flatness), positions.to_vec());
+        debug_assert!(faces.iter().all(Face::is_closed), "after tracing");
+        flush::merge(&mut faces, positions, turned.as_deref().unwrap_or(positions), near);
+        let is_untangled = snap::snap(&mut faces, &mut snapped, near);
+        debug_assert!(faces.iter().all(Face::is_closed), "after snapping");
+        is_untangled
+    });
     let mut filler = Filler::new(snapped.len());
     faces.iter_mut().try_for_each(|face| filler.fill(face, &snapped))?;
     let mut triangles = filler.triangles;
@@ -78,7 +107,8 @@ pub(crate) fn mend(
         |[a, b, c]: &Triangle| [snapped[a.from as usize], snapped[b.from as usize], snapped[c.from as usize]];
     drop_thin_shells(&mut triangles, (snapped.len(), vertices), points, distance);
     let sides = triangles.as_flattened();
-    Ok((mesh_of(&snapped, sides.iter().map(|side| side.from)), sides.iter().map(|side| side.facet).collect()))
+    let mesh = mesh_of(&snapped, sides.iter().map(|side| side.from));
+    Ok(Mended { mesh, facets: sides.iter().map(|side| side.facet).collect(), is_tangled })
 }
 
 /// Drops sides of no length, and pairs that run both ways along an edge.

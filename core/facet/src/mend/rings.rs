@@ -6,7 +6,7 @@ use glam::DVec2;
 use super::Side;
 use super::fill::Triangle;
 
-/// Bridging holes takes quadratic time, so several rings are taken only up to this many sides.
+/// Clipping ears and bridging holes take quadratic time, so rings are taken only up to this many sides.
 const MOST_SIDES: usize = 1000;
 
 struct Ring {
@@ -65,8 +65,9 @@ impl Rings {
     pub fn fill(&mut self, triangles: &mut Vec<Triangle>) -> bool {
         let known = triangles.len();
         let is_filled = match self.rings.len() {
+            _ if self.sides.len() > MOST_SIDES => false,
             1 => add(&mut self.clipper, &self.sides, &self.points, &[], triangles),
-            _ => self.sides.len() <= MOST_SIDES && self.fill_several(triangles),
+            _ => self.fill_several(triangles),
         };
         if !is_filled {
             triangles.truncate(known);

@@ -5,7 +5,7 @@ use cadconv_geometry::weld;
 use glam::DVec3;
 
 use super::splits::{Splits, find_splits, is_on_side, split_sides};
-use super::{Face, cancel};
+use super::{Face, Nearness, cancel};
 
 /// Bending a side to a vertex can bring it near another. A few rounds settle all but contrived cases.
 const ROUNDS: usize = 8;
@@ -16,8 +16,9 @@ const FEW_CROSSINGS: usize = 16;
 /// Leaves the sides of each face meeting only at their ends, and no two vertices within `distance`.
 ///
 /// Returns false if many sides still cross, as happens where much of the detail is about as large as `distance`.
-pub(super) fn snap(faces: &mut [Face], positions: &mut Vec<DVec3>, distance: f64) -> bool {
-    straighten(faces, positions, distance);
+pub(super) fn snap(faces: &mut [Face], positions: &mut Vec<DVec3>, near: Nearness) -> bool {
+    let Nearness { distance, flatness } = near;
+    straighten(faces, positions, flatness);
     let mut is_changed = vec![true; faces.len()];
     let mut any_merged = merge_vertices(faces, positions, distance, &mut is_changed);
     let mut first_crossings = None;
@@ -42,7 +43,7 @@ pub(super) fn snap(faces: &mut [Face], positions: &mut Vec<DVec3>, distance: f64
         }
     }
     if any_merged {
-        straighten(faces, positions, distance);
+        straighten(faces, positions, flatness);
     }
     true
 }

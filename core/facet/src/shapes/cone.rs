@@ -58,6 +58,16 @@ impl Cone {
         Sample { position: (radii * outward).extend(t), normal }
     }
 
+    /// The longest semi-axis of either end, in the world.
+    fn radius(&self, job: &Job) -> f64 {
+        let longest = |radii: DVec2| {
+            let (a, b) = (job.linear.x_axis * radii.x, job.linear.y_axis * radii.y);
+            let (aa, bb) = (a.length_squared(), b.length_squared());
+            (0.5 * (aa + bb + (aa - bb).hypot(2.0 * a.dot(b)))).sqrt()
+        };
+        longest(self.ends[0]).max(longest(self.ends[1]))
+    }
+
     /// Whether the ends differ in shape, which warps the quadrilaterals of the side.
     fn is_twisted(&self) -> bool {
         let [low, high] = self.ends;
@@ -86,13 +96,19 @@ impl Form for Cone {
         placed_ellipse(self.ends[0].into(), 0.0, frame).union(placed_ellipse(self.ends[1].into(), 1.0, frame))
     }
 
+    fn distance_alone(&self, job: &Job) -> Option<f64> {
+        // A polygon of 28 sides lacks 0.84 % of its circle.
+        Some(0.0064 * self.radius(job))
+    }
+
+    fn guess_triangles(&self, job: &Job) -> Option<f64> {
+        let radius = self.radius(job);
+        Some(2.0 * job.accuracy(radius).sides(radius))
+    }
+
     fn facet(&self, job: &Job) -> Result<Vec<Mesh>> {
-        let longest_radius = |radii: DVec2| {
-            let (a, b) = (job.linear.x_axis * radii.x, job.linear.y_axis * radii.y);
-            let (aa, bb) = (a.length_squared(), b.length_squared());
-            (0.5 * (aa + bb + (aa - bb).hypot(2.0 * a.dot(b)))).sqrt()
-        };
-        let radius = longest_radius(self.ends[0]).max(longest_radius(self.ends[1]));
+        let radius = self.radius(job);
+        let job = &job.for_size(radius);
         let accuracy = job.accuracy(radius);
         let (sides, by_angle, is_twisted) =
             (accuracy.sides(radius), accuracy.angle.is_finite(), self.is_twisted());

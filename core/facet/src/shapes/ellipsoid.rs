@@ -32,15 +32,27 @@ impl Form for Sphere {
         around(frame.translation, DVec3::from([0, 1, 2].map(|row| rows.col(row).length())))
     }
 
+    fn distance_alone(&self, job: &Job) -> Option<f64> {
+        // With 14 steps to an edge it lacks 0.8 %.
+        Some(0.0037 * stretches(job.linear)[1])
+    }
+
+    fn guess_triangles(&self, job: &Job) -> Option<f64> {
+        let longest = stretches(job.linear)[1];
+        Some(8.0 * steps(job.accuracy(longest), longest).powi(2))
+    }
+
     fn facet(&self, job: &Job) -> Result<Vec<Mesh>> {
         let [shortest, longest] = stretches(job.linear);
+        let job = &job.for_size(longest);
         let accuracy = job.accuracy(longest);
-        if accuracy.angle.is_finite() && longest > 1.3 * shortest {
+        if job.focus.is_some() {
+            return Ok(vec![ball().mesh(job, accuracy)?]);
+        } else if accuracy.angle.is_finite() && longest > 1.3 * shortest {
             return Ok(vec![by_curvature(job, accuracy)?]);
         }
         // Stretching widens an angle between normals by the ratio of the axes at most.
-        let reach = Accuracy { angle: accuracy.angle * shortest / longest, ..accuracy }.half_step(longest);
-        let steps = whole(1.19 / reach + 0.1).max(2.0);
+        let steps = steps(Accuracy { angle: accuracy.angle * shortest / longest, ..accuracy }, longest);
         job.allow(8.0 * steps * steps)?;
         let mut mesh = octahedral_sphere(steps as usize);
         if job.normals {
@@ -48,6 +60,16 @@ impl Form for Sphere {
         }
         Ok(vec![mesh])
     }
+}
+
+/// Into how many steps each edge of the octahedron is cut, for a sphere of this radius.
+fn steps(accuracy: Accuracy, radius: f64) -> f64 {
+    whole(1.19 / accuracy.half_step(radius) + 0.1).max(2.0)
+}
+
+/// The unit sphere in lines of latitude and longitude, which need not be evenly spaced.
+fn ball() -> Lathe {
+    Lathe::new(Curve::arcs(DVec2::ZERO, DVec2::AXES, [-1.0, 1.0]), 1.0)
 }
 
 /// Rings about the axis that differs most from the others, close together where the normal turns fast.
@@ -58,8 +80,7 @@ fn by_curvature(job: &Job, accuracy: Accuracy) -> Result<Mesh> {
     let [x, y, z] = [1, 2, 3].map(|step| DVec3::AXES[(pole + step) % 3]);
     let (turn, mut job) = (DMat3::from_cols(x, y, z), *job);
     job.linear *= turn;
-    let meridian = Curve::arcs(DVec2::ZERO, DVec2::AXES, [-1.0, 1.0]);
-    let mut mesh = Lathe::new(meridian, 1.0).mesh(&job, accuracy)?;
+    let mut mesh = ball().mesh(&job, accuracy)?;
     for point in mesh.positions.iter_mut().chain(&mut mesh.normals) {
         *point = (turn * DVec3::from(*point)).into();
     }

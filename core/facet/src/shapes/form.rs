@@ -4,8 +4,8 @@ use cadconv_core::{Limit, Limits, Matrix, Mesh, Point, Result, bail};
 use cadconv_geometry::Bounds;
 use glam::{DAffine3, DMat3, DVec3};
 
-use super::Request;
-use super::meshing::{Accuracy, stretches};
+use super::meshing::{Accuracy, Focus, stretches};
+use super::{Request, Target};
 use crate::Tolerance;
 use crate::matrix::{squareness, to_affine};
 
@@ -24,7 +24,27 @@ pub trait Form: Send + Sync {
     /// Closed, outward meshes in its own coordinates, fine enough for their image.
     fn facet(&self, job: &Job) -> Result<Vec<Mesh>>;
 
+    /// About how many triangles it gets, and sooner too few than too many; none if only faceting can tell.
+    fn guess_triangles(&self, _: &Job) -> Option<f64> {
+        None
+    }
+
+    /// The distance at which its own volume comes out within 1 %, if that is known without faceting.
+    fn distance_alone(&self, _: &Job) -> Option<f64> {
+        None
+    }
+
+    /// Whether its facets stand for a curved surface, whose normals they then carry if asked to.
+    fn is_curved(&self) -> bool {
+        true
+    }
+
     fn is_open(&self) -> bool {
+        false
+    }
+
+    /// Whether its facets have shells that may overlap each other.
+    fn has_overlaps(&self) -> bool {
         false
     }
 
@@ -44,15 +64,42 @@ pub struct Job {
     tolerance: Tolerance,
     limits: Limits,
     pub normals: bool,
+    frame: DAffine3,
+    target: Option<Target>,
+    /// Where a grid is to be refined beyond the accuracy.
+    pub focus: Option<Focus>,
 }
 
 impl Job {
     pub fn new(placement: &DAffine3, frame: &DAffine3, request: &Request) -> Self {
-        let Request { mut tolerance, limits, normals } = *request;
+        let Request { mut tolerance, limits, normals, target } = *request;
         if [tolerance.absolute, tolerance.relative, tolerance.normal].iter().all(|&limit| limit <= 0.0) {
             tolerance.relative = 0.1;
         }
-        Self { linear: frame.matrix3, placement: placement.matrix3, tolerance, limits, normals }
+        let (linear, placement) = (frame.matrix3, placement.matrix3);
+        Self { linear, placement, tolerance, limits, normals, frame: *frame, target, focus: None }
+    }
+
+    /// The job for a swept solid of this size in the world, with the part's target worked in.
+    ///
+    /// If the solid is much larger than the part, only the piece within the part is held to the target. Otherwise the
+    /// relative tolerance is lowered to match, so that the tube of a torus is refined along with its ring.
+    pub fn for_size(&self, size: f64) -> Self {
+        let mut job = Self { target: None, ..*self };
+        match self.target {
+            Some(Target { distance, .. }) if distance >= self.relative() * size => {}
+            Some(Target { bounds, distance }) if size > bounds.diagonal() => {
+                job.focus = Some(Focus { bounds: placed_box(bounds, &self.frame.inverse()), distance });
+            }
+            Some(Target { distance, .. }) => job.tolerance.relative = distance / size,
+            None => {}
+        }
+        job
+    }
+
+    /// What a length of the object is in the world, at least.
+    pub fn placed(&self, length: f64) -> f64 {
+        length * stretches(self.placement)[0]
     }
 
     /// The relative tolerance; infinite if it is off.
@@ -67,13 +114,14 @@ impl Job {
 
     /// The limits for a solid whose size, of which the relative tolerance is a fraction, is this in the world.
     pub fn accuracy(&self, size: f64) -> Accuracy {
-        let distance = or_off(self.tolerance.absolute).min(self.relative() * size);
+        let target = self.target.map_or(f64::INFINITY, |target| target.distance);
+        let distance = or_off(self.tolerance.absolute).min(self.relative() * size).min(target);
         Accuracy { distance, angle: or_off(self.tolerance.normal) }
     }
 
     /// The limits for a solid that has this size before it is placed.
     pub fn accuracy_before_placing(&self, size: f64) -> Accuracy {
-        self.accuracy(size * stretches(self.placement)[0])
+        self.accuracy(self.placed(size))
     }
 
     pub fn most_triangles(&self) -> u64 {

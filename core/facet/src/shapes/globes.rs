@@ -88,12 +88,11 @@ impl Form for Globe {
     }
 
     fn facet(&self, job: &Job) -> Result<Vec<Mesh>> {
-        let accuracy = job.accuracy(
-            0.5 * (job.linear.to_cols_array_2d().iter().zip(self.extent().size()))
-                .map(|(&axis, size)| (DVec3::from(axis) * size).length_squared())
-                .sum::<f64>()
-                .sqrt(),
-        );
+        let axes = job.linear.to_cols_array_2d().into_iter().zip(self.extent().size());
+        let size =
+            0.5 * axes.map(|(axis, size)| (DVec3::from(axis) * size).length_squared()).sum::<f64>().sqrt();
+        let job = &job.for_size(size);
+        let accuracy = job.accuracy(size);
         let half = |start: f64| Band {
             patch: Box::new(move |longitude, v| self.at(longitude, start + v)),
             rows: 2.0,

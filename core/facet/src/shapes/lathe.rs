@@ -26,6 +26,11 @@ impl Lathe {
     }
 
     pub fn mesh(&self, job: &Job, accuracy: Accuracy) -> Result<Mesh> {
+        let (sweep, bands) = self.sweep(job, accuracy);
+        sweep.mesh(&bands, self.is_loop)
+    }
+
+    fn sweep<'a>(&'a self, job: &'a Job, accuracy: Accuracy) -> (Sweep<'a>, Vec<Band<'a>>) {
         let for_profile = match self.profile.iter().all(Curve::is_straight) {
             true => 0.0,
             false if accuracy.angle.is_finite() => 0.5,
@@ -33,7 +38,7 @@ impl Lathe {
         };
         let bands: Vec<Band> =
             self.profile.iter().map(|curve| turned(curve, job, self.extent[1].x)).collect();
-        Sweep::round(job, accuracy, self.extent[1].x, 1.0 - for_profile).mesh(&bands, self.is_loop)
+        (Sweep::round(job, accuracy, self.extent[1].x, 1.0 - for_profile), bands)
     }
 }
 
@@ -61,7 +66,19 @@ impl Form for Lathe {
         placed_ellipse([high.x; 2], low.y, frame).union(placed_ellipse([high.x; 2], high.y, frame))
     }
 
+    fn distance_alone(&self, job: &Job) -> Option<f64> {
+        // A ring loses volume both ways round, and its size is a diameter.
+        let share = if self.is_loop { 0.0018 } else { 0.004 };
+        Some(share * job.placed(self.size))
+    }
+
+    fn guess_triangles(&self, job: &Job) -> Option<f64> {
+        let (sweep, bands) = self.sweep(job, job.accuracy_before_placing(self.size));
+        Some(sweep.guess_triangles(&bands))
+    }
+
     fn facet(&self, job: &Job) -> Result<Vec<Mesh>> {
+        let job = &job.for_size(job.placed(self.size));
         Ok(vec![self.mesh(job, job.accuracy_before_placing(self.size))?])
     }
 }

@@ -60,6 +60,17 @@ pub struct Request {
     pub limits: Limits,
     /// Whether each corner gets the normal of the true surface.
     pub normals: bool,
+    /// What the part needs beyond the tolerance. Curved solids then get normals in any case, to be measured by.
+    pub target: Option<Target>,
+}
+
+/// How closely facets must follow their surfaces within one part.
+#[derive(Clone, Copy, Debug)]
+pub struct Target {
+    /// A box around the part.
+    pub bounds: Bounds,
+    /// In millimetres.
+    pub distance: f64,
 }
 
 impl Shape {
@@ -146,15 +157,32 @@ impl Solid {
         self.form.is_round().then_some(self.frame)
     }
 
+    /// Whether its facets only come near its surface.
+    pub fn is_curved(&self) -> bool {
+        self.form.is_curved()
+    }
+
+    /// The distance at which its own volume comes out within 1 %, if that is known without faceting.
+    pub fn distance_alone(&self, placement: &DAffine3, request: &Request) -> Option<f64> {
+        self.form.distance_alone(&Job::new(placement, &(*placement * self.frame), request))
+    }
+
+    /// About how many triangles it gets, and sooner too few than too many; none if only faceting can tell.
+    pub fn guess_triangles(&self, placement: &DAffine3, request: &Request) -> Option<f64> {
+        self.form.guess_triangles(&Job::new(placement, &(*placement * self.frame), request))
+    }
+
     /// Closed meshes of outward triangles whose union is the placed solid: most often one, or none if empty.
     pub fn facet(&self, placement: &DAffine3, request: &Request) -> Result<Vec<Mesh>> {
         let frame = *placement * self.frame;
-        let mut pieces = self.form.facet(&Job::new(placement, &frame, request))?;
+        let mut job = Job::new(placement, &frame, request);
+        job.normals |= request.target.is_some() && self.is_curved();
+        let mut pieces = self.form.facet(&job)?;
         let matrix = glam::DMat4::from(frame).transpose().to_cols_array();
         for mesh in &mut pieces {
             if request.normals {
                 meshing::fill_in_normals(mesh);
-            } else {
+            } else if !job.normals {
                 (mesh.normals, mesh.corner_normals) = Default::default();
             }
             cadconv_geometry::transform(mesh, &matrix);
@@ -162,5 +190,10 @@ impl Solid {
         }
         pieces.retain(|mesh| !mesh.positions.is_empty());
         Ok(pieces)
+    }
+
+    /// Whether it is a stored mesh whose shells overlap, and so must be taken apart to be an operand.
+    pub fn has_overlaps(&self) -> bool {
+        self.form.has_overlaps()
     }
 }

@@ -50,6 +50,10 @@ struct Plates {
 }
 
 impl Form for Plates {
+    fn is_curved(&self) -> bool {
+        false
+    }
+
     fn bounds(&self, frame: &DAffine3) -> Bounds {
         placed_box(self.bounds, frame)
     }

@@ -1,9 +1,11 @@
 //! The solids that are given by their faces: meshes, BoTs, NMGs and ars.
 
+use std::sync::OnceLock;
+
 use cadconv_core::{Mesh, MeshSolid, Mode, Point, Result, Winding, bail};
 use cadconv_geometry::{
-    Bounds, drop_opposed_pairs, edges, measure, reverse, split_edges_at_vertices, triangulate, turn_outward,
-    weld,
+    Bounds, drop_opposed_pairs, edges, is_one_solid, measure, reverse, split_edges_at_vertices, triangulate,
+    turn_outward, weld,
 };
 use cadconv_primitives::{Ars, Nmg};
 use glam::{DAffine3, DVec3};
@@ -40,7 +42,8 @@ pub fn as_it_is(mesh: Mesh, is_open: bool) -> Result<Shape> {
     if mesh.positions.is_empty() {
         return Ok(Shape::Empty);
     }
-    Shape::solid(DAffine3::IDENTITY, Polyhedron { bounds: Bounds::of(&mesh.positions), mesh, is_open })
+    let (bounds, has_overlaps) = (Bounds::of(&mesh.positions), OnceLock::new());
+    Shape::solid(DAffine3::IDENTITY, Polyhedron { mesh, bounds, is_open, has_overlaps })
 }
 
 /// Joins triangles into a closed, outward mesh and returns true, or else leaves them as they are.
@@ -124,9 +127,14 @@ struct Polyhedron {
     mesh: Mesh,
     bounds: Bounds,
     is_open: bool,
+    has_overlaps: OnceLock<bool>,
 }
 
 impl Form for Polyhedron {
+    fn is_curved(&self) -> bool {
+        false
+    }
+
     fn bounds(&self, frame: &DAffine3) -> Bounds {
         // The corners of a turned box reach further than the points do, which is worth avoiding while it is cheap.
         let placed = |&point: &Point| frame.transform_point3(DVec3::from(point)).to_array();
@@ -140,7 +148,15 @@ impl Form for Polyhedron {
         Ok(vec![self.mesh.clone()])
     }
 
+    fn guess_triangles(&self, _: &Job) -> Option<f64> {
+        Some(self.mesh.triangles().len() as f64)
+    }
+
     fn is_open(&self) -> bool {
         self.is_open
+    }
+
+    fn has_overlaps(&self) -> bool {
+        *self.has_overlaps.get_or_init(|| !is_one_solid(&self.mesh))
     }
 }

@@ -51,6 +51,7 @@ impl Form for Revolution {
         // The size is the radius, as for a cylinder: the box of a long or partial one says little of its roundness.
         let size =
             self.radius.min(0.5 * (self.radius * self.quarters).hypot(self.heights[1] - self.heights[0]));
+        let job = &job.for_size(job.placed(size));
         let share = if self.curves.iter().all(Curve::is_straight) { 1.0 } else { 0.5 };
         let mut sweep = Sweep::round(job, job.accuracy_before_placing(size), self.radius, share);
         sweep.quarters = self.quarters;

@@ -51,6 +51,10 @@ struct Terrain {
 }
 
 impl Form for Terrain {
+    fn is_curved(&self) -> bool {
+        false
+    }
+
     fn bounds(&self, frame: &DAffine3) -> Bounds {
         placed_box(
             Bounds { min: [0.0; 3], max: [(self.width - 1) as f64, (self.depth - 1) as f64, self.peak] },

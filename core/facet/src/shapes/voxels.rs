@@ -40,6 +40,10 @@ struct Voxels {
 type Node = [u32; 3];
 
 impl Form for Voxels {
+    fn is_curved(&self) -> bool {
+        false
+    }
+
     fn bounds(&self, frame: &DAffine3) -> Bounds {
         placed_box(Bounds { min: [0.0; 3], max: self.counts.map(|count| count as f64) }, frame)
     }

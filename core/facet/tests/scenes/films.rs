@@ -146,3 +146,31 @@ fn a_long_skew_tube_with_a_flush_bore_is_open_at_both_ends() {
     assert_eq!(mesh.triangles().len(), 2 * mesh.positions.len());
     assert_near(measure(mesh.view()).volume, PI * 75.0 * 1000.0, 50.0);
 }
+
+#[test]
+fn a_cutter_that_leans_by_a_hair_leaves_no_wedge() {
+    let bore = rod([0.0; 3], [0.0, 0.0, 5.0], 40.0);
+    let objects = [
+        solid("plate", block([-50.0, -50.0, 0.0], [50.0, 50.0, 5.0])),
+        solid("bore", bore),
+        moved("leaning", "bore", DAffine3::from_rotation_y(0.0009 / 40.0)),
+        region("r", "plate leaning -"),
+    ];
+    let (hole, rim) = (12.0 * 1600.0 * (PI / 12.0).sin(), 48.0 * 40.0 * (PI / 24.0).sin());
+    assert_near(measures(&model(objects), "r").area, 2.0 * (1e4 - hole) + 2000.0 + 5.0 * rim, 1.0);
+}
+
+#[test]
+fn a_tolerance_below_the_distance_still_makes_finer_facets() {
+    let objects = [
+        solid("rod", rod([0.0; 3], [0.0, 0.0, 9.0], 2.0)),
+        solid("low", half([0.0, 0.0, 1.0], 1.0)),
+        region("r", "rod low +"),
+    ];
+    let model = model(objects);
+    for absolute in [1e-4, 1e-5, 1e-6] {
+        let mut settings = Settings::default();
+        settings.tolerance.absolute = absolute;
+        assert_near(measure(closed_with(&model, "r", settings).view()).volume, 4.0 * PI, 4.0 * PI * absolute);
+    }
+}

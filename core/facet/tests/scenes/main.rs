@@ -2,6 +2,7 @@
 
 mod build;
 mod films;
+mod fineness;
 mod parts;
 mod random;
 mod walk;

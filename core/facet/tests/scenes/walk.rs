@@ -2,7 +2,7 @@
 
 use cadconv_core::{Color, Key, Model, Object, Properties};
 use cadconv_facet::{Scene, Settings};
-use cadconv_geometry::measure;
+use cadconv_geometry::{Bounds, measure};
 use glam::{DAffine3, DVec3};
 
 use crate::build::*;
@@ -116,4 +116,20 @@ fn a_tree_that_doubles_at_every_level_is_refused() {
 fn a_cycle_is_named() {
     let model = model([group("top", "a"), group("a", "b"), region("b", "a")]);
     assert_eq!(parts(&model, "top").unwrap_err().cause(), "'a' contains itself, in the cycle a/b/a");
+}
+
+#[test]
+fn a_long_path_passes_down_its_names_its_matrices_and_its_colour() {
+    let step = DAffine3::from_translation(DVec3::X);
+    let mut objects: Vec<_> =
+        (0..200).map(|at| moved(&format!("g{at}"), &format!("g{}", at + 1), step)).collect();
+    objects[70].attributes.set_color(Color::rgb(1, 2, 3));
+    objects.extend([region("g200", "s"), solid("s", block([0.0; 3], [1.0; 3]))]);
+    let model = model(objects);
+    let scene = Scene::new(&model, Settings::default());
+    let part = &scene.walk(&["g0".into()]).unwrap()[0];
+    let names: Vec<_> = (0..=200).map(|at| format!("g{at}")).collect();
+    assert_eq!(scene.properties(part).path, names.join("/"));
+    assert_eq!(scene.properties(part).color, Some(Color::rgb(1, 2, 3)));
+    assert_eq!(Bounds::of(scene.evaluate(part).unwrap().unwrap().positions).min, [200.0, 0.0, 0.0]);
 }

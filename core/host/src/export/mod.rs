@@ -57,21 +57,22 @@ impl Export<'_> {
         let admit = |path: &Path| content.access.admit(path);
         let scene = Scene::admitting(&content.model, self.settings(), &admit);
         let parts = std::mem::take(&mut content.parts);
-        let sources =
-            self.select(&scene, &content.model, parts).map_err(|error| error.in_file(self.input))?;
+        let fineness = Fineness::of(self.options);
+        let sources = self
+            .select(&scene, &content.model, parts, &fineness)
+            .map_err(|error| error.in_file(self.input))?;
         let sources = self.group_by_file(&scene, sources);
         let cost = |(_, source): &(_, Source)| {
             if let Source::Placed(placement) = source { scene.cost(placement) } else { 0 }
         };
         let costs: Vec<u64> = sources.iter().map(cost).collect();
-        let fineness = Fineness::of(self.options);
         let job = |index: usize| {
             let (file, source) = &sources[index];
             let part = console::about(self.input, || self.make(&scene, &fineness, source))
                 .map_err(|error| error.in_file(self.input));
-            let mesh = part.as_ref().ok().and_then(Option::as_ref).map(|part| &part.mesh);
-            let bytes =
-                mesh.map_or(0, |mesh| size_of_val(&mesh.positions[..]) + size_of_val(&mesh.corners[..]));
+            let bytes = part.as_ref().ok().and_then(Option::as_ref).map_or(0, |Part { properties, mesh }| {
+                properties.path.len() + size_of_val(&mesh.positions[..]) + size_of_val(&mesh.corners[..])
+            });
             ((file.clone(), part), bytes + size_of::<Part>())
         };
         let threads = self.options.number("threads").unwrap_or(1);
@@ -131,6 +132,7 @@ impl Export<'_> {
         scene: &Scene,
         model: &Model,
         mut parts: Vec<(Properties, Mesh)>,
+        fineness: &Fineness,
     ) -> Result<Vec<Source>> {
         let mut names = self.options.objects();
         if names.is_empty() {
@@ -149,6 +151,7 @@ impl Export<'_> {
             .into_iter()
             .map(|(properties, mesh)| Source::Read(Box::new((properties, Mutex::new(mesh)))));
         let placed = console::about(self.input, || scene.walk(&names))?;
+        console::about(self.input, || scene.check_size(&placed, fineness.tolerance))?;
         Ok(read.chain(placed.into_iter().map(Source::Placed)).collect())
     }
 

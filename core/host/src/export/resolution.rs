@@ -6,6 +6,7 @@ use cadconv_geometry::{Bounds, remove_slivers, split_long_edges};
 
 use crate::options::Options;
 
+const TOLERANCE_FLAGS: [&str; 4] = ["absolute", "relative", "normal", "normal-degrees"];
 const CUSTOM_FLAGS: [&str; 4] = ["surface-deviation", "normal-deviation", "max-edge-length", "aspect-ratio"];
 /// The values of those flags that each preset stands for.
 const PRESETS: [(&str, [f64; 4]); 3] =
@@ -20,6 +21,8 @@ pub(crate) struct Fineness {
     pub tolerance: Tolerance,
     /// Under a resolution, the greatest distance from the surface and the longest edge, as shares of a part's diagonal.
     shares: Option<[f64; 2]>,
+    /// Whether nobody chose a tolerance, so that each part gets as fine a one as it needs.
+    is_adaptive: bool,
     moves_nodes: bool,
 }
 
@@ -45,7 +48,8 @@ impl Fineness {
             tolerance.aspect = if aspect < NO_ASPECT_LIMIT { aspect } else { 0.0 };
             [surface / 10_000.0, edge / 100.0]
         });
-        Self { tolerance, shares, moves_nodes: options.is_set("allow-move-nodes") }
+        let is_adaptive = shares.is_none() && !TOLERANCE_FLAGS.iter().any(|name| options.was_chosen(name));
+        Self { tolerance, shares, is_adaptive, moves_nodes: options.is_set("allow-move-nodes") }
     }
 
     /// Passes a resolution on to a reader that facets by itself, and takes `relative` of each element's diagonal.
@@ -65,13 +69,14 @@ impl Fineness {
             let Some(rough) = scene.evaluate_to(placement, rough)? else { return Ok(None) };
             tolerance.absolute = stricter(tolerance.absolute, surface * diagonal(&rough));
         }
+        let evaluate = if self.is_adaptive { Scene::evaluate_adaptively } else { Scene::evaluate_to };
         if !self.moves_nodes {
-            return scene.evaluate_to(placement, tolerance);
+            return evaluate(scene, placement, tolerance);
         }
         let Tolerance { absolute, relative, .. } = tolerance;
         (tolerance.absolute, tolerance.relative) =
             (absolute * (1.0 - SLACK_SHARE), relative * (1.0 - SLACK_SHARE));
-        let Some(mut mesh) = scene.evaluate_to(placement, tolerance)? else { return Ok(None) };
+        let Some(mut mesh) = evaluate(scene, placement, tolerance)? else { return Ok(None) };
         // A mesh with looks of its own came from a reader, not from booleans.
         if mesh.face_colors.is_empty() && mesh.vertex_colors.is_empty() && mesh.texcoords.is_empty() {
             let slack =

@@ -16,6 +16,8 @@ pub(crate) struct Options {
     pub(super) values: HashMap<String, Vec<CString>>,
     /// The flags that were typed.
     pub(super) given: HashSet<String>,
+    /// Those that a site default sets.
+    pub(super) configured: HashSet<String>,
     /// The flags of the conversion, the host's that it does not offer included.
     pub(super) flags: Flags,
     /// The host's flags whose names a plugin has taken, and whether the site's `[defaults]` turn each on.
@@ -58,6 +60,11 @@ impl Options {
     /// Whether the user typed it, as opposed to a default giving it a value.
     pub fn was_given(&self, name: &str) -> bool {
         self.given.contains(name)
+    }
+
+    /// Whether the user or the site chose its value.
+    pub fn was_chosen(&self, name: &str) -> bool {
+        self.was_given(name) || self.configured.contains(name)
     }
 
     pub fn text(&self, name: &str) -> Option<&[u8]> {

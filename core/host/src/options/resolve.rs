@@ -70,6 +70,7 @@ impl Options {
         site.extend(config.commands.get(&interface.name));
         for (name, setting) in site.into_iter().flatten().filter(|(name, _)| offered.contains_key(*name)) {
             options.set_default(&flags, name, &setting.value)?;
+            options.configured.insert(name.clone());
         }
 
         for given in &arguments.0 {

@@ -2,6 +2,7 @@
 
 use cadconv_core::Result;
 
+use super::focus::divided;
 use super::sweep::{Band, Grid};
 use super::whole;
 use crate::shapes::form::Job;
@@ -53,12 +54,6 @@ fn slenderness(band: &Band, columns: &[f64], row: &[f64], job: &Job) -> impl Ite
 }
 
 /// Cuts each step into as many equal ones as `parts` says.
-fn cut(steps: &[f64], mut parts: impl FnMut(&[f64]) -> Result<f64>) -> Result<Vec<f64>> {
-    let mut cuts = steps[..1].to_vec();
-    for step in steps.windows(2) {
-        let parts = parts(step)?;
-        cuts.extend((1..parts as usize).map(|part| step[0] + (step[1] - step[0]) * part as f64 / parts));
-        cuts.push(step[1]);
-    }
-    Ok(cuts)
+fn cut(steps: &[f64], parts: impl FnMut(&[f64]) -> Result<f64>) -> Result<Vec<f64>> {
+    Ok(divided(steps, &steps.windows(2).map(parts).collect::<Result<Vec<_>>>()?))
 }

@@ -67,7 +67,7 @@ impl<'a> Sweep<'a> {
     }
 
     pub fn fit(&self, bands: &[Band]) -> Result<Grid> {
-        let rows_at_a_guess: f64 = bands.iter().map(|band| self.guess_rows(band)).sum();
+        let rows_at_a_guess = self.guess_rows(bands);
         let columns = self.fit_columns(bands, |count| self.job.allow(2.0 * count * rows_at_a_guess))?;
         let stride = match self.columns {
             Columns::Alike => columns.len(),
@@ -84,13 +84,25 @@ impl<'a> Sweep<'a> {
             rows_before += (cuts.len() - 1) as f64;
             rows.push(cuts);
         }
-        super::aspect::even_out(Grid { columns, rows }, bands, self.job)
+        let mut grid = Grid { columns, rows };
+        if let Some(focus) = self.job.focus {
+            grid = super::focus::refine(grid, bands, self.quarters == 4.0, self.job, focus)?;
+        }
+        super::aspect::even_out(grid, bands, self.job)
+    }
+
+    /// About how many triangles some bands get, found without measuring them all.
+    pub fn guess_triangles(&self, bands: &[Band]) -> f64 {
+        0.5 * self.sides * self.quarters * self.guess_rows(bands)
     }
 
     /// Lets a tolerance that is far too fine be refused before any long work.
-    fn guess_rows(&self, band: &Band) -> f64 {
-        let cost = |v| self.gauge.along(&band.patch, [0.4, 0.4 + 1.0 / self.sides], v);
-        if band.is_settled { band.rows } else { band.rows.max(cost([0.0, 0.5]) + cost([0.5, 1.0])) }
+    fn guess_rows(&self, bands: &[Band]) -> f64 {
+        let rows = |band: &Band| {
+            let cost = |v| self.gauge.along(&band.patch, [0.4, 0.4 + 1.0 / self.sides], v);
+            if band.is_settled { band.rows } else { band.rows.max(cost([0.0, 0.5]) + cost([0.5, 1.0])) }
+        };
+        bands.iter().map(rows).sum()
     }
 
     fn fit_columns(&self, bands: &[Band], allow: impl Fn(f64) -> Result<()>) -> Result<Vec<f64>> {
@@ -106,16 +118,9 @@ impl<'a> Sweep<'a> {
             return divide([0.0, self.quarters], least, cost, allow);
         }
         // One quarter is cut and mirrored, so that a ring that has shrunk to a line folds onto itself.
-        let mirrored =
-            |[a, b]: [f64; 2]| [[a, b], [2.0 - b, 2.0 - a], [2.0 + a, 2.0 + b], [4.0 - b, 4.0 - a]];
-        let cost = |u| mirrored(u).into_iter().map(cost).fold(0.0, f64::max);
-        let mut cuts = divide([0.0, 1.0], least / 4.0, cost, |count| allow(4.0 * count))?;
-        // This drops the last bits, which mirroring would round.
-        cuts.iter_mut().for_each(|cut| *cut = (*cut + 4.0) - 4.0);
-        for end in [2.0, 4.0] {
-            cuts.extend(cuts.clone().iter().rev().skip(1).map(|cut| end - cut));
-        }
-        Ok(cuts)
+        let mirrors = |[a, b]: [f64; 2]| [[a, b], [2.0 - b, 2.0 - a], [2.0 + a, 2.0 + b], [4.0 - b, 4.0 - a]];
+        let cost = |u| mirrors(u).into_iter().map(cost).fold(0.0, f64::max);
+        divide([0.0, 1.0], least / 4.0, cost, |count| allow(4.0 * count)).map(mirrored)
     }
 
     /// The mesh of closed rings. The last band meets the first if `is_loop`; otherwise both ends are capped.
@@ -153,4 +158,14 @@ impl<'a> Sweep<'a> {
         }
         Ok(builder.mesh)
     }
+}
+
+/// The cuts of a whole turn, given those of its first quarter.
+pub(super) fn mirrored(mut cuts: Vec<f64>) -> Vec<f64> {
+    // This drops the last bits, which mirroring would round.
+    cuts.iter_mut().for_each(|cut| *cut = (*cut + 4.0) - 4.0);
+    for end in [2.0, 4.0] {
+        cuts.extend(cuts.clone().iter().rev().skip(1).map(|cut| end - cut));
+    }
+    cuts
 }

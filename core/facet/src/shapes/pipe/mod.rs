@@ -27,6 +27,13 @@ struct Route {
     radius: f64,
 }
 
+impl Route {
+    fn sweep<'a>(&self, job: &'a Job) -> Sweep<'a> {
+        let share = if self.sections.iter().any(|section| section.bend.is_some()) { 0.5 } else { 1.0 };
+        Sweep::round(job, job.accuracy_before_placing(self.radius), self.radius, share)
+    }
+}
+
 impl Form for Route {
     fn bounds(&self, frame: &DAffine3) -> Bounds {
         let rows = frame.matrix3.transpose();
@@ -38,10 +45,15 @@ impl Form for Route {
             .fold(Bounds::EMPTY, Bounds::union)
     }
 
+    fn guess_triangles(&self, job: &Job) -> Option<f64> {
+        let sweep = self.sweep(job);
+        let bands: Vec<Band> =
+            self.sections.iter().map(|section| wall(section, Wall::Outer, &sweep)).collect();
+        Some(sweep.guess_triangles(&bands))
+    }
+
     fn facet(&self, job: &Job) -> Result<Vec<Mesh>> {
-        let accuracy = job.accuracy_before_placing(self.radius);
-        let share = if self.sections.iter().any(|section| section.bend.is_some()) { 0.5 } else { 1.0 };
-        let sweep = Sweep::round(job, accuracy, self.radius, share);
+        let sweep = self.sweep(job);
         let ends = self.starts.iter().skip(1).copied().chain([self.sections.len()]);
         let (mut pieces, mut triangles) = (Vec::new(), 0);
         for (&start, end) in self.starts.iter().zip(ends) {

@@ -5,15 +5,14 @@ use cadconv_geometry::{Bounds, append, transform};
 use cadconv_primitives::Pnts;
 use glam::{DAffine3, DMat4};
 
-use crate::catalog::Catalog;
-use crate::expand::Leaf;
 use crate::formula::Formula;
-use crate::part::operated_on;
+use crate::tree::catalog::Catalog;
+use crate::tree::expand::Leaf;
 
 /// Adds to a part's mesh the points that its formula unites with the rest.
 pub(crate) fn add_to(mesh: &mut Mesh, catalog: &Catalog, formula: &Formula, leaves: &[Leaf]) -> Result<()> {
     let (mut all, mut has_normals) = (Mesh::default(), false);
-    for (&(id, placement), is_operated_on) in leaves.iter().zip(operated_on(formula, leaves.len())) {
+    for (&(id, placement), is_operated_on) in leaves.iter().zip(formula.operated_on(leaves.len())) {
         let object = catalog.object(id);
         let (name, Body::Primitive(primitive)) = (&object.name, &object.body) else { continue };
         let Some(stored) = Pnts::of(primitive).transpose().map_err(|error| error.about(name))? else {

@@ -6,31 +6,25 @@ use cadconv_core::{Combination, Member, Result, Token, bail};
 use glam::DAffine3;
 use rustc_hash::FxHashMap;
 
-use crate::catalog::{Catalog, Id};
 use crate::formula::{Formula, Operator, Term};
-use crate::matrix::{squareness, to_affine};
-use crate::walk::Placement;
+use crate::matrix::place;
+use crate::tree::catalog::{Catalog, Id};
+use crate::tree::walk::Placement;
 
 /// A primitive or mesh, and the matrix that takes it to the world.
 pub(crate) type Leaf = (Id, DAffine3);
 
 /// The formula of a part, cuts above it included, and its operands. A primitive placed twice alike is one.
 pub(crate) fn expand(catalog: &Catalog, placement: &Placement) -> Result<(Formula, Vec<Leaf>)> {
-    let path = placement.path();
-    let tree_at = |depth: usize| catalog.object(path[depth].object).as_combination();
-    let mut matrices = vec![DAffine3::IDENTITY];
-    for (depth, step) in path[1..].iter().enumerate() {
-        let member = tree_at(depth).map(|tree| &tree.members[step.member]);
-        matrices.push(member.map_or(Ok(matrices[depth]), |member| place(&matrices[depth], member))?);
-    }
-    let mut expander = Expander::new(catalog);
-    expander.enter(path[path.len() - 1].object, matrices[path.len() - 1])?;
+    let (trail, mut expander) = (&placement.trail, Expander::new(catalog));
+    expander.enter(trail.object(placement.step), trail.matrix(catalog, placement.step)?)?;
     expander.run()?;
     for cut in placement.cuts() {
-        let (owner, Some(tree)) = (path[cut.depth].object, tree_at(cut.depth)) else { continue };
+        let (owner, matrix) = (trail.object(cut.step), trail.matrix(catalog, cut.step)?);
+        let Some(tree) = catalog.object(owner).as_combination() else { continue };
         let tokens = tree.tokens[cut.tokens.clone()].iter().copied().chain([cut.operation]);
         let members = tree.members[cut.first_member..].iter();
-        expander.open.push(Open { owner, matrix: matrices[cut.depth], tokens: Box::new(tokens), members });
+        expander.open.push(Open { owner, matrix, tokens: Box::new(tokens), members });
         expander.run()?;
     }
     expander.formula.root = expander.terms.pop().flatten();
@@ -127,16 +121,4 @@ impl<'a> Expander<'a> {
         }
         Ok(())
     }
-}
-
-/// The matrix of a member whose combination has the matrix `outer`.
-fn place(outer: &DAffine3, member: &Member) -> Result<DAffine3> {
-    let Some(matrix) = &member.matrix else { return Ok(*outer) };
-    let fault = match to_affine(matrix).map(|own| *outer * own) {
-        Err(fault) => fault,
-        Ok(placed) if !placed.is_finite() => "is not finite",
-        Ok(placed) if squareness(&placed) < 1e-14 => "is singular",
-        Ok(placed) => return Ok(placed),
-    };
-    bail!("the matrix of member '{}' {fault}", member.name)
 }

@@ -25,7 +25,7 @@ pub(crate) fn fence(formula: &Formula, planes: &[Option<Plane>], boxes: &[Bounds
         planes.iter().map(|plane| plane.map(|plane| stand_in(plane, horizon)).unwrap_or_default()).collect();
     let mut formula = formula.clone();
     fence_in(&mut formula, &mut meshes, horizon);
-    let found = Bounds::of(boolean::evaluate(&formula, &meshes, 0.0, false)?.positions);
+    let found = Bounds::of(boolean::evaluate(&formula, &meshes, Default::default())?.mesh.positions);
     let all = boxes.iter().filter(|bounds| bounds.is_finite()).fold(found, |all, &bounds| all.union(bounds));
     Ok(horizon.grown(-0.01 * reach).contains(found).then(|| with_margin(all)))
 }

@@ -6,7 +6,7 @@ use std::ops::Add;
 use cadconv_core::{Body, Error, Limit, Limits, Result};
 use rustc_hash::FxHashMap;
 
-use crate::catalog::{Catalog, Id};
+use crate::tree::catalog::{Catalog, Id};
 
 /// How much a tree holds once every member is placed.
 #[derive(Clone, Copy, Debug, Default)]

@@ -1,64 +1,23 @@
 //! Walks the trees above the regions, and finds the parts.
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use cadconv_core::{BStr, BString, ByteSlice, Combination, Limit, Limits, Result, Token, bail};
 
-use crate::catalog::{Catalog, Id, suggest};
-use crate::census::{Census, Size};
+use crate::tree::catalog::{Catalog, Id, suggest};
+use crate::tree::census::{Census, Size};
+use crate::tree::trail::{Cut, Trail};
 
 /// Where one part is in the tree: a region, or a primitive outside any region. Only its own scene can use it.
 #[derive(Clone, Debug)]
 pub struct Placement {
-    trail: Arc<Trail>,
-    step: usize,
+    pub(crate) trail: Arc<Trail>,
+    pub(crate) step: usize,
     cut: Option<usize>,
     pub(crate) cost: u64,
 }
 
-/// What the placements of one walk share. Both arrays are lists that link upward by index.
-#[derive(Debug, Default)]
-struct Trail {
-    steps: Vec<Step>,
-    cuts: Vec<Cut>,
-}
-
-/// An object on a path.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Step {
-    pub object: Id,
-    /// Which member of the object above it is.
-    pub member: usize,
-    above: Option<usize>,
-    depth: usize,
-}
-
-/// An operation above the regions, which applies to each part on its other side.
-#[derive(Clone, Debug)]
-pub(crate) struct Cut {
-    /// An intersection, a subtraction or a complement.
-    pub operation: Token,
-    /// Where its combination is on the path, counted from 0.
-    pub depth: usize,
-    /// The second operand within that combination, and that operand's first member.
-    pub tokens: Range<usize>,
-    pub first_member: usize,
-    above: Option<usize>,
-    /// The size of this operand and of all above it.
-    size: Size,
-}
-
 impl Placement {
-    /// The objects from the one asked for down to the part.
-    pub(crate) fn path(&self) -> Vec<Step> {
-        let steps = &self.trail.steps;
-        let mut path: Vec<Step> =
-            std::iter::successors(Some(steps[self.step]), |step| Some(steps[step.above?])).collect();
-        path.reverse();
-        path
-    }
-
     /// The operations above the part, the lowest first.
     pub(crate) fn cuts(&self) -> impl Iterator<Item = &Cut> {
         let cuts = &self.trail.cuts;
@@ -76,14 +35,14 @@ pub(crate) fn walk(catalog: &Catalog, arguments: &[BString], limits: &Limits) ->
     };
     let mut total = Size::default();
     for (&top, argument) in tops.iter().zip(arguments) {
-        total = total + walker.census.count(catalog, walker.trail.steps[top].object, limits)?;
+        total = total + walker.census.count(catalog, walker.trail.object(top), limits)?;
         within_limit(total, argument)?;
     }
     let (mut parts, mut total) = (Vec::new(), Size::default());
     for (&top, argument) in tops.iter().zip(arguments) {
         let mut pending = vec![(top, None)];
         while let Some((step, cut)) = pending.pop() {
-            let id = walker.trail.steps[step].object;
+            let id = walker.trail.object(step);
             let object = catalog.object(id);
             if let Some(tree) = object.as_combination().filter(|_| !object.is_region()) {
                 tree.check().map_err(|error| error.about(&object.name))?;
@@ -127,7 +86,7 @@ impl Walker<'_> {
         }
         let mut step = self.add_step(self.catalog.find(names.next().unwrap_or(path))?, 0, None);
         for name in names {
-            let owner = self.catalog.object(self.trail.steps[step].object);
+            let owner = self.catalog.object(self.trail.object(step));
             let members = owner.as_combination().map_or(&[][..], |tree| &tree.members);
             let Some(member) = members.iter().position(|member| member.name == name) else {
                 let others = suggest(name, members.iter().map(|member| &member.name));
@@ -143,9 +102,7 @@ impl Walker<'_> {
     }
 
     fn add_step(&mut self, object: Id, member: usize, above: Option<usize>) -> usize {
-        let depth = above.map_or(0, |above| self.trail.steps[above].depth + 1);
-        self.trail.steps.push(Step { object, member, above, depth });
-        self.trail.steps.len() - 1
+        self.trail.add_step(self.catalog, object, member, above)
     }
 
     fn size_of(&self, cut: Option<usize>) -> Size {
@@ -160,7 +117,7 @@ impl Walker<'_> {
         cut: Option<usize>,
         pending: &mut Vec<(usize, Option<usize>)>,
     ) {
-        let (catalog, Step { object: owner, depth, .. }) = (self.catalog, self.trail.steps[step]);
+        let (catalog, owner) = (self.catalog, self.trail.object(step));
         let find = |member: usize| catalog.member(owner, &tree.members[member].name);
         let (mut spans, mut members) = (Vec::<Span>::new(), 0);
         for (at, token) in tree.postfix().enumerate() {
@@ -188,7 +145,7 @@ impl Walker<'_> {
                 let size = size + self.size_of(above);
                 self.trail.cuts.push(Cut {
                     operation,
-                    depth,
+                    step,
                     tokens: start..end + 1,
                     first_member,
                     above,

@@ -1,0 +1,8 @@
+//! From the combinations of a model to its parts, each a formula over placed primitives.
+
+pub(crate) mod catalog;
+mod census;
+pub(crate) mod expand;
+pub(crate) mod forecast;
+mod trail;
+pub(crate) mod walk;
