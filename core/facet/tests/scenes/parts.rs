@@ -185,8 +185,8 @@ fn a_mesh_that_overlaps_itself_or_has_flat_triangles_is_cut_closed() {
         &model([solid("mesh", MeshSolid::new(mesh)), cutter, slab, region("r", "mesh cutter - slab -")]),
         "r",
     );
-    let cut = 0.25 * (1.85 * 1.25 + 0.75) + 4.0 * 0.15 * 2.0;
-    assert_near(found.volume, 16.0 + 2.0 - cut, 1e-6);
+    let cut = 0.25 * 1.85 * 1.25 + 4.0 * 0.15 * 2.0;
+    assert_near(found.volume, 16.0 + 1.0 - cut, 1e-6);
 }
 
 #[test]

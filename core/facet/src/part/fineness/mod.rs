@@ -50,19 +50,30 @@ enum Fault {
 ///
 /// There is no attempt if the part turns out to be nothing but slivers.
 pub(super) fn refine(part: &Part, request: &Request) -> Result<(Option<Attempt>, Option<String>)> {
-    let bounds = part.pruned.bounds;
-    let mut distance = first_guess(part, request);
-    let mut request = Request { target: (distance > 0.0).then_some(Target { bounds, distance }), ..*request };
+    let whole = part.pruned.bounds;
+    let mut target = Target { bounds: whole, distance: first_guess(part, request) };
+    let mut request = Request { target: (target.distance > 0.0).then_some(target), ..*request };
     let mut best = Attempt::new(part, &request)?;
     let budget = BUDGET.max(2 * best.operands.iter().map(|mesh| mesh.triangles().len() as u64).sum::<u64>());
     request.limits.set(Limit::FacetTriangles, budget.min(request.limits.get(Limit::FacetTriangles)));
+    let mut may_narrow = true;
     for count in 1.. {
-        let Some((needed, fault)) = shortfall(&best, bounds, count == 1) else { break };
+        let found = Bounds::of(&best.mesh().positions);
+        let has_escaped = target.bounds != whole && !target.bounds.contains(found);
+        let escape = has_escaped.then_some((target.distance, Fault::Shape));
+        let Some((needed, fault)) = escape.or_else(|| shortfall(&best, whole, count == 1)) else { break };
+        // Where the part is much smaller than its box, large solids need be refined only around it.
+        may_narrow &= !has_escaped;
+        let around = found.grown(found.diagonal() / 4.0);
+        let narrows = may_narrow && !found.is_empty() && around.diagonal() < whole.diagonal() / 2.0;
         if fault == Fault::Slivers && count > 2 {
             return Ok((None, Some("lies between surfaces that coincide, and is left out".to_owned())));
         }
-        distance = needed.min(MARGIN * distance);
-        request.target = Some(Target { bounds, distance });
+        target = Target {
+            bounds: if narrows { around } else { whole },
+            distance: needed.min(MARGIN * target.distance),
+        };
+        request.target = Some(target);
         match (count < ATTEMPTS).then(|| Attempt::new(part, &request)) {
             Some(Ok(finer)) => best = finer,
             _ => return Ok((Some(best), fault.warning())),
