@@ -1,12 +1,12 @@
 //! A part, made to one request.
 
+use cadconv_boolean::{self as boolean, Outcome, Source};
 use cadconv_core::{Mesh, NO_INDEX, Result};
 use cadconv_geometry::{measure, separate_edges};
 
 use super::facets::Facets;
 use super::{Part, fineness, half_spaces};
 use crate::Tolerance;
-use crate::boolean::{self, Outcome, Source};
 use crate::shapes::Request;
 
 pub(super) struct Attempt {

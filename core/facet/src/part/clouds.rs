@@ -1,11 +1,11 @@
 //! The `pnts` of a part. They have no volume, so they take no part in the booleans and are set beside the result.
 
+use cadconv_boolean::Formula;
 use cadconv_core::{Body, Mesh, Result, bail};
 use cadconv_geometry::{Bounds, append, transform};
 use cadconv_primitives::Pnts;
 use glam::{DAffine3, DMat4};
 
-use crate::formula::Formula;
 use crate::tree::catalog::Catalog;
 use crate::tree::expand::Leaf;
 

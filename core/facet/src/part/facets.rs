@@ -1,10 +1,10 @@
 //! Facets the primitives of a part.
 
+use cadconv_boolean::Formula;
 use cadconv_core::{Limit, Mesh, Result, bail};
 use cadconv_geometry::bodies;
 
 use super::{Part, half_spaces};
-use crate::formula::Formula;
 use crate::shapes::{Request, Shape};
 
 /// The meshes of a part's primitives.

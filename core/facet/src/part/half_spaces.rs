@@ -1,10 +1,10 @@
 //! Bounded stand-ins for half-spaces, and whether a part that has some is itself bounded.
 
+use cadconv_boolean as boolean;
+use cadconv_boolean::{Formula, Operator};
 use cadconv_core::{Mesh, Result};
 use cadconv_geometry::Bounds;
 
-use crate::boolean;
-use crate::formula::{Formula, Operator};
 use crate::shapes::{Plane, convex_mesh};
 
 /// A solid that reaches this many times further out than any of its planes counts as unbounded.

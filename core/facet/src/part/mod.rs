@@ -9,13 +9,13 @@ mod half_spaces;
 mod placed;
 mod stored;
 
+use cadconv_boolean::{Formula, Pruned};
 use cadconv_core::{Body, Mesh, Result};
 use cadconv_geometry::Bounds;
 
 use self::align::align;
 use self::attempt::Attempt;
 use self::placed::Placed;
-use crate::formula::{Formula, Pruned};
 use crate::shapes::Request;
 use crate::tree::catalog::Catalog;
 use crate::tree::expand::Leaf;

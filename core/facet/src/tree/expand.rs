@@ -2,11 +2,11 @@
 
 use std::slice::Iter;
 
+use cadconv_boolean::{Formula, Operator, Term};
 use cadconv_core::{Combination, Member, Result, Token, bail};
 use glam::DAffine3;
 use rustc_hash::FxHashMap;
 
-use crate::formula::{Formula, Operator, Term};
 use crate::matrix::place;
 use crate::tree::catalog::{Catalog, Id};
 use crate::tree::walk::Placement;

@@ -6,12 +6,12 @@
 
 use std::collections::BTreeMap;
 
+use cadconv_boolean::Source;
 use cadconv_core::{Mesh, NO_INDEX};
 use cadconv_geometry::Bounds;
 use glam::DVec3;
 
 use super::sag::Patch;
-use crate::boolean::Source;
 
 /// Surfaces meet in a knife edge where the cosine between their outward normals is below this.
 const KNIFE_EDGE: f64 = -0.95;

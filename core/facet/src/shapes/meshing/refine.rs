@@ -1,12 +1,12 @@
 //! Splits the triangles of a mesh on an implicit surface until they follow it closely enough.
 
 use cadconv_core::{Mesh, Point, Result};
+use cadconv_geometry::{drop_thin_shells, mesh_of};
 use glam::DVec3;
 use rustc_hash::FxHashMap;
 
 use super::{Accuracy, Field};
 use crate::shapes::form::Job;
-use crate::shells::{drop_thin_shells, mesh_of};
 
 /// Two rounds halve a triangle's size. What is still bad after these lies on a pinch of the surface.
 const ROUNDS: usize = 26;
@@ -84,7 +84,7 @@ fn without_flat_shells(
     };
     let mut triangles =
         Vec::from_iter(triangles.map(|[a, b, c]| ([a, b, c], [number(a, b), number(b, c), number(c, a)])));
-    let points = |(corners, _): &([u32; 3], _)| corners.map(|corner| positions[corner as usize].into());
+    let points = |(corners, _): &([u32; 3], _)| corners.map(|corner| positions[corner as usize]);
     drop_thin_shells(&mut triangles, (edges.len(), |&(_, edges)| edges), points, thinnest);
     mesh_of(positions, triangles.into_iter().flat_map(|(corners, _)| corners))
 }

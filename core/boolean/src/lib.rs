@@ -13,11 +13,16 @@ mod cells;
 mod cut;
 mod edges;
 mod fine;
+mod formula;
+mod groups;
+mod mend;
 mod normals;
 mod operands;
 mod predicates;
+mod rounded_box;
 mod seams;
 mod sieve;
+mod skew;
 mod stages;
 mod trace;
 mod truth;
@@ -29,7 +34,7 @@ use rustc_hash::FxHashMap;
 
 use self::cells::Cells;
 use self::operands::Operands;
-use crate::formula::{Formula, Pruned};
+pub use crate::formula::{Formula, Operator, Pruned, Term};
 use crate::mend::{Mended, Nearness, Side, mend};
 
 /// The nudge, as a fraction of the result's size: far above rounding, and far below any real feature.
@@ -47,7 +52,7 @@ const LONGEST: f64 = 1e60;
 
 /// How the result of a boolean is cleaned up.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Settings {
+pub struct Settings {
     /// Whatever is within this distance counts as one.
     pub distance: f64,
     /// How far a surface may be moved merely to make it flat, if less than `distance`. It keeps fine facets curved.
@@ -58,14 +63,16 @@ pub(crate) struct Settings {
 
 /// The triangle of an operand that a triangle of the result lies on.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Source {
+pub struct Source {
+    /// Which of the meshes.
     pub operand: u32,
+    /// Which of its triangles.
     pub triangle: u32,
 }
 
 /// What a boolean makes.
 #[derive(Debug, Default)]
-pub(crate) struct Outcome {
+pub struct Outcome {
     /// Closed and outward. Where solids touch along an edge, it has four faces or more.
     pub mesh: Mesh,
     /// For each triangle.
@@ -79,7 +86,7 @@ pub(crate) struct Outcome {
 }
 
 /// The solid that a formula makes of closed, outward meshes.
-pub(crate) fn evaluate(formula: &Formula, meshes: &[Mesh], settings: Settings) -> Result<Outcome> {
+pub fn evaluate(formula: &Formula, meshes: &[Mesh], settings: Settings) -> Result<Outcome> {
     let boxes: Vec<Bounds> = meshes.iter().map(|mesh| Bounds::of(&mesh.positions)).collect();
     let Pruned { formula, bounds, scopes } = formula.prune(&boxes);
     if bounds.diagonal() == 0.0 {

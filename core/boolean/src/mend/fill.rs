@@ -8,7 +8,7 @@ use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation};
 
 use super::rings::Rings;
 use super::{Face, Side, cancel};
-use crate::boolean::scramble;
+use crate::scramble;
 
 type Plane = ConstrainedDelaunayTriangulation<Point2<f64>>;
 

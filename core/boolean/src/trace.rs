@@ -24,7 +24,7 @@ const HEAVIEST: u32 = 64;
 const PRECISION: f64 = 1e-9;
 
 /// The sides of the result's faces, each tagged with the facet that it lies on, and their vertices.
-pub(super) fn trace(operands: &Operands, mut cells: Cells, settle: f64) -> Result<(Vec<DVec3>, Vec<Side>)> {
+pub(crate) fn trace(operands: &Operands, mut cells: Cells, settle: f64) -> Result<(Vec<DVec3>, Vec<Side>)> {
     let mut scratch = Scratch::default();
     let seams = Seams::find(operands, &mut scratch);
     let edges = Edges::follow(operands, &seams.piercings, &mut cells, &mut scratch);

@@ -7,7 +7,7 @@ use crate::formula::{Formula, Node, Operator};
 use crate::groups::Groups;
 
 /// A formula, indexed for [`Truth::holds`].
-pub(super) struct Truth<'a> {
+pub(crate) struct Truth<'a> {
     formula: &'a Formula,
     links: Vec<Link>,
     /// The nodes at which each operand stands.

@@ -8,7 +8,7 @@ use super::predicates::{Blot, Estimate, Spot};
 use super::sieve::Scratch;
 
 /// The point where an edge of one operand passes through a facet of another.
-pub(super) struct Piercing {
+pub(crate) struct Piercing {
     /// The edge's vertices, the lower first.
     pub edge: [u32; 2],
     pub facet: u32,
@@ -33,7 +33,7 @@ impl Piercing {
 
 /// The segment that two facets have in common.
 #[derive(Clone, Copy)]
-pub(super) struct Seam {
+pub(crate) struct Seam {
     /// The lower first.
     pub facets: [u32; 2],
     pub operands: [u32; 2],
@@ -43,7 +43,7 @@ pub(super) struct Seam {
 
 /// All seams that involve a live facet.
 #[derive(Default)]
-pub(super) struct Seams {
+pub(crate) struct Seams {
     pub piercings: Vec<Piercing>,
     pub seams: Vec<Seam>,
     /// The piercings between the two operands in hand, by edge and facet. So few stay in the cache.

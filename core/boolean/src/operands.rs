@@ -16,7 +16,7 @@ use super::sieve::{Scratch, Sieve, Triangle};
 const HUGE: usize = 50_000;
 
 /// A triangle of an operand.
-pub(super) struct Facet {
+pub(crate) struct Facet {
     pub operand: u32,
     /// Its number in the operand's mesh.
     pub triangle: u32,
@@ -54,7 +54,7 @@ impl Operand {
 }
 
 /// All triangles that can bear on the result.
-pub(super) struct Operands {
+pub(crate) struct Operands {
     pub positions: Vec<DVec3>,
     /// The live facets, which reach into their operand's scope and so may be part of the result; then the
     /// others that edges of live ones may cross.

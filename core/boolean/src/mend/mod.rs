@@ -18,10 +18,10 @@ mod splits;
 mod sweep;
 
 use cadconv_core::{Mesh, Result};
+use cadconv_geometry::{drop_thin_shells, mesh_of};
 use glam::DVec3;
 
 use self::fill::{Filler, Triangle};
-use crate::shells::{drop_thin_shells, mesh_of};
 use crate::skew::best_turn;
 
 /// Merging much detail that is about as large as the distance tangles faces. Less of it is then tried.
@@ -103,8 +103,7 @@ pub(crate) fn mend(
     faces.iter_mut().try_for_each(|face| filler.fill(face, &snapped))?;
     let mut triangles = filler.triangles;
     let vertices = |[a, b, c]: &Triangle| [a.from, b.from, c.from];
-    let points =
-        |[a, b, c]: &Triangle| [snapped[a.from as usize], snapped[b.from as usize], snapped[c.from as usize]];
+    let points = |triangle: &Triangle| vertices(triangle).map(|vertex| snapped[vertex as usize].into());
     drop_thin_shells(&mut triangles, (snapped.len(), vertices), points, distance);
     let sides = triangles.as_flattened();
     let mesh = mesh_of(&snapped, sides.iter().map(|side| side.from));

@@ -17,7 +17,7 @@ const CROWD: usize = 40;
 const STAGE: usize = 8;
 
 /// Judges by a sample of the operands' scopes.
-pub(super) fn is_crowded(scopes: &[Bounds]) -> bool {
+pub(crate) fn is_crowded(scopes: &[Bounds]) -> bool {
     let scopes: Vec<Bounds> = scopes.iter().copied().filter(|scope| !scope.is_empty()).collect();
     let sample = scopes.iter().step_by(scopes.len() / 32 + 1);
     let overlaps = |scope: &Bounds| scopes.iter().filter(|other| other.overlaps(*scope)).count();
@@ -25,7 +25,7 @@ pub(super) fn is_crowded(scopes: &[Bounds]) -> bool {
 }
 
 /// Evaluates a formula by calling `pass` on small formulas, whose results become operands of later ones.
-pub(super) fn evaluate(
+pub(crate) fn evaluate(
     formula: &Formula,
     meshes: &[Mesh],
     pass: impl Fn(&Formula, &[&Mesh]) -> Result<Outcome>,

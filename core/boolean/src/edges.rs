@@ -23,7 +23,7 @@ struct Crossing {
 
 /// A piercing at which the weight of an edge changes.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Break {
+pub(crate) struct Break {
     high: u32,
     pub piercing: u32,
     /// The weight beyond it.
@@ -31,7 +31,7 @@ pub(super) struct Break {
 }
 
 /// How each stretch of each edge bounds the result; see [`Cells::surface_weight`].
-pub(super) struct Edges {
+pub(crate) struct Edges {
     /// The weight at each vertex.
     pub weights: Vec<i32>,
     /// For each piercing, the cell just before it and the weight of the seams that end there.

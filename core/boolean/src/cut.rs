@@ -12,7 +12,7 @@ const COARSE: f64 = 1e-7;
 
 /// The point where a plane cuts the line between two points on either side of it.
 #[derive(Clone, Copy)]
-pub(super) struct Cut<'a, P> {
+pub(crate) struct Cut<'a, P> {
     pub ends: [P; 2],
     pub plane: &'a Plane,
     /// How far along it is, from 0 to 1.

@@ -4,15 +4,19 @@ use cadconv_geometry::Bounds;
 
 /// An operation on two solids.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Operator {
+pub enum Operator {
+    /// What is in either.
     Union,
+    /// What is in both.
     Intersect,
+    /// What is in the left one alone.
     Subtract,
+    /// What is in just one.
     ExclusiveOr,
 }
 
 impl Operator {
-    pub fn apply(self, left: bool, right: bool) -> bool {
+    pub(crate) fn apply(self, left: bool, right: bool) -> bool {
         match self {
             Self::Union => left | right,
             Self::Intersect => left & right,
@@ -29,12 +33,13 @@ pub(crate) enum Node {
 }
 
 /// A node of a [`Formula`], or the empty set.
-pub(crate) type Term = Option<usize>;
+pub type Term = Option<usize>;
 
 /// The nodes are in postfix order. Some may be left over, with no path from the root.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Formula {
-    pub nodes: Vec<Node>,
+pub struct Formula {
+    pub(crate) nodes: Vec<Node>,
+    /// The node that is the whole formula.
     pub root: Term,
 }
 
@@ -44,10 +49,12 @@ impl Formula {
         Self { nodes: vec![Node::Operand(operand)], root: Some(0) }
     }
 
+    /// Adds a node that stands for an operand.
     pub fn operand(&mut self, operand: usize) -> Term {
         self.push(Node::Operand(operand))
     }
 
+    /// Adds an operation on two terms, unless one of them is empty.
     pub fn join(&mut self, operator: Operator, left: Term, right: Term) -> Term {
         match (left, right) {
             (Some(left), Some(right)) => self.push(Node::Join(operator, left, right)),
@@ -85,7 +92,7 @@ impl Formula {
     }
 
     /// Each operation with its operands' nodes, every one before those below it.
-    pub fn joins_downward(&self) -> impl Iterator<Item = (usize, Operator, [usize; 2])> {
+    pub(crate) fn joins_downward(&self) -> impl Iterator<Item = (usize, Operator, [usize; 2])> {
         self.nodes.iter().enumerate().rev().filter_map(|(at, node)| match *node {
             Node::Join(operator, left, right) => Some((at, operator, [left, right])),
             Node::Operand(_) => None,
@@ -159,7 +166,8 @@ impl Formula {
 }
 
 /// A formula without the operands that do not matter.
-pub(crate) struct Pruned {
+pub struct Pruned {
+    /// Over the same operands.
     pub formula: Formula,
     /// A box around the result.
     pub bounds: Bounds,

@@ -12,25 +12,25 @@ use glam::{DVec3, Vec3Swizzles};
 use super::fine::Fine;
 
 /// Bounds the rounding of a triple product, as a fraction of the sum of its terms' sizes.
-pub(super) const ROUNDING: f64 = 8.0 * f64::EPSILON;
+pub(crate) const ROUNDING: f64 = 8.0 * f64::EPSILON;
 
 /// A vertex. It lies at the exact sum of its position and its operand's nudge.
 #[derive(Clone, Copy)]
-pub(super) struct Spot {
+pub(crate) struct Spot {
     pub position: DVec3,
     pub nudge: DVec3,
 }
 
 /// A point that is within `blur` of `center` on each axis, nudge and all.
 #[derive(Clone, Copy)]
-pub(super) struct Blot {
+pub(crate) struct Blot {
     pub center: DVec3,
     pub blur: f64,
 }
 
 /// A number that is within `error` of `value`.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Estimate {
+pub(crate) struct Estimate {
     pub value: f64,
     pub error: f64,
 }
@@ -59,7 +59,7 @@ impl Estimate {
 }
 
 /// What a doubtful answer is worked again in.
-pub(super) trait Number:
+pub(crate) trait Number:
     Clone + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self>
 {
     fn of(value: f64) -> Self;
@@ -78,7 +78,7 @@ impl Number for Exact {
 }
 
 /// The sign of one number, given in both ways.
-pub(super) fn settle(fine: Fine, exact: impl FnOnce() -> Exact) -> Ordering {
+pub(crate) fn settle(fine: Fine, exact: impl FnOnce() -> Exact) -> Ordering {
     Estimate::of(fine).sign().unwrap_or_else(|| exact().cmp(&Exact::ZERO))
 }
 
@@ -101,7 +101,7 @@ fn slack(u: DVec3, v: DVec3) -> DVec3 {
 
 /// A triangle of an operand, and the plane through it.
 #[derive(Clone, Copy)]
-pub(super) struct Plane {
+pub(crate) struct Plane {
     pub corners: [DVec3; 3],
     nudge: DVec3,
     /// The cross product of two sides.
@@ -229,7 +229,7 @@ fn turn([a, b]: [Spot; 2], [c, d]: [Spot; 2]) -> Ordering {
 }
 
 /// A point whose height above a plane, times the length of the plane's normal, can be worked out.
-pub(super) trait Place: Copy {
+pub(crate) trait Place: Copy {
     fn height(&self, plane: &Plane) -> Estimate;
     fn height_in<N: Number>(&self, plane: &Plane) -> N;
 }

@@ -9,7 +9,7 @@ const ROUNDING: f64 = 8.0 * f64::EPSILON * f64::EPSILON;
 
 /// A number that is within `error` of the sum of `high` and `low`, which is too small to change `high`.
 #[derive(Clone, Copy)]
-pub(super) struct Fine {
+pub(crate) struct Fine {
     high: f64,
     low: f64,
     error: f64,

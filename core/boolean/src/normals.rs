@@ -7,7 +7,7 @@ use glam::DVec3;
 use super::operands::Facet;
 
 /// Gives each corner the normal that the facet it came from has there, turned to the side its triangle faces.
-pub(super) fn carry<'a>(mesh: &mut Mesh, sources: impl Iterator<Item = &'a Facet>, operands: &[&Mesh]) {
+pub(crate) fn carry<'a>(mesh: &mut Mesh, sources: impl Iterator<Item = &'a Facet>, operands: &[&Mesh]) {
     let mut normals = VertexIndex::new();
     let view = mesh.view();
     let picks = sources.enumerate().map(|(corner, facet)| {

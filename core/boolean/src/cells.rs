@@ -18,7 +18,7 @@ use crate::formula::Formula;
 const IRREGULAR: usize = 10;
 
 /// The number of a cell.
-pub(super) type Cell = u32;
+pub(crate) type Cell = u32;
 
 struct Record {
     /// The sum of its operands' keys, each times its winding. With 128 random bits no two cells share one.
@@ -31,7 +31,7 @@ struct Record {
 }
 
 /// The cells met so far.
-pub(super) struct Cells<'a> {
+pub(crate) struct Cells<'a> {
     truth: Truth<'a>,
     keys: Vec<u128>,
     cells: Vec<Record>,
