@@ -1,25 +1,29 @@
-//! What AMF and 3MF share.
+//! What the formats of 3D printing, AMF and 3MF, share.
 //!
-//! A reader streams [`Xml`], plain or out of an [`Archive`], into an [`Assembly`] of coloured [`Shell`]s, and adds
-//! that to the model. A writer makes a [`Shell`] of each part and prints it, through [`write_archive`] if zipped.
+//! A slicer's project has meshes that are not printed, and settings among its metadata: a reader sorts them out with
+//! [`Role`] and [`drop_slicer_settings`]. A printer wants triangles that share their vertices: a writer gets those
+//! from [`for_each_shell`], and packs them with [`write_archive`].
+//!
+//! ```
+//! use cadconv_printing::Role;
+//!
+//! assert_eq!(Role::named("negative_part"), Role::Negative);
+//! assert!(!Role::named("SupportBlocker").is_kept("bracket", "under the hook"));
+//! ```
+//!
+//! Reading XML is the job of [`cadconv_xml`], and trees of meshes that of [`cadconv_assembly`]. Their items can still
+//! be reached here under their first names.
 
-mod archive;
-mod assembly;
-mod decode;
-mod metadata;
-mod names;
-mod objects;
-mod order;
-mod paint;
-mod shell;
-mod values;
-mod xml;
+mod compatibility;
+mod slicer;
+mod write;
 
-pub use archive::{Archive, Entry, write_archive};
-pub use assembly::{Assembly, Instance, Piece, Role, Thing};
-pub use metadata::Metadata;
-pub use order::leaves_first;
-pub use paint::{Paint, mean_color};
-pub use shell::{Shell, Vertices, for_each_shell};
-pub use values::{index, number, unit};
-pub use xml::{XML_DECLARATION, Xml};
+pub use slicer::{Role, drop_slicer_settings};
+pub use write::{for_each_shell, write_archive};
+
+#[doc(hidden)]
+pub use {
+    cadconv_assembly::{Paint, Shell, Vertices, leaves_first, mean_color},
+    cadconv_xml::{Archive, Entry, XML_DECLARATION, Xml, index, number, unit},
+    compatibility::{Assembly, Instance, Metadata, Piece, Thing},
+};

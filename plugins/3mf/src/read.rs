@@ -8,9 +8,10 @@ mod project;
 
 use std::collections::BTreeMap;
 
+use cadconv_assembly::{Assembly, Instance, Node, NodeMesh};
 use cadconv_core::log::warn;
 use cadconv_core::{Builder, Host, Input, Limit, Limits, Result, bail};
-use cadconv_printing::{Assembly, Instance, Piece, Role, Thing};
+use cadconv_printing::Role;
 use glam::DAffine3;
 
 use self::model::Reference;
@@ -30,7 +31,7 @@ pub fn recognize(input: &Input) -> bool {
 
 pub fn read(host: &Host, input: &Input, model: &mut Builder) -> Result<()> {
     let limits = host.limits();
-    assemble(Package::open(input, &limits)?, &limits)?.add_to(model, &limits)
+    assemble(Package::open(input, &limits)?, &limits)?.add_to(model, &limits).map(drop)
 }
 
 fn assemble(mut package: Package, limits: &Limits) -> Result<Assembly> {
@@ -41,18 +42,18 @@ fn assemble(mut package: Package, limits: &Limits) -> Result<Assembly> {
         bail!("nothing to convert: its build is empty");
     }
     let mut project = Project::read(&mut package)?;
-    let tops = follow(&mut package, root, "the build", build, |_| Setting::default())?;
+    let roots = follow(&mut package, root, "the build", build, |_| Setting::default())?;
 
     // The links of each object that is built, and the name that a slicer gave it as a part of another.
     let mut reached = BTreeMap::<Place, (Vec<Link>, String)>::new();
-    let mut pending: Vec<_> = tops.iter().rev().map(|link| (link.target, String::new())).collect();
+    let mut pending: Vec<_> = roots.iter().rev().map(|link| (link.target, String::new())).collect();
     while let Some((place, name)) = pending.pop() {
         if reached.contains_key(&place) {
             continue;
         }
         let object = package.object(place);
         let mut parts = if place.model == root { project.apply(object) } else { Parts::default() };
-        let (owner, components) = (object.thing.shown(), std::mem::take(&mut object.components));
+        let (owner, components) = (object.node.display_name(), std::mem::take(&mut object.components));
         let links = follow(&mut package, place.model, &owner, components, |id| parts.next_with(id))?;
         let solids = links.iter().rev().filter(|link| link.setting.role == Role::Solid);
         pending.extend(solids.map(|link| (link.target, link.setting.name.clone())));
@@ -61,32 +62,34 @@ fn assemble(mut package: Package, limits: &Limits) -> Result<Assembly> {
 
     let places: Vec<Place> = reached.keys().copied().collect();
     let instance = |link: &Link| Instance {
-        thing: places.partition_point(|&own| own < link.target),
+        node: places.partition_point(|&own| own < link.target),
         matrix: link.matrix,
     };
-    let (mut things, mut copied) = (Vec::new(), 0);
+    let (mut nodes, mut copied) = (Vec::new(), 0);
     for (&place, (links, name)) in &reached {
-        let mut thing = std::mem::take(&mut package.object(place).thing);
-        if thing.name.is_empty() {
-            thing.name.clone_from(name);
+        let mut node = std::mem::take(&mut package.object(place).node);
+        if node.name.is_empty() {
+            node.name.clone_from(name);
         }
         for link in links {
             if link.setting.role == Role::Solid {
-                thing.instances.push(instance(link));
+                node.instances.push(instance(link));
             } else {
-                thing.pieces.push(negative(&mut package, link, &mut copied, limits)?);
+                node.meshes.push(negative(&mut package, link, &mut copied, limits)?);
             }
         }
-        things.push(thing);
+        nodes.push(node);
     }
     // Only now may the meshes go, as a negative part is a copy of one.
-    for (&place, Thing { pieces, label, .. }) in places.iter().zip(&mut things) {
+    for (&place, Node { meshes, label, .. }) in places.iter().zip(&mut nodes) {
         let mesh = std::mem::take(&mut package.object(place).mesh);
-        pieces.extend(mesh.into_pieces(label)?);
+        meshes.extend(mesh.into_meshes(label)?);
     }
-    let (unit, metadata) = (package.models[root].unit, &mut package.models[root].metadata);
-    let (title, metadata) = (metadata.take("title"), std::mem::take(metadata));
-    Ok(Assembly { things, tops: tops.iter().map(instance).collect(), unit, title, metadata })
+    let (mut assembly, root) =
+        (Assembly::new(nodes, roots.iter().map(instance).collect()), &mut package.models[root]);
+    (assembly.unit, assembly.title) = (root.unit, root.metadata.take("title"));
+    assembly.metadata = std::mem::take(&mut root.metadata);
+    Ok(assembly)
 }
 
 /// The links for some references in a model, less those that are left out.
@@ -104,12 +107,12 @@ fn follow(
         if setting.role == Role::Solid {
             setting.role = object.role;
         }
-        if !object.thing.name.is_empty() {
-            setting.name.clone_from(&object.thing.name);
+        if !object.node.name.is_empty() {
+            setting.name.clone_from(&object.node.name);
         }
         if setting
             .role
-            .is_kept(owner, if setting.name.is_empty() { &object.thing.label } else { &setting.name })
+            .is_kept(owner, if setting.name.is_empty() { &object.node.label } else { &setting.name })
         {
             links.push(Link { target, matrix: reference.matrix, setting });
         }
@@ -118,7 +121,7 @@ fn follow(
 }
 
 /// A negative part, in the coordinates of the object that it is cut out of.
-fn negative(package: &mut Package, link: &Link, copied: &mut u64, limits: &Limits) -> Result<Piece> {
+fn negative(package: &mut Package, link: &Link, copied: &mut u64, limits: &Limits) -> Result<NodeMesh> {
     let (mesh, name) = (&package.object(link.target).mesh, link.setting.name.clone());
     *copied += mesh.size();
     limits.check(Limit::Triangles, *copied)?;
@@ -127,5 +130,7 @@ fn negative(package: &mut Package, link: &Link, copied: &mut u64, limits: &Limit
         warn!("leaving out a negative part that has no mesh of its own");
     }
     shell.transform(link.matrix);
-    Ok(Piece { name, is_negative: true, shell, ..Piece::default() })
+    let mut mesh = NodeMesh::new(shell);
+    (mesh.name, mesh.is_negative) = (name, true);
+    Ok(mesh)
 }

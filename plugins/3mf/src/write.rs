@@ -2,10 +2,12 @@
 
 use std::io::Write;
 
+use cadconv_assembly::{Paint, Shell};
 use cadconv_core::log::warn;
 use cadconv_core::{Color, Host, Output, Part, Parts, Result};
-use cadconv_printing::{Paint, Shell, XML_DECLARATION, for_each_shell, write_archive};
+use cadconv_printing::{for_each_shell, write_archive};
 use cadconv_text::{Digits, Print, print_rows, xml_text};
+use cadconv_xml::XML_DECLARATION;
 use indexmap::IndexSet;
 
 use crate::{CORE, MATERIALS, RELATIONSHIPS, ROOT_MODEL};

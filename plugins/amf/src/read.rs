@@ -7,15 +7,15 @@ mod document;
 mod material;
 mod mesh;
 mod patch;
-mod pieces;
 mod texture;
+mod volumes;
 
 use std::collections::HashMap;
 
+use cadconv_assembly::{Assembly, Instance};
 use cadconv_core::{Builder, Error, Host, Input, Limits, Result, bail, paths};
-use cadconv_printing::{Archive, Assembly, Instance, Thing, Xml};
 use cadconv_text::{quote, to_utf8};
-use glam::DAffine3;
+use cadconv_xml::{Archive, Xml};
 
 use self::curves::Curves;
 use self::document::{Document, Element};
@@ -41,7 +41,7 @@ pub fn read(host: &Host, input: &Input, model: &mut Builder) -> Result<()> {
         Some(mut archive) => archive.read(entry(&archive.names(), input)?, parse)?,
         None => Xml::read(input, &limits, parse)?,
     };
-    assemble(document, &limits)?.add_to(model, &limits)
+    assemble(document, &limits)?.add_to(model, &limits).map(drop)
 }
 
 fn has_extension(name: &str) -> bool {
@@ -68,9 +68,9 @@ fn assemble(document: Document, limits: &Limits) -> Result<Assembly> {
     let curves: Vec<Curves> = elements.iter().map(|element| Curves::of(&element.mesh)).collect();
     let levels = curves::levels(&curves, limits);
 
-    let (mut things, mut is_placed) = (Vec::new(), vec![false; elements.len()]);
+    let (mut nodes, mut is_placed) = (Vec::new(), vec![false; elements.len()]);
     for (element, curves) in elements.into_iter().zip(curves) {
-        let Element { mut thing, mesh, look, placements, .. } = element;
+        let Element { mut node, mesh, look, placements, .. } = element;
         for placement in placements {
             let Some(&at) = ids.get(&placement.id) else {
                 let cause =
@@ -78,13 +78,16 @@ fn assemble(document: Document, limits: &Limits) -> Result<Assembly> {
                 return Err(Error::new(cause).at_line(placement.line));
             };
             is_placed[at] = true;
-            thing.instances.push(Instance { thing: at, matrix: placement.matrix(is_in_radians) });
+            node.instances.push(Instance { node: at, matrix: placement.matrix(is_in_radians) });
         }
-        things.push(Thing { pieces: pieces::make(mesh, &look, &curves, levels, &palette)?, ..thing });
+        node.meshes = volumes::into_meshes(mesh, &look, &curves, levels, &palette)?;
+        nodes.push(node);
     }
-    let loose = (0..things.len()).filter(|&at| !is_placed[at]);
-    let tops = loose.map(|thing| Instance { thing, matrix: DAffine3::IDENTITY }).collect();
-    Ok(Assembly { things, tops, unit, title: metadata.take("name"), metadata })
+    let roots = (0..nodes.len()).filter(|&at| !is_placed[at]).map(Instance::in_place).collect();
+    let mut assembly = Assembly::new(nodes, roots);
+    (assembly.unit, assembly.title) = (unit, metadata.take("name"));
+    assembly.metadata = metadata;
+    Ok(assembly)
 }
 
 /// What each id names. FreeCAD gives its constellation the id of an object, and means the object by it.

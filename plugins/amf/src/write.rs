@@ -2,9 +2,11 @@
 
 use std::io::Write;
 
+use cadconv_assembly::{Metadata, Shell, mean_color};
 use cadconv_core::{BString, Color, Host, Output, Part, Parts, Result, paths};
-use cadconv_printing::{Metadata, Shell, XML_DECLARATION, for_each_shell, mean_color, write_archive};
+use cadconv_printing::{for_each_shell, write_archive};
 use cadconv_text::{Digits, Print, print_rows, to_utf8, xml_text};
+use cadconv_xml::XML_DECLARATION;
 use indexmap::IndexSet;
 
 /// Enough for each of the 256 values of a channel to come back as it was.

@@ -4,8 +4,8 @@ use std::collections::{HashMap, HashSet};
 
 use cadconv_core::log::warn;
 use cadconv_core::{Color, Result};
-use cadconv_printing::Xml;
 use cadconv_text::quote;
+use cadconv_xml::Xml;
 
 use crate::{CORE, MATERIALS};
 

@@ -1,9 +1,11 @@
-//! The vertices and triangles of an object, and the pieces that they make.
+//! The vertices and triangles of an object, and the meshes that they make.
 
 use std::ops::Range;
 
+use cadconv_assembly::{NodeMesh, Paint, Shell, Vertices};
 use cadconv_core::{Color, Point, Result, bail};
-use cadconv_printing::{Paint, Piece, Role, Shell, Vertices, Xml, index, number};
+use cadconv_printing::Role;
+use cadconv_xml::{Xml, index, number};
 
 use super::colors::{Groups, Property};
 use super::model::core_name;
@@ -90,10 +92,10 @@ impl Mesh {
         Vertices::new(&self.positions).shell(self.triangles.clone(), Paint::default())
     }
 
-    /// A piece for each volume that is converted, and one for the triangles that are in none.
-    pub fn into_pieces(self, owner: &str) -> Result<Vec<Piece>> {
+    /// A mesh for each volume that is converted, and one for the triangles that are in none.
+    pub fn into_meshes(self, owner: &str) -> Result<Vec<NodeMesh>> {
         let Self { positions, mut triangles, mut paint, volumes, .. } = self;
-        let (mut vertices, mut pieces) = (Vertices::new(&positions), Vec::new());
+        let (mut vertices, mut meshes) = (Vertices::new(&positions), Vec::new());
         let mut is_taken = vec![false; triangles.len()];
         for Volume { triangles: Range { start, end }, setting } in volumes {
             let Some(taken) = is_taken.get_mut(start..end).filter(|taken| !taken.contains(&true)) else {
@@ -105,15 +107,15 @@ impl Mesh {
             taken.fill(true);
             if setting.role.is_kept(owner, &setting.name) {
                 let paint = Paint(paint.0.get(start..end).unwrap_or_default().to_vec());
-                let (shell, is_negative) =
-                    (vertices.shell(triangles[start..end].to_vec(), paint), setting.role == Role::Negative);
-                pieces.push(Piece { name: setting.name, is_negative, shell, ..Piece::default() });
+                let mut mesh = NodeMesh::new(vertices.shell(triangles[start..end].to_vec(), paint));
+                (mesh.name, mesh.is_negative) = (setting.name, setting.role == Role::Negative);
+                meshes.push(mesh);
             }
         }
         drop_taken(&mut triangles, &is_taken);
         drop_taken(&mut paint.0, &is_taken);
-        pieces.push(Piece { shell: vertices.shell(triangles, paint), ..Piece::default() });
-        Ok(pieces)
+        meshes.push(NodeMesh::new(vertices.shell(triangles, paint)));
+        Ok(meshes)
     }
 }
 

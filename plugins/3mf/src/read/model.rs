@@ -2,9 +2,11 @@
 
 use std::collections::HashSet;
 
+use cadconv_assembly::{Metadata, Node};
 use cadconv_core::{Result, bail};
-use cadconv_printing::{Metadata, Role, Thing, Xml, index, number, unit};
+use cadconv_printing::{Role, drop_slicer_settings};
 use cadconv_text::quote;
+use cadconv_xml::{Xml, index, number, unit};
 use glam::DAffine3;
 use indexmap::IndexMap;
 
@@ -26,7 +28,7 @@ pub struct Model {
 pub struct Object {
     pub id: u32,
     /// Its names and metadata.
-    pub thing: Thing,
+    pub node: Node,
     pub role: Role,
     pub mesh: Mesh,
     pub components: Vec<Reference>,
@@ -61,7 +63,7 @@ impl Model {
             "build" => references(xml, "item", &mut model.build),
             _ => Ok(()),
         })?;
-        model.metadata.drop_settings();
+        drop_slicer_settings(&mut model.metadata);
         model.objects.values_mut().for_each(|object| object.mesh.look_up_colors(&mut groups));
         Ok(model)
     }
@@ -85,16 +87,16 @@ impl Model {
 impl Object {
     fn read(xml: &mut Xml, id: u32) -> Result<Self> {
         let mut object = Self { id, mesh: Mesh::of_object(xml)?, ..Self::default() };
-        let Self { thing, role, mesh, components, .. } = &mut object;
-        (thing.name, thing.label) = (xml.attribute("name")?, format!("object_{id}"));
+        let Self { node, role, mesh, components, .. } = &mut object;
+        (node.name, node.label) = (xml.attribute("name")?, format!("object_{id}"));
         let is_other = xml.attribute("type")? == "other";
         xml.children(|xml| match core_name(xml) {
             "mesh" => mesh.read(xml),
             "components" => references(xml, "component", components),
-            "metadatagroup" => xml.children(|xml| note(xml, &mut thing.metadata)),
+            "metadatagroup" => xml.children(|xml| note(xml, &mut node.metadata)),
             _ => Ok(()),
         })?;
-        let is_on = |key: &str| thing.metadata.get(key).eq_ignore_ascii_case("true");
+        let is_on = |key: &str| node.metadata.get(key).eq_ignore_ascii_case("true");
         if is_other {
             *role = Role::Aid("of type 'other'");
         } else if is_on("cura:infill_mesh") || is_on("cura:cutting_mesh") {
@@ -102,7 +104,7 @@ impl Object {
         } else if is_on("cura:anti_overhang_mesh") {
             *role = Role::Aid("a support blocker");
         }
-        thing.metadata.drop_settings();
+        drop_slicer_settings(&mut node.metadata);
         Ok(object)
     }
 }

@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 
 use cadconv_core::{Error, Input, Limits, Result, bail};
-use cadconv_printing::{Archive, Xml};
 use cadconv_text::quote;
+use cadconv_xml::{Archive, Xml};
 
 use super::model::{Model, Object, Reference};
 use crate::{RELATIONSHIPS, ROOT_MODEL};

@@ -4,7 +4,8 @@ use std::collections::{HashMap, VecDeque};
 use std::ops::Range;
 
 use cadconv_core::Result;
-use cadconv_printing::{Role, Xml, index};
+use cadconv_printing::Role;
+use cadconv_xml::{Xml, index};
 
 use super::model::Object;
 use super::package::Package;
@@ -54,8 +55,8 @@ impl Project {
     /// Gives an object of the root model its name and volumes, and returns the settings of its components.
     pub fn apply(&mut self, object: &mut Object) -> Parts {
         let notes = self.0.remove(&object.id).unwrap_or_default();
-        if object.thing.name.is_empty() {
-            object.thing.name = notes.name;
+        if object.node.name.is_empty() {
+            object.node.name = notes.name;
         }
         object.mesh.volumes = notes.volumes;
         notes.parts

@@ -1,8 +1,8 @@
 //! Colours, whose channels may be formulas, and how one shows through another.
 
 use cadconv_core::{Color, Limits, Result};
-use cadconv_printing::{Xml, number};
 use cadconv_text::Formula;
+use cadconv_xml::{Xml, number};
 use glam::{DVec3, DVec4};
 
 use super::mesh::place;

@@ -1,7 +1,7 @@
 //! The instances of a constellation, and where they put things.
 
 use cadconv_core::Result;
-use cadconv_printing::{Xml, number};
+use cadconv_xml::{Xml, number};
 use glam::{DAffine3, DMat3, DVec3};
 
 use super::document::id;

@@ -1,8 +1,10 @@
 //! The elements of a file as they stand. References may point forward, so none is followed yet.
 
+use cadconv_assembly::{Metadata, Node};
 use cadconv_core::{Limits, Result, bail};
-use cadconv_printing::{Metadata, Thing, Xml, unit};
+use cadconv_printing::drop_slicer_settings;
 use cadconv_text::quote;
+use cadconv_xml::{Xml, unit};
 
 use super::color::{Look, Shade};
 use super::constellation::Placement;
@@ -28,7 +30,7 @@ pub struct Element {
     pub is_object: bool,
     pub line: usize,
     /// Its names and metadata.
-    pub thing: Thing,
+    pub node: Node,
     pub mesh: Mesh,
     pub look: Look,
     pub placements: Vec<Placement>,
@@ -50,7 +52,7 @@ impl Document {
             }
             Ok(())
         })?;
-        document.metadata.drop_settings();
+        drop_slicer_settings(&mut document.metadata);
         Ok(document)
     }
 }
@@ -59,13 +61,13 @@ impl Element {
     fn read(xml: &mut Xml, limits: &Limits) -> Result<Self> {
         let (id, is_object) = (id(xml, "id")?, xml.name() == "object");
         let mut element = Self { id, is_object, line: xml.line(), ..Self::default() };
-        let Self { id, thing, mesh, look, placements, .. } = &mut element;
+        let Self { id, node, mesh, look, placements, .. } = &mut element;
         let plain_id = id.replace(|character: char| !character.is_alphanumeric() && character != '-', "_");
-        thing.label = format!("{}_{plain_id}", xml.name());
+        node.label = format!("{}_{plain_id}", xml.name());
         look.material = self::id(xml, "materialid")?;
         xml.children(|xml| {
             match xml.name() {
-                "metadata" => note(xml, &mut thing.metadata)?,
+                "metadata" => note(xml, &mut node.metadata)?,
                 "color" | "colour" => look.shade = Some(Box::new(Shade::read(xml, limits)?)),
                 "mesh" if is_object => mesh.read(xml, limits)?,
                 "instance" if !is_object => placements.push(Placement::read(xml)?),
@@ -73,9 +75,9 @@ impl Element {
             }
             Ok(())
         })?;
-        thing.name = thing.metadata.take("name");
-        thing.metadata.drop_settings();
-        let owner = thing.shown();
+        node.name = node.metadata.take("name");
+        drop_slicer_settings(&mut node.metadata);
+        let owner = node.display_name();
         mesh.volumes.retain(|volume| volume.role.is_kept(&owner, &volume.name));
         Ok(element)
     }

@@ -3,10 +3,11 @@
 use std::cell::RefCell;
 use std::collections::{HashMap, HashSet};
 
+use cadconv_assembly::{Metadata, leaves_first};
 use cadconv_core::log::warn;
 use cadconv_core::{Limits, Result};
-use cadconv_printing::{Metadata, Xml, leaves_first};
 use cadconv_text::quote;
+use cadconv_xml::Xml;
 use glam::DVec3;
 use indexmap::IndexMap;
 

@@ -1,7 +1,9 @@
 //! The vertices, curved edges and volumes of an object, as the file has them.
 
+use cadconv_assembly::Metadata;
 use cadconv_core::{Error, Limits, Point, Result, bail};
-use cadconv_printing::{Metadata, Role, Xml, index, number};
+use cadconv_printing::{Role, drop_slicer_settings};
+use cadconv_xml::{Xml, index, number};
 use glam::DVec3;
 use rustc_hash::FxHashMap;
 
@@ -133,7 +135,7 @@ impl Reader<'_> {
             word => Role::named(word),
         };
         volume.name = volume.metadata.take("name");
-        volume.metadata.drop_settings();
+        drop_slicer_settings(&mut volume.metadata);
         self.mesh.volumes.push(volume);
         Ok(())
     }

@@ -7,7 +7,7 @@ use base64::Engine;
 use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
 use cadconv_core::log::warn;
 use cadconv_core::{Error, Result};
-use cadconv_printing::{Xml, index, number};
+use cadconv_xml::{Xml, index, number};
 use glam::{DMat3, DVec3};
 use rustc_hash::FxHashMap;
 

@@ -48,7 +48,8 @@ impl Xml<'_> {
         Xml::read_stream(&mut Reporting { input: *input, unreported: input.bytes(), read: 0 }, limits, root)
     }
 
-    pub(crate) fn read_stream<T>(
+    /// Gives `root` the root element of any stream of bytes. Every error gets its line.
+    pub fn read_stream<T>(
         source: &mut dyn Read,
         limits: &Limits,
         root: impl FnOnce(&mut Xml) -> Result<T>,

@@ -38,9 +38,9 @@ impl Metadata {
         self.values.shift_remove(key).unwrap_or_default()
     }
 
-    /// Removes the settings of programs, whose keys start with `slic3r` or have a prefix, as in `cura:infill_mesh`.
-    pub fn drop_settings(&mut self) {
-        self.values.retain(|key, _| !key.starts_with("slic3r") && !key.contains(':'));
+    /// Removes every value whose key fails a test.
+    pub fn retain(&mut self, is_kept: impl Fn(&str) -> bool) {
+        self.values.retain(|key, _| is_kept(key));
     }
 
     /// The metadata among an object's attributes, each under its own key.

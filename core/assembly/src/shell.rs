@@ -1,12 +1,12 @@
-//! Coloured triangles that share their vertices, as a printer wants them.
+//! Coloured triangles that share their vertices, with what is known of their topology.
 
 use cadconv_core::log::warn;
-use cadconv_core::{Mesh, NO_INDEX, Part, Point, Result, bail};
+use cadconv_core::{Mesh, NO_INDEX, Point};
 use cadconv_geometry::{VertexIndex, edges, measure, reverse, transform, turn_outward};
 use glam::DAffine3;
 
 use crate::Paint;
-use crate::assembly::to_matrix;
+use crate::tree::to_matrix;
 
 /// A mesh in which every vertex is used, and no triangle has one twice.
 #[derive(Clone, Debug, Default)]
@@ -120,27 +120,10 @@ impl Shell {
         }
     }
 
-    pub(crate) fn warn_of_dropped(&self, name: impl std::fmt::Display) {
+    /// Warns, under a name, of the triangles that were dropped, if any were.
+    pub fn warn_of_dropped(&self, name: impl std::fmt::Display) {
         if self.dropped > 0 {
             warn!("{name}: dropping {} triangles that have a vertex twice", self.dropped);
         }
     }
-}
-
-/// Shows a writer the shell of each part that has one. It is an error if none has.
-pub fn for_each_shell(parts: &[Part], mut write: impl FnMut(&Part, &Shell) -> Result<()>) -> Result<()> {
-    let mut has_written = false;
-    for part in parts {
-        let mesh = part.mesh();
-        let shell = Vertices::new(mesh.positions).shell(mesh.triangles().to_vec(), Paint::of(part));
-        shell.warn_of_dropped(&part.properties.path);
-        if shell.size() > 0 {
-            write(part, &shell)?;
-            has_written = true;
-        }
-    }
-    if !has_written {
-        bail!("nothing to write: no triangle has three different vertices");
-    }
-    Ok(())
 }

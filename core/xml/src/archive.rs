@@ -1,8 +1,8 @@
 //! Zip archives of XML. An entry is unpacked only as it is parsed, and never to a file.
 
-use std::io::{self, BufWriter, Cursor, Read, Write};
+use std::io::{self, BufWriter, Cursor, Read, Seek, Write};
 
-use cadconv_core::{Error, Input, Limits, Output, Part, Result};
+use cadconv_core::{Error, Input, Limits, Result};
 use cadconv_text::{one_line, to_utf8};
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipArchive, ZipWriter};
@@ -11,8 +11,6 @@ use crate::Xml;
 
 /// On the XML of meshes, higher levels take twice the time to save a few per cent.
 const LEVEL: i64 = 3;
-/// No vertex or triangle is printed longer.
-const MOST_ROW_BYTES: u64 = 256;
 
 /// An archive that is being read.
 pub struct Archive<'a> {
@@ -31,7 +29,11 @@ struct Tally {
 impl<'a> Archive<'a> {
     /// The archive that an input is; none if it does not start like one.
     pub fn open(input: &Input<'a>, limits: &Limits) -> Result<Option<Self>> {
-        let bytes = input.bytes();
+        Self::from_bytes(input.bytes(), limits)
+    }
+
+    /// The archive that some bytes are; none if they do not start like one.
+    pub fn from_bytes(bytes: &'a [u8], limits: &Limits) -> Result<Option<Self>> {
         if !bytes.starts_with(b"PK") {
             return Ok(None);
         }
@@ -94,15 +96,13 @@ impl<R: Read> Read for Counted<'_, R> {
 /// An entry to be written: its name, and what prints it.
 pub type Entry<'a> = (&'a str, &'a dyn Fn(&mut dyn Write) -> Result<()>);
 
-/// Writes an archive with no date in it. It is ZIP64, which not all programs read, only if the parts may need that.
-pub fn write_archive(output: &mut Output, parts: &[Part], entries: &[Entry]) -> Result<()> {
-    let rows =
-        |part: &Part| part.mesh().positions.len() + part.mesh().face_count() + part.properties.path.len();
-    let is_large = parts.iter().map(rows).sum::<usize>() as u64 * MOST_ROW_BYTES > u64::from(u32::MAX);
+/// Writes an archive with no date in it. It is ZIP64, which not all programs read, only if `max_bytes`, a bound on
+/// the size of the entries, needs that.
+pub fn write_zip(output: impl Write + Seek, max_bytes: u64, entries: &[Entry]) -> Result<()> {
     let options = SimpleFileOptions::DEFAULT
         .compression_method(CompressionMethod::Deflated)
         .compression_level(Some(LEVEL))
-        .large_file(is_large);
+        .large_file(max_bytes > u64::from(u32::MAX));
     let mut zip = ZipWriter::new(output);
     for (name, print) in entries {
         zip.start_file(name, options).map_err(io::Error::from)?;

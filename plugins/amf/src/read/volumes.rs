@@ -1,8 +1,9 @@
-//! Makes the flat, coloured pieces of an object from its volumes.
+//! Makes the flat, coloured meshes of an object from its volumes.
 
+use cadconv_assembly::{NodeMesh, Paint, Shell, Vertices};
 use cadconv_core::{Color, Result};
 use cadconv_geometry::VertexIndex;
-use cadconv_printing::{Paint, Piece, Role, Vertices};
+use cadconv_printing::Role;
 use glam::DVec3;
 
 use super::color::{Look, Rgba, Shade, mix, over, rounded};
@@ -14,14 +15,14 @@ use super::patch::Spot;
 /// Triangles over the distinct points of an object, and their colours.
 type Faces = (Vec<[u32; 3]>, Paint);
 
-/// Each closed volume is a piece, and the open ones together are one more, in the place of the first.
-pub fn make(
+/// Each closed volume is a mesh, and the open ones together are one more, in the place of the first.
+pub fn into_meshes(
     mut mesh: Mesh,
     look: &Look,
     curves: &Curves,
     levels: u32,
     palette: &Palette,
-) -> Result<Vec<Piece>> {
+) -> Result<Vec<NodeMesh>> {
     let mut points = VertexIndex::with_capacity(mesh.positions.len());
     let numbers = points.insert_all(&mesh.positions);
     let mut flattened = Vec::new();
@@ -32,32 +33,35 @@ pub fn make(
         let mut painter =
             Painter { mesh: &mesh, volume: &volume, palette, shades, recipe: palette.recipe(material)? };
         let faces = flatten(&mut painter, curves, levels, &numbers, &mut points);
-        let (material, is_negative) = (painter.recipe.name, volume.role == Role::Negative);
-        let Volume { name, metadata, .. } = volume;
-        flattened.push((Piece { name, material, metadata, is_negative, ..Piece::default() }, faces));
+        let mut header = NodeMesh::new(Shell::default());
+        (header.material, header.is_negative) = (painter.recipe.name, volume.role == Role::Negative);
+        (header.name, header.metadata) = (volume.name, volume.metadata);
+        flattened.push((header, faces));
     }
     drop(mesh);
 
-    let (mut vertices, mut pieces) = (Vertices::new(points.positions()), Vec::new());
+    let (mut vertices, mut meshes) = (Vertices::new(points.positions()), Vec::new());
     // For the solid and the negative volumes, the place of the first open one, and all their triangles.
     let mut open: [Option<(usize, Faces)>; 2] = [None, None];
     let is_alone = flattened.len() == 1;
-    for (mut piece, faces) in flattened {
+    for (mut mesh, faces) in flattened {
         let copy = if is_alone { None } else { Some(faces.clone()) };
-        piece.shell = vertices.shell(faces.0, faces.1);
-        match (copy.filter(|_| !piece.shell.is_closed), &mut open[usize::from(piece.is_negative)]) {
-            (None, _) => pieces.push(piece),
+        let shell = vertices.shell(faces.0, faces.1);
+        let copy = copy.filter(|_| !shell.is_closed);
+        mesh.geometry = shell.into();
+        match (copy, &mut open[usize::from(mesh.is_negative)]) {
+            (None, _) => meshes.push(mesh),
             (Some(faces), Some((_, all))) => extend(all, faces),
             (Some(faces), first) => {
-                *first = Some((pieces.len(), faces));
-                pieces.push(piece);
+                *first = Some((meshes.len(), faces));
+                meshes.push(mesh);
             }
         }
     }
     for (at, (triangles, paint)) in open.into_iter().flatten() {
-        pieces[at].shell = vertices.shell(triangles, paint);
+        meshes[at].geometry = vertices.shell(triangles, paint).into();
     }
-    Ok(pieces)
+    Ok(meshes)
 }
 
 fn extend((triangles, paint): &mut Faces, (more, more_paint): Faces) {

@@ -2,21 +2,26 @@
 
 use std::collections::HashMap;
 
-use cadconv_core::Builder;
+use crate::target::Target;
 
 /// The last number that each name was tried with, so that many equal names take linear time.
 #[derive(Default)]
 pub(crate) struct Names(HashMap<(String, &'static [&'static str]), u64>);
 
 impl Names {
-    /// Reserves the first of `NAME`, `NAME_2` and so on that is free with each of the endings.
-    pub fn take(&mut self, wanted: &str, endings: &'static [&'static str], model: &mut Builder) -> String {
-        let number = self.0.entry((wanted.to_owned(), endings)).or_insert(0);
+    /// Reserves the first of `NAME`, `NAME_2` and so on that is free with each of the suffixes.
+    pub fn reserve(
+        &mut self,
+        wanted: &str,
+        suffixes: &'static [&'static str],
+        model: &mut dyn Target,
+    ) -> String {
+        let number = self.0.entry((wanted.to_owned(), suffixes)).or_insert(0);
         loop {
             *number += 1;
             let name = if *number == 1 { wanted.to_owned() } else { format!("{wanted}_{number}") };
-            if !endings.iter().any(|ending| model.is_taken(format!("{name}{ending}"))) {
-                endings.iter().for_each(|ending| model.reserve_name(format!("{name}{ending}")));
+            if !suffixes.iter().any(|suffix| model.is_taken(&format!("{name}{suffix}"))) {
+                suffixes.iter().for_each(|suffix| model.reserve_name(&format!("{name}{suffix}")));
                 return name;
             }
         }
@@ -24,8 +29,8 @@ impl Names {
 }
 
 /// A name from a file after `--strip`; none if nothing is left. For a database it is also made easy to type.
-pub(crate) fn fit(name: &str, model: &Builder) -> Option<String> {
-    let name = model.filter_name(name).to_string();
+pub(crate) fn sanitize(name: &str, model: &dyn Target) -> Option<String> {
+    let name = model.filter_name(name);
     let is_awkward = |character: char| !character.is_alphanumeric() && !"_-.".contains(character);
     let name = if model.is_for_database() { name.replace(is_awkward, "_") } else { name };
     (!name.is_empty()).then_some(name)

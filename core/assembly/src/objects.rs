@@ -1,0 +1,218 @@
+//! Makes the groups, regions and meshes of an assembly.
+//!
+//! In a database a mesh is `NAME.s` in `NAME.r`. For any other target the region keeps the file's own name,
+//! and stands for its node if that has nothing else.
+
+use cadconv_core::log::warn;
+use cadconv_core::{
+    Color, Combination, Key, Limit, Limits, Member, MeshSolid, Mode, Model, Object, Result, Token, Treatment,
+    Winding, bail,
+};
+use cadconv_geometry::transform;
+use glam::{DAffine3, DVec3};
+
+use crate::names::{Names, sanitize};
+use crate::target::Target;
+use crate::tree::to_matrix;
+use crate::{Assembly, Geometry, Instance, Node, NodeMesh, Shell};
+
+/// The objects that were created for a node.
+#[derive(Clone, Debug, Default)]
+pub struct Created {
+    /// The name of the object that stands for the node: its group, or else its only region.
+    pub name: String,
+    /// The region of each of its meshes, but for the empty and the negative ones.
+    pub regions: Vec<String>,
+    negatives: Vec<String>,
+    is_group: bool,
+    /// Whether anything in or below it has no inside.
+    has_surface: bool,
+}
+
+struct Creator<'a> {
+    model: &'a mut dyn Target,
+    limits: &'a Limits,
+    names: Names,
+    unit: f64,
+    has_database_tree: bool,
+    subtractions: u64,
+}
+
+/// `order` has the nodes that the roots reach, each after its contents.
+pub(crate) fn add(
+    assembly: Assembly,
+    order: &[usize],
+    model: &mut dyn Target,
+    limits: &Limits,
+) -> Result<Vec<Option<Created>>> {
+    let Assembly { mut nodes, roots, unit, editing_unit, title, metadata, layout } = assembly;
+    model.set_attribute(Model::UNITS.as_bytes(), editing_unit.unwrap_or(unit).to_string().as_bytes());
+    if !title.is_empty() {
+        model.set_attribute(Model::TITLE.as_bytes(), title.as_bytes());
+    }
+    metadata.to_attributes().iter().for_each(|(key, value)| model.set_attribute(key, value));
+
+    let has_database_tree = layout.always_as_database || model.is_for_database();
+    let mut creator =
+        Creator { model, limits, names: Names::default(), unit, has_database_tree, subtractions: 0 };
+    let top = layout.top_group.map(|name| creator.reserve_top(name)).transpose()?;
+    let (mut created, mut in_file_order) = (vec![Created::default(); nodes.len()], order.to_vec());
+    in_file_order.sort_unstable();
+    for at in in_file_order {
+        created[at] = creator.add_meshes(&mut nodes[at])?;
+    }
+    for &at in order {
+        let has_surface = |instance: &Instance| created[instance.node].has_surface;
+        created[at].has_surface |= nodes[at].instances.iter().any(has_surface);
+        if created[at].is_group {
+            creator.add_group(&nodes[at], &created[at], &created)?;
+        }
+    }
+    if let Some(top) = top {
+        let members: Result<Vec<_>> = roots.iter().map(|root| creator.member(root, &created)).collect();
+        creator.model.add(&Object::new(top, Combination::union(members?)), Treatment::NONE)?;
+    } else if let Some(root) = roots.iter().find(|root| root.matrix != DAffine3::IDENTITY) {
+        bail!("{}: it is moved, but there is no top group to hold its matrix", created[root.node].name);
+    }
+    Ok(created.into_iter().map(|objects| (!objects.name.is_empty()).then_some(objects)).collect())
+}
+
+impl Creator<'_> {
+    /// The host merges the top group with its namesake in a database that is being extended.
+    fn reserve_top(&mut self, name: String) -> Result<String> {
+        Ok(if self.model.has_group(&name)? { name } else { self.names.reserve(&name, &[""], self.model) })
+    }
+
+    fn add_meshes(&mut self, node: &mut Node) -> Result<Created> {
+        let (negatives, meshes): (Vec<_>, Vec<_>) =
+            std::mem::take(&mut node.meshes).into_iter().partition(|mesh| mesh.is_negative);
+        let count = meshes.len();
+        let mut own = Created {
+            name: sanitize(&node.name, self.model).unwrap_or_else(|| node.label.clone()),
+            is_group: self.has_database_tree || count != 1 || !node.instances.is_empty(),
+            ..Created::default()
+        };
+        if self.has_database_tree {
+            own.name = self.names.reserve(&own.name, &[""], self.model);
+        }
+        for mesh in negatives {
+            let wanted = sanitize(&mesh.name, self.model).unwrap_or_else(|| format!("{}_negative", own.name));
+            if mesh.geometry.is_solid() {
+                let name = self.names.reserve(&wanted, &[".s"], self.model) + ".s";
+                self.add_solid(&name, mesh.geometry)?;
+                own.negatives.push(name);
+            } else {
+                warn!("{wanted}: leaving out this negative volume, as it is open");
+            }
+        }
+        for (number, mut mesh) in (1..).zip(meshes) {
+            let after_node = || if count == 1 { own.name.clone() } else { format!("{}_{number}", own.name) };
+            if !own.is_group {
+                mesh.metadata.inherit(&node.metadata);
+            }
+            let wanted = sanitize(&mesh.name, self.model).unwrap_or_else(after_node);
+            own.has_surface |= !mesh.geometry.is_solid();
+            own.regions.push(self.add_region(&wanted, mesh, &own.negatives)?);
+        }
+        if !own.is_group {
+            own.name = own.regions[0].clone();
+        } else if !self.has_database_tree {
+            own.name = self.names.reserve(&own.name, &[""], self.model);
+        }
+        Ok(own)
+    }
+
+    fn add_group(&mut self, node: &Node, own: &Created, created: &[Created]) -> Result<()> {
+        let regions = own.regions.iter().map(|region| (Token::Union, Member::new(region.as_str())));
+        let mut list: Vec<_> = regions.collect();
+        for instance in &node.instances {
+            let member = self.member(instance, created)?;
+            list.extend(self.difference(member, created[instance.node].has_surface, &own.negatives)?);
+        }
+        let mut group = Object::new(own.name.as_str(), Combination::from_list(list));
+        group.attributes = node.metadata.to_attributes();
+        self.model.add(&group, Treatment::NONE)
+    }
+
+    /// Returns its name.
+    fn add_region(&mut self, wanted: &str, mesh: NodeMesh, negatives: &[String]) -> Result<String> {
+        let suffixes = if self.has_database_tree { &[".r", ".s"] } else { &["", ".s"] };
+        let stem = self.names.reserve(wanted, suffixes, self.model);
+        let [name, solid] = suffixes.map(|suffix| format!("{stem}{suffix}"));
+        let tree = self.difference(Member::new(solid.as_str()), !mesh.geometry.is_solid(), negatives)?;
+        let mut region = Object::new(name.as_str(), Combination::from_list(tree));
+        region.attributes = mesh.metadata.to_attributes();
+        if let Some(color) = self.add_solid(&solid, mesh.geometry)? {
+            region.attributes.set_color(color);
+        }
+        if !mesh.material.is_empty() {
+            region.attributes.set_text(Key::MaterialName, mesh.material);
+        }
+        self.model.add(&region, Treatment::NUMBER).map(|()| name)
+    }
+
+    /// Returns the colour for its region.
+    fn add_solid(&mut self, name: &str, geometry: Geometry) -> Result<Option<Color>> {
+        let (mut solid, color) = match geometry {
+            Geometry::Shell(shell) => finish(shell, name, self.model.is_for_database()),
+            Geometry::Finished { solid, color } => (solid, color),
+        };
+        transform(&mut solid.mesh, &to_matrix(DAffine3::from_scale(DVec3::splat(self.unit))));
+        solid.thicknesses.iter_mut().for_each(|thickness| *thickness *= self.unit);
+        self.model.add(&Object::new(name, solid), Treatment::NONE).map(|()| color)
+    }
+
+    /// The member list for a member less some negative volumes.
+    fn difference(
+        &mut self,
+        member: Member,
+        has_surface: bool,
+        negatives: &[String],
+    ) -> Result<Vec<(Token, Member)>> {
+        if has_surface && !negatives.is_empty() {
+            warn!("{}: it is open, so no negative volume is cut out of it", member.name);
+            return Ok(vec![(Token::Union, member)]);
+        }
+        self.subtractions += negatives.len() as u64;
+        self.limits.check(Limit::Placements, self.subtractions).map_err(|error| error.about(&member.name))?;
+        let subtracted = negatives.iter().map(|name| (Token::Subtract, Member::new(name.as_str())));
+        Ok([(Token::Union, member)].into_iter().chain(subtracted).collect())
+    }
+
+    fn member(&self, &Instance { node, mut matrix }: &Instance, created: &[Created]) -> Result<Member> {
+        let name = created[node].name.as_str();
+        matrix.translation *= self.unit;
+        if !matrix.is_finite() || matrix.matrix3.determinant() == 0.0 {
+            bail!("{name}: its transform flattens it, or is too large");
+        }
+        Ok(Member::placed(name, to_matrix(matrix)))
+    }
+}
+
+/// The solid for a shell, and the colour for its region.
+fn finish(mut shell: Shell, name: &str, is_for_database: bool) -> (MeshSolid, Option<Color>) {
+    if shell.turn_outward() {
+        warn!("{name}: it is inside out, in whole or in part, and is turned outward");
+    }
+    if !shell.is_closed {
+        warn!("{name}: it is open, and is kept as a surface");
+    }
+    let Shell { mut mesh, paint, is_closed, .. } = shell;
+    let single = paint.single();
+    let mut color = single.unwrap_or_else(|| paint.commonest());
+    if is_for_database {
+        if single.is_none() {
+            warn!("{name}: it has several colours, and its region gets that of most triangles");
+        }
+    } else if single.is_none_or(|color| (1..255).contains(&color.a)) {
+        paint.apply(&mut mesh);
+        // What has no colour would take the region's.
+        if paint.0.as_flattened().contains(&Color::NONE) {
+            color = Color::NONE;
+        }
+    }
+    let mut solid = MeshSolid::new(mesh);
+    solid.mode = if is_closed { Mode::Solid } else { Mode::Surface };
+    solid.winding = Winding::CounterClockwise;
+    (solid, color.get())
+}
