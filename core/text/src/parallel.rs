@@ -10,7 +10,7 @@ use cadconv_core::Result;
 const CHUNK_BYTES: usize = 1 << 20;
 const BATCH_ROWS: usize = 8192;
 /// More workers than this only wait for the one thread that takes their results.
-const MOST_WORKERS: usize = 32;
+const MAX_WORKERS: usize = 32;
 /// How many jobs each worker may be ahead of that thread.
 const JOBS_AHEAD: usize = 3;
 
@@ -45,7 +45,7 @@ pub fn in_order<Job: Send, Done: Send, Taken>(
     take: impl FnOnce(&mut dyn Iterator<Item = Done>) -> Taken,
 ) -> Taken {
     let mut jobs = jobs.into_iter().fuse();
-    let first: Vec<Job> = jobs.by_ref().take(threads.min(MOST_WORKERS)).collect();
+    let first: Vec<Job> = jobs.by_ref().take(threads.min(MAX_WORKERS)).collect();
     let workers = first.len();
     let mut jobs = first.into_iter().chain(jobs);
     if workers < 2 {

@@ -3,7 +3,7 @@
 use super::Step;
 
 /// `rand` steps its generator once for each unit of its last argument, which must therefore be bounded.
-const MOST_SKIPPED: f64 = 1000.0;
+const MAX_SKIPPED: f64 = 1000.0;
 
 /// The step for a function, and the fewest arguments that it takes. Those left out are 0.
 pub(super) fn named(name: &str) -> Option<(Step, usize)> {
@@ -38,7 +38,7 @@ pub(super) fn named(name: &str) -> Option<(Step, usize)> {
 
 /// AMF's fixed pseudo-random function of a point, from 0 to 1: L'Ecuyer's taus88, seeded by the coordinates' bits.
 pub(super) fn random(point: [f64; 3], skipped: f64) -> f64 {
-    if !(0.0..=MOST_SKIPPED).contains(&skipped) {
+    if !(0.0..=MAX_SKIPPED).contains(&skipped) {
         return f64::NAN;
     }
     let scramble = |seed: u32| seed.wrapping_mul(1_664_525).wrapping_add(1_013_904_223) & 0x7fff_ffff;

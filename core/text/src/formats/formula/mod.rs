@@ -10,7 +10,7 @@ use cadconv_core::{Limits, Result};
 /// A formula that is ready to be evaluated. True is 1, false is 0, and anything but 0 counts as true.
 ///
 /// ```
-/// use cadconv_text::Formula;
+/// use cadconv_text::formats::formula::Formula;
 /// let formula = Formula::parse(b"if(0 < u < 1, -2^2, sin(PI/2))", &["u"], &Default::default()).unwrap();
 /// assert_eq!([formula.at(&[0.5]), formula.at(&[3.0])], [-4.0, 1.0]);
 /// ```

@@ -28,7 +28,7 @@ pub type Fields = Vec<(&'static str, Vec<u8>)>;
 
 /// What a part becomes in a scene.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Look {
+pub enum Appearance {
     /// A `PointLight` with these fields, and no shape.
     Light(Fields),
     /// A shape with a `Material` of these fields.
@@ -36,6 +36,9 @@ pub enum Look {
     /// A shape with a material that others share.
     Shared(SharedMaterial),
 }
+
+#[doc(hidden)]
+pub use Appearance as Look;
 
 /// One of the ten materials for parts that have no colour.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -63,8 +66,8 @@ impl SharedMaterial {
     }
 }
 
-impl Look {
-    /// The look that a part's shader, colour and ident give it.
+impl Appearance {
+    /// The appearance that a part's shader, colour and ident give it.
     pub fn of(part: &Part) -> Self {
         let (shader, color) =
             (Shader::parse(&part.properties.shader), part.properties.color.map(Color::fractions));

@@ -1,0 +1,6 @@
+//! The few grammars that several formats share.
+
+pub mod cards;
+pub mod facets;
+pub mod formula;
+pub mod scene;
