@@ -4,7 +4,7 @@ use std::iter::repeat_n;
 
 use cadconv_core::{Result, bail};
 
-const MOST_DEGREE: usize = 20;
+const MAX_DEGREE: usize = 20;
 
 /// Catmull and Rom's spline: a row for each of four points, with the constant term first.
 const CARDINAL: [f64; 16] = [0., -0.5, 1., -0.5, 1., 0., -2.5, 1.5, 0., 0.5, 2., -1.5, 0., 0., -0.5, 0.5];
@@ -43,7 +43,7 @@ pub(super) struct Span {
 pub(super) struct Blend {
     first: usize,
     count: usize,
-    shares: [f64; MOST_DEGREE + 1],
+    shares: [f64; MAX_DEGREE + 1],
 }
 
 impl Basis {
@@ -144,7 +144,7 @@ impl Basis {
     #[inline]
     pub(super) fn blend(&self, segment: usize, parameter: f64) -> Blend {
         let (span, count) = (self.spans[segment], self.degree + 1);
-        let mut shares = [0.0; MOST_DEGREE + 1];
+        let mut shares = [0.0; MAX_DEGREE + 1];
         match &self.rule {
             Rule::Matrix(rows) => {
                 let local = (parameter - span.from) / (span.to - span.from);
@@ -172,8 +172,8 @@ impl Basis {
 }
 
 fn check(degree: usize, knots: &[f64], least: usize) -> Result<()> {
-    if !(1..=MOST_DEGREE).contains(&degree) {
-        bail!("the degree must be from 1 to {MOST_DEGREE}, not {degree}");
+    if !(1..=MAX_DEGREE).contains(&degree) {
+        bail!("the degree must be from 1 to {MAX_DEGREE}, not {degree}");
     }
     if knots.len() < least {
         bail!("there are {} knots, and at least {least} are needed", knots.len());

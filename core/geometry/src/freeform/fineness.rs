@@ -9,11 +9,11 @@ use super::basis::Span;
 pub(super) const NOISE: f64 = 1e-6;
 
 /// What is smaller than this fraction of its own coordinates has a shape made of rounding errors.
-pub(super) const LEAST_SIZE: f64 = 1e-8;
+pub(super) const MIN_SIZE: f64 = 1e-8;
 /// How often a stretch is split again. Only a cusp needs more than two or three rounds.
-pub(super) const MOST_ROUNDS: usize = 12;
+pub(super) const MAX_ROUNDS: usize = 12;
 
-/// Limits on the lines or facets of one curve or surface. 0 turns one off; all that are on hold.
+/// Limits on the lines or facets of one curve or surface. 0 turns one off; every limit that is set applies.
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub struct Fineness {
@@ -81,7 +81,7 @@ impl Allowance {
     /// Splits spans until `parts` asks no more of any. Each round is counted first, so too many are refused at once.
     pub fn refine(&self, spans: Vec<Span>, parts: impl Fn(Span) -> usize) -> Result<Vec<Span>> {
         let mut spans: Vec<(Span, usize)> = spans.into_iter().map(|span| (span, parts(span))).collect();
-        for _ in 0..MOST_ROUNDS {
+        for _ in 0..MAX_ROUNDS {
             let count = spans.iter().fold(0, |count, (_, parts)| parts.saturating_add(count));
             if count == spans.len() {
                 break;
@@ -154,7 +154,7 @@ pub(super) fn size_of(points: impl Iterator<Item = DVec3>) -> f64 {
     );
     let furthest = DVec3::from(bounds.min).abs().max(DVec3::from(bounds.max).abs()).max_element();
     if is_finite {
-        bounds.diagonal().max(if bounds.is_empty() { 0.0 } else { LEAST_SIZE * furthest })
+        bounds.diagonal().max(if bounds.is_empty() { 0.0 } else { MIN_SIZE * furthest })
     } else {
         f64::NAN
     }

@@ -4,7 +4,7 @@ use cadconv_core::Result;
 use glam::DVec3;
 
 use super::basis::{Blend, Span};
-use super::fineness::{Allowance, Bend, Fineness, MOST_ROUNDS, angle, parts};
+use super::fineness::{Allowance, Bend, Fineness, MAX_ROUNDS, angle, parts};
 use super::surface::Surface;
 
 /// The columns whose blends are held at one time.
@@ -46,7 +46,7 @@ impl Grid {
     }
 
     pub fn refine(&mut self, surface: &Surface, allowance: &Allowance) -> Result<()> {
-        for round in 0..MOST_ROUNDS {
+        for round in 0..MAX_ROUNDS {
             let wanted = self.wanted(surface, allowance);
             if wanted.iter().flatten().all(|&parts| parts == 1) {
                 break;
@@ -54,7 +54,7 @@ impl Grid {
             let count = triangles(wanted.each_ref().map(|parts| sum(parts)));
             allowance.check(count)?;
             if count > WORTH_A_FORECAST {
-                self.forecast(wanted.clone(), MOST_ROUNDS - round - 1, surface, allowance)?;
+                self.forecast(wanted.clone(), MAX_ROUNDS - round - 1, surface, allowance)?;
             }
             for (strips, wanted) in self.strips.iter_mut().zip(wanted) {
                 *strips = strips.iter().zip(wanted).flat_map(|(strip, parts)| strip.split(parts)).collect();

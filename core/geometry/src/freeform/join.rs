@@ -10,13 +10,13 @@ use glam::DVec3;
 
 use super::fineness::nearest_on_segment;
 use super::surface::Patch;
-use crate::edges::for_each_edge;
-use crate::rebuild::Corner;
-use crate::split_edges::insert_corners;
+use crate::edit::rebuild::Corner;
+use crate::repair::t_junctions::insert_corners;
+use crate::topology::edges::for_each_edge;
 use crate::{Bounds, BoxTree, append, weld};
 
 /// An edge that has only one triangle.
-struct OpenSide {
+struct OpenEdge {
     patch: usize,
     corner: u32,
     ends: [u32; 2],
@@ -32,17 +32,17 @@ pub fn join(patches: &[Patch], distance: f64) -> (Mesh, Vec<usize>) {
         owners.resize(mesh.triangles().len(), number);
     }
     let mut open = Vec::new();
-    for_each_edge(mesh.view(), |low, sides| {
-        if let [side] = sides {
-            open.push(OpenSide {
-                patch: owners[side.face as usize],
-                corner: side.corner,
-                ends: side.ends(low),
+    for_each_edge(mesh.view(), |low, edges| {
+        if let [edge] = edges {
+            open.push(OpenEdge {
+                patch: owners[edge.face as usize],
+                corner: edge.corner,
+                ends: edge.ends(low),
             });
         }
     });
     let rim: BTreeSet<(u32, usize)> =
-        open.iter().flat_map(|side| side.ends.map(|end| (end, side.patch))).collect();
+        open.iter().flat_map(|edge| edge.ends.map(|end| (end, edge.patch))).collect();
     let rim = Vec::from_iter(rim);
     // Even borders that are meant to be the same differ by rounding.
     let distance = distance.max(1e-9 * Bounds::of(&mesh.positions).diagonal());
@@ -97,7 +97,7 @@ fn keep_least(least: &mut (f64, usize), found: (f64, usize)) {
 fn find_splits(
     mesh: &Mesh,
     patches: &[Patch],
-    open: &[OpenSide],
+    open: &[OpenEdge],
     rim: &[(u32, usize)],
     leaders: &[usize],
     distance: f64,
@@ -112,28 +112,28 @@ fn find_splits(
         Bounds::of(step.ends.map(|end| patches[patch].surface.point(end).to_array()))
             .grown(2.0 * step.sag + distance)
     }));
-    let side_tree = BoxTree::new(open.iter().map(|side| Bounds::of(side.ends.map(place))));
+    let edge_tree = BoxTree::new(open.iter().map(|edge| Bounds::of(edge.ends.map(place))));
     let mut held: HashSet<(usize, usize)> =
         leaders.iter().zip(rim).map(|(&leader, &(_, patch))| (leader, patch)).collect();
     let mut splits = Vec::new();
     for (index, &(vertex, _)) in rim.iter().enumerate().filter(|&(index, _)| leaders[index] == index) {
-        let (point, spot) = (DVec3::from(place(vertex)), Bounds::of([place(vertex)]));
-        step_tree.overlapping(spot, |found| {
+        let (point, point_box) = (DVec3::from(place(vertex)), Bounds::of([place(vertex)]));
+        step_tree.overlapping(point_box, |found| {
             let (patch, step) = steps[found];
             if held.contains(&(index, patch)) || step.distance(patches[patch].surface, point) > distance {
                 return;
             }
             held.insert((index, patch));
-            let project = |side: usize| {
-                nearest_on_segment(point, place(open[side].ends[0]).into(), place(open[side].ends[1]).into())
+            let project = |edge: usize| {
+                nearest_on_segment(point, place(open[edge].ends[0]).into(), place(open[edge].ends[1]).into())
             };
             let mut nearest = (f64::INFINITY, usize::MAX);
-            side_tree.overlapping(spot.grown(2.0 * (step.sag + distance)), |side| {
-                if open[side].patch == patch {
-                    keep_least(&mut nearest, (project(side).1, side));
+            edge_tree.overlapping(point_box.grown(2.0 * (step.sag + distance)), |edge| {
+                if open[edge].patch == patch {
+                    keep_least(&mut nearest, (project(edge).1, edge));
                 }
             });
-            let along = open.get(nearest.1).map(|side| (side.corner, project(nearest.1).0, vertex));
+            let along = open.get(nearest.1).map(|edge| (edge.corner, project(nearest.1).0, vertex));
             splits.extend(along.filter(|&(_, along, _)| 0.0 < along && along < 1.0));
         });
     }

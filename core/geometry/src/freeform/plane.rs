@@ -10,7 +10,7 @@ use super::surface::Surface;
 use super::trace::Outline;
 
 /// How often the edges of one segment may be led round by a vertex that is there already.
-const MOST_DETOURS: usize = 64;
+const MAX_DETOURS: usize = 64;
 
 /// A point in the parameters, and where it lies once the grid is stretched to about its shape in space.
 struct Site {
@@ -78,7 +78,7 @@ impl Plane {
     pub fn add_edge(&mut self, [from, to]: [DVec2; 2]) -> Result<()> {
         let mut pending = vec![[self.add_point(from)?, self.add_point(to)?]];
         // Rounding can make two edges cross again and again. One is then given up, which costs only a sliver.
-        let (mut crossings_left, mut detours_left) = (self.sites.num_constraints(), MOST_DETOURS);
+        let (mut crossings_left, mut detours_left) = (self.sites.num_constraints(), MAX_DETOURS);
         while let Some([from, to]) = pending.pop() {
             if from == to
                 || !self.sites.try_add_constraint(from, to).is_empty()

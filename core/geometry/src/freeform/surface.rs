@@ -8,10 +8,10 @@ use glam::{DVec2, DVec3, DVec4};
 use super::basis::{Basis, Blend};
 use super::cover::{Cover, cover};
 use super::curve::{project, weighted};
-use super::fineness::{Fineness, LEAST_SIZE, size_of};
+use super::fineness::{Fineness, MIN_SIZE, size_of};
 use super::grid::Grid;
 use super::trace::{Outline, Path, Region, Step};
-use crate::{drop_unsound_details, weld};
+use crate::{drop_invalid_attributes, weld};
 
 /// A tensor-product surface. Its front is the side of ∂/∂u × ∂/∂v.
 #[derive(Clone, Debug)]
@@ -81,7 +81,7 @@ impl Surface {
         let mut mesh = self.lift(&cover(self, &outline)?);
         mesh.view().check()?;
         weld(&mut mesh, allowance.noise);
-        drop_unsound_details(&mut mesh);
+        drop_invalid_attributes(&mut mesh);
         outline.steps.retain(|step| step.ring.is_some());
         Ok(Patch { mesh, surface: self, border: outline.steps })
     }
@@ -109,7 +109,7 @@ impl Surface {
                 [from, to]
             }
         });
-        let has_width = |&[from, to]: &[f64; 2]| to - from > LEAST_SIZE * from.abs().max(to.abs());
+        let has_width = |&[from, to]: &[f64; 2]| to - from > MIN_SIZE * from.abs().max(to.abs());
         Ok(window.iter().all(has_width).then_some(window))
     }
 

@@ -12,7 +12,7 @@ use super::grid::Grid;
 use super::surface::Surface;
 
 /// How far a loop may turn within a step, so that a hole smaller than the tolerance keeps its shape.
-const MOST_TURN: f64 = std::f64::consts::PI / 8.0;
+const MAX_TURN: f64 = std::f64::consts::PI / 8.0;
 
 /// Part of a curve in the parameters of a surface.
 #[derive(Clone, Debug)]
@@ -73,7 +73,7 @@ impl Outline {
         let in_space =
             Allowance { sag: own.sag.min(allowance.sag), noise: own.noise.min(allowance.noise), ..own };
         let in_parameters =
-            Allowance { sag: f64::INFINITY, turn: MOST_TURN, length: f64::INFINITY, noise: NOISE, ..own };
+            Allowance { sag: f64::INFINITY, turn: MAX_TURN, length: f64::INFINITY, noise: NOISE, ..own };
         let outline = Self { steps: Vec::new(), rings: Vec::new(), lines: [grid.lines(0), grid.lines(1)] };
         let mut tracer = Tracer { surface, outline, curves, in_space, in_parameters };
 

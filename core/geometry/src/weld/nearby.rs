@@ -3,8 +3,8 @@
 use cadconv_core::{Mesh, NO_INDEX, Point};
 use glam::DVec3;
 
-use crate::rebuild::{Corner, NewFaces, Origins, pick, spans};
-use crate::vertex_index::hash;
+use crate::edit::rebuild::{Corner, NewFaces, Origins, pick, spans};
+use crate::weld::vertex_index::hash;
 
 /// Makes each vertex the first one already kept that is no further than `tolerance` from it.
 ///

@@ -5,52 +5,52 @@ use std::cell::OnceCell;
 use cadconv_core::{Mesh, MeshView, Point};
 use glam::DVec3;
 
-use crate::edges::for_each_edge;
-use crate::enclosure::Enclosure;
-use crate::rebuild::spans;
-use crate::transform::reverse_faces;
+use crate::edit::rebuild::spans;
+use crate::edit::transform::reverse_faces;
+use crate::spatial::enclosure::Enclosure;
+use crate::topology::edges::for_each_edge;
 use crate::{Bounds, BoxTree, face_normal, polygon_normal, triangulate};
 
-/// Makes the faces of each connected piece agree, and turns closed pieces outward, or inward if they are cavities.
+/// Makes the faces of each connected component agree, and turns closed ones outward, or inward if they are cavities.
 ///
-/// A cavity is a closed piece inside an odd number of others. An open piece keeps the winding of most of its
+/// A cavity is a closed component inside an odd number of others. An open component keeps the winding of most of its
 /// faces. Holes come to run against their outlines. Faces connect by vertex number, so weld the mesh first.
 pub fn turn_outward(mesh: &mut Mesh) {
-    let (piece_of, mut flipped, mut pieces) = find_pieces(mesh.view());
+    let (component_of, mut flipped, mut components) = find_components(mesh.view());
     let mut copy = Mesh::default();
     (copy.positions, copy.corners) = (mesh.positions.clone(), mesh.corners.clone());
     (copy.face_sizes, copy.holes) = (mesh.face_sizes.clone(), mesh.holes.clone());
     reverse_faces(&mut copy, |face| flipped[face]);
     let origins = triangulate(&mut copy);
     for (number, &triangle) in copy.triangles().iter().enumerate() {
-        let piece = &mut pieces[piece_of[origins.of(number)]];
-        if piece.border != Border::Open {
-            piece.triangles.push(triangle);
+        let component = &mut components[component_of[origins.of(number)]];
+        if component.border != Border::Open {
+            component.triangles.push(triangle);
         }
     }
-    turn_shells(copy.view(), &mut pieces);
-    turn_walls(copy.view(), &mut pieces);
-    for (flip, &piece) in flipped.iter_mut().zip(&piece_of) {
-        *flip ^= pieces[piece].is_backward;
+    turn_shells(copy.view(), &mut components);
+    turn_walls(copy.view(), &mut components);
+    for (flip, &component) in flipped.iter_mut().zip(&component_of) {
+        *flip ^= components[component].is_backward;
     }
     reverse_faces(mesh, |face| flipped[face]);
 }
 
-/// Makes the faces of each connected piece agree with its first, turned over if `is_backward` says so of that face.
-pub fn wind_pieces(mesh: &mut Mesh, mut is_backward: impl FnMut(usize) -> bool) {
-    let (piece_of, flipped, _) = find_pieces(mesh.view());
+/// Makes the faces of each connected component agree with its first, turned over if `is_backward` says so of that face.
+pub fn wind_components(mesh: &mut Mesh, mut is_backward: impl FnMut(usize) -> bool) {
+    let (component_of, flipped, _) = find_components(mesh.view());
     let mut turned = Vec::new();
-    for (face, &piece) in piece_of.iter().enumerate() {
-        if piece == turned.len() {
+    for (face, &component) in component_of.iter().enumerate() {
+        if component == turned.len() {
             turned.push(is_backward(face));
         }
     }
-    reverse_faces(mesh, |face| flipped[face] != turned[piece_of[face]]);
+    reverse_faces(mesh, |face| flipped[face] != turned[component_of[face]]);
 }
 
 /// Faces that are joined by edges with exactly two faces.
 #[derive(Default)]
-struct Piece {
+struct Component {
     border: Border,
     /// Whether it must be turned over as a whole, once its faces agree.
     is_backward: bool,
@@ -62,13 +62,13 @@ enum Border {
     /// A shell, closed by itself.
     #[default]
     None,
-    /// A wall that other pieces close, as where two solids share a face.
+    /// A wall that other components close, as where two solids share a face.
     Shared,
     Open,
 }
 
-/// Each face's piece, whether it disagrees with that piece, and the pieces.
-fn find_pieces(mesh: MeshView) -> (Vec<usize>, Vec<bool>, Vec<Piece>) {
+/// Each face's component, whether it disagrees with that component, and the components.
+fn find_components(mesh: MeshView) -> (Vec<usize>, Vec<bool>, Vec<Component>) {
     let mut sets = Agreement::new(mesh.face_count());
     let normal = |span| DVec3::from(polygon_normal(mesh.positions, &mesh.corners[span]));
     let mut outline = (0, 0..0, None);
@@ -81,31 +81,31 @@ fn find_pieces(mesh: MeshView) -> (Vec<usize>, Vec<bool>, Vec<Piece>) {
         }
     }
     let mut borders: Vec<Vec<usize>> = Vec::new();
-    for_each_edge(mesh, |_, sides| match sides {
+    for_each_edge(mesh, |_, half_edges| match half_edges {
         [a, b] => sets.join(a.face as usize, b.face as usize, a.rises == b.rises),
-        _ => borders.push(sides.iter().map(|side| side.face as usize).collect()),
+        _ => borders.push(half_edges.iter().map(|half_edge| half_edge.face as usize).collect()),
     });
 
-    let (mut piece_of, mut flipped) = (Vec::<usize>::new(), Vec::new());
+    let (mut component_of, mut flipped) = (Vec::<usize>::new(), Vec::new());
     let mut votes: Vec<isize> = Vec::new();
     for face in 0..mesh.face_count() {
         let (first, disagrees) = sets.find(face);
-        piece_of.push(if first == face { votes.len() } else { piece_of[first] });
+        component_of.push(if first == face { votes.len() } else { component_of[first] });
         votes.extend((first == face).then_some(0));
-        votes[piece_of[face]] += if disagrees { 1 } else { -1 };
+        votes[component_of[face]] += if disagrees { 1 } else { -1 };
         flipped.push(disagrees);
     }
-    let mut pieces: Vec<_> =
-        votes.iter().map(|&vote| Piece { is_backward: vote > 0, ..Piece::default() }).collect();
+    let mut components: Vec<_> =
+        votes.iter().map(|&vote| Component { is_backward: vote > 0, ..Component::default() }).collect();
     for mut around in borders {
         let border = if around.len() % 2 == 1 { Border::Open } else { Border::Shared };
-        around.iter_mut().for_each(|face| *face = piece_of[*face]);
+        around.iter_mut().for_each(|face| *face = component_of[*face]);
         around.sort_unstable();
         for run in around.chunk_by(|a, b| a == b).filter(|run| run.len() % 2 == 1) {
-            pieces[run[0]].border = pieces[run[0]].border.max(border);
+            components[run[0]].border = components[run[0]].border.max(border);
         }
     }
-    (piece_of, flipped, pieces)
+    (component_of, flipped, components)
 }
 
 /// Disjoint sets of faces, each face with whether it runs against its parent. A set's root is its first face.
@@ -137,24 +137,26 @@ impl Agreement {
 }
 
 /// Turns each shell by the sign of its volume, and over again if the smallest shell around it is no cavity.
-fn turn_shells(mesh: MeshView, pieces: &mut [Piece]) {
-    let corners = |piece: &Piece| piece.triangles.iter().map(|&triangle| mesh.corners_of(triangle)).collect();
-    let mut shells: Vec<(&mut Piece, Bounds, f64)> = Vec::new();
-    for piece in pieces.iter_mut().filter(|piece| piece.border == Border::None) {
-        let points = || piece.triangles.iter().map(|&triangle| mesh.corners_of(triangle));
+fn turn_shells(mesh: MeshView, components: &mut [Component]) {
+    let corners = |component: &Component| {
+        component.triangles.iter().map(|&triangle| mesh.corners_of(triangle)).collect()
+    };
+    let mut shells: Vec<(&mut Component, Bounds, f64)> = Vec::new();
+    for component in components.iter_mut().filter(|component| component.border == Border::None) {
+        let points = || component.triangles.iter().map(|&triangle| mesh.corners_of(triangle));
         let bounds = Bounds::of(points().flatten());
         let spokes =
             |triangle: [Point; 3]| triangle.map(|point| DVec3::from(point) - DVec3::from(bounds.center()));
         let volume: f64 = points().map(spokes).map(|[a, b, c]| a.cross(b).dot(c)).sum();
         if volume != 0.0 {
-            shells.push((piece, bounds, volume));
+            shells.push((component, bounds, volume));
         }
     }
     shells.sort_by(|a, b| b.2.abs().total_cmp(&a.2.abs()));
     let tree = BoxTree::new(shells.iter().map(|shell| shell.1));
     let enclosures: Vec<OnceCell<Enclosure>> = shells.iter().map(|_| OnceCell::new()).collect();
     let (mut is_cavity, mut larger) = (Vec::<bool>::new(), Vec::new());
-    for (number, (piece, bounds, volume)) in shells.iter().enumerate() {
+    for (number, (component, bounds, volume)) in shells.iter().enumerate() {
         larger.clear();
         tree.search(|other| other.contains(*bounds), |other| larger.push(other));
         larger.retain(|&other| other < number && shells[other].1 != *bounds);
@@ -162,37 +164,39 @@ fn turn_shells(mesh: MeshView, pieces: &mut [Piece]) {
         // Probes just within the shell tell one that is inside another from one that touches or crosses it.
         let surrounds = |&&other: &&usize| {
             let enclosure = enclosures[other].get_or_init(|| Enclosure::new(corners(shells[other].0)));
-            let samples = piece.triangles.iter().step_by(piece.triangles.len().div_ceil(16));
+            let samples = component.triangles.iter().step_by(component.triangles.len().div_ceil(16));
             samples
                 .map(|&triangle| probe(mesh, triangle, -volume.signum()))
                 .all(|point| enclosure.contains(point))
         };
         is_cavity.push(larger.iter().rev().find(surrounds).is_some_and(|&parent| !is_cavity[parent]));
     }
-    for ((piece, _, volume), is_cavity) in shells.into_iter().zip(is_cavity) {
-        piece.is_backward = (volume < 0.0) != is_cavity;
+    for ((component, _, volume), is_cavity) in shells.into_iter().zip(is_cavity) {
+        component.is_backward = (volume < 0.0) != is_cavity;
     }
 }
 
 /// Turns each wall that has solid on just one side away from that side, and turns over the shells within walls.
-fn turn_walls(mesh: MeshView, pieces: &mut [Piece]) {
-    if pieces.iter().all(|piece| piece.border != Border::Shared) {
+fn turn_walls(mesh: MeshView, components: &mut [Component]) {
+    if components.iter().all(|component| component.border != Border::Shared) {
         return;
     }
     let [walls, shells] = [Border::Shared, Border::None].map(|border| {
-        let triangles =
-            pieces.iter().filter(|piece| piece.border == border).flat_map(|piece| &piece.triangles);
+        let triangles = components
+            .iter()
+            .filter(|component| component.border == border)
+            .flat_map(|component| &component.triangles);
         Enclosure::new(triangles.map(|&triangle| mesh.corners_of(triangle)).collect())
     });
-    for piece in pieces {
-        let Some(&triangle) = piece.triangles.first() else { continue };
+    for component in components {
+        let Some(&triangle) = component.triangles.first() else { continue };
         let probes = [1.0, -1.0].map(|side| probe(mesh, triangle, side));
-        if piece.border == Border::None {
-            piece.is_backward ^= probes.iter().all(|&point| walls.contains(point));
+        if component.border == Border::None {
+            component.is_backward ^= probes.iter().all(|&point| walls.contains(point));
         } else if let [front, back] = probes.map(|point| walls.contains(point) != shells.contains(point))
             && front != back
         {
-            piece.is_backward = front;
+            component.is_backward = front;
         }
     }
 }

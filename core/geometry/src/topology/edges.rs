@@ -24,65 +24,65 @@ impl Edges {
 /// Looks at every edge of a mesh of triangles or polygons.
 pub fn edges(mesh: MeshView) -> Edges {
     let mut facts = Edges::default();
-    for_each_edge(mesh, |low, sides| {
-        let rising = sides.iter().filter(|side| side.rises).count();
-        match sides {
-            [side] => facts.open.push(side.ends(low)),
-            _ => facts.inconsistent += usize::from(2 * rising != sides.len()),
+    for_each_edge(mesh, |low, half_edges| {
+        let rising = half_edges.iter().filter(|half_edge| half_edge.rises).count();
+        match half_edges {
+            [half_edge] => facts.open.push(half_edge.ends(low)),
+            _ => facts.inconsistent += usize::from(2 * rising != half_edges.len()),
         }
-        facts.branching += usize::from(sides.len() > 2);
+        facts.branching += usize::from(half_edges.len() > 2);
     });
     facts
 }
 
-/// One face's use of an edge.
+/// One face's use of an edge, in the direction in which the face runs.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Side {
+pub(crate) struct HalfEdge {
     /// The higher of the edge's two vertex numbers.
     pub high: u32,
     pub face: u32,
-    /// The corner at which the side starts.
+    /// The corner at which the half-edge starts.
     pub corner: u32,
     /// Whether the face runs from the lower vertex to the higher.
     pub rises: bool,
 }
 
-impl Side {
+impl HalfEdge {
     /// The start and the end, given the edge's lower vertex.
     pub fn ends(self, low: u32) -> [u32; 2] {
         if self.rises { [low, self.high] } else { [self.high, low] }
     }
 }
 
-/// Calls `visit` with the lower vertex of each edge and the sides along it, in the order of their faces.
-pub(crate) fn for_each_edge(mesh: MeshView, mut visit: impl FnMut(u32, &[Side])) {
+/// Calls `visit` with the lower vertex of each edge and the half-edges along it, in the order of their faces.
+pub(crate) fn for_each_edge(mesh: MeshView, mut visit: impl FnMut(u32, &[HalfEdge])) {
     // A counting sort by lower vertex leaves only short runs to sort.
     let mut ends = vec![0u32; mesh.positions.len() + 1];
-    for_each_side(mesh, |low, _| ends[low as usize + 1] += 1);
+    for_each_half_edge(mesh, |low, _| ends[low as usize + 1] += 1);
     for vertex in 1..ends.len() {
         ends[vertex] += ends[vertex - 1];
     }
-    let mut sides = vec![Side::default(); ends[mesh.positions.len()] as usize];
-    for_each_side(mesh, |low, side| {
-        sides[ends[low as usize] as usize] = side;
+    let mut half_edges = vec![HalfEdge::default(); ends[mesh.positions.len()] as usize];
+    for_each_half_edge(mesh, |low, half_edge| {
+        half_edges[ends[low as usize] as usize] = half_edge;
         ends[low as usize] += 1;
     });
     let mut start = 0;
     for (low, &end) in (0..).zip(&ends) {
-        let run = &mut sides[start..end as usize];
+        let run = &mut half_edges[start..end as usize];
         run.sort_unstable();
         run.chunk_by(|a, b| a.high == b.high).for_each(|edge| visit(low, edge));
         start = end as usize;
     }
 }
 
-fn for_each_side(mesh: MeshView, mut visit: impl FnMut(u32, Side)) {
+fn for_each_half_edge(mesh: MeshView, mut visit: impl FnMut(u32, HalfEdge)) {
     let mut corner = 0;
     for (face, vertices) in (0..).zip(mesh.faces()) {
         for (index, &from) in vertices.iter().enumerate() {
             let to = *vertices.get(index + 1).unwrap_or(&vertices[0]);
             if from != to {
-                visit(from.min(to), Side { high: from.max(to), face, corner, rises: from < to });
+                visit(from.min(to), HalfEdge { high: from.max(to), face, corner, rises: from < to });
             }
             corner += 1;
         }

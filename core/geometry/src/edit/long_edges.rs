@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use cadconv_core::{Color, Limit, Limits, Mesh, NO_INDEX, Result};
 use glam::DVec3;
 
-use crate::rebuild::pick;
+use crate::edit::rebuild::pick;
 
 /// A corner's vertex, normal and texture coordinates.
 type Corner = [u32; 3];

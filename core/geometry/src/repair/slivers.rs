@@ -3,14 +3,14 @@
 use cadconv_core::Mesh;
 use glam::DVec3;
 
-use crate::separate::keep_triangles;
+use crate::repair::non_manifold_edges::keep_triangles;
 
-/// A triangle whose height is less than this share of its longest side is a sliver.
+/// A triangle whose height is less than this fraction of its longest side is a sliver.
 const SLENDER: f64 = 0.05;
 /// Each change can open the way for another, but few are left after this many passes.
 const PASSES: usize = 6;
 /// Vertices with more faces than this, such as the middle of a fan, stay put: looking at them is slow.
-const MOST_FACES: usize = 64;
+const MAX_FACES: usize = 64;
 
 /// Removes what slivers it can from a triangle mesh. A closed mesh stays closed, and the rim of an open one stays.
 ///
@@ -55,7 +55,7 @@ impl Surface<'_> {
         (self.at(b) - self.at(a)).cross(self.at(c) - self.at(a))
     }
 
-    /// The height as a share of the longest side.
+    /// The height as a fraction of the longest side.
     fn quality(&self, corners @ [a, b, c]: [u32; 3]) -> f64 {
         let squared = [(a, b), (b, c), (c, a)].map(|(from, to)| self.at(from).distance_squared(self.at(to)));
         self.normal(corners).length() / squared.into_iter().fold(f64::MIN_POSITIVE, f64::max)
@@ -83,7 +83,7 @@ impl Surface<'_> {
     /// Moves one end of an edge onto the other.
     fn merge(&mut self, from: u32, to: u32) -> bool {
         let around = &self.faces_at[from as usize];
-        if around.len() > MOST_FACES {
+        if around.len() > MAX_FACES {
             return false;
         }
         let mut ring: Vec<u32> =

@@ -5,7 +5,7 @@ use std::ops::Range;
 use cadconv_core::{Mesh, MeshView};
 use glam::DVec3;
 
-use crate::rebuild::{Corner, NewFaces, Origins, spans};
+use crate::edit::rebuild::{Corner, NewFaces, Origins, spans};
 use crate::{polygon_normal, triangulate_outline};
 
 /// Replaces each polygon and its holes by triangles that cover it and run the same way.

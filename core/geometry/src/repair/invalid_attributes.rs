@@ -1,11 +1,11 @@
-//! Doing without the normals and texture coordinates that a file has only in name.
+//! Dropping normals and texture coordinates that are only placeholders.
 
 use cadconv_core::{Mesh, NO_INDEX};
 
-/// Makes corners do without normals that are zero or not finite, and texture coordinates that are not finite.
+/// Unlinks corners from normals that are zero or not finite, and texture coordinates that are not finite.
 ///
-/// Such values become zeros, and if no corner has a sound one left, the whole array goes.
-pub fn drop_unsound_details(mesh: &mut Mesh) {
+/// Such values become zeros, and if no corner has a valid one left, the whole array goes.
+pub fn drop_invalid_attributes(mesh: &mut Mesh) {
     let is_finite = |numbers: &[f64]| numbers.iter().all(|number| number.is_finite());
     let is_direction = |normal: &[f64; 3]| is_finite(normal) && *normal != [0.0; 3];
     keep_sound(&mut mesh.normals, &mut mesh.corner_normals, &mesh.corners, is_direction);

@@ -9,9 +9,9 @@ use std::cell::OnceCell;
 use cadconv_core::{Mesh, MeshView, NO_INDEX, Point};
 use glam::DVec3;
 
-use crate::edges::for_each_edge;
-use crate::enclosure::Enclosure;
-use crate::turn_outward::probe;
+use crate::repair::turn_outward::probe;
+use crate::spatial::enclosure::Enclosure;
+use crate::topology::edges::for_each_edge;
 use crate::{Bounds, BoxTree, DisjointSets, reverse};
 
 /// Whether a closed triangle mesh is surely a plain solid: its bodies face outward, and their boxes are apart.
@@ -28,28 +28,28 @@ pub fn bodies(mesh: &Mesh) -> Vec<Mesh> {
     let (shells, _) = shells(mesh.view());
     let mut numbers = vec![NO_INDEX; mesh.positions.len()];
     let extract = |body: Vec<usize>| {
-        let mut piece = Mesh::default();
+        let mut solid = Mesh::default();
         let corners =
             || body.iter().flat_map(|&shell| &shells[shell].faces).flat_map(|&face| 3 * face..3 * face + 3);
         for corner in corners() {
             let vertex = mesh.corners[corner] as usize;
             if numbers[vertex] == NO_INDEX {
-                numbers[vertex] = piece.push_vertex(mesh.positions[vertex]);
+                numbers[vertex] = solid.push_vertex(mesh.positions[vertex]);
             }
-            piece.corners.push(numbers[vertex]);
+            solid.corners.push(numbers[vertex]);
             if !mesh.normals.is_empty() {
                 let pick = mesh.corner_normals.get(corner).map_or(vertex, |&pick| pick as usize);
-                piece.corner_normals.push(mesh.normals.get(pick).map_or(NO_INDEX, |&normal| {
-                    piece.normals.push(normal);
-                    piece.normals.len() as u32 - 1
+                solid.corner_normals.push(mesh.normals.get(pick).map_or(NO_INDEX, |&normal| {
+                    solid.normals.push(normal);
+                    solid.normals.len() as u32 - 1
                 }));
             }
         }
         corners().for_each(|corner| numbers[mesh.corners[corner] as usize] = NO_INDEX);
         if shells[body[0]].volume < 0.0 {
-            reverse(&mut piece);
+            reverse(&mut solid);
         }
-        piece
+        solid
     };
     assemble(mesh.view(), &shells).into_iter().map(extract).collect()
 }
@@ -66,9 +66,11 @@ struct Shell {
 fn shells(mesh: MeshView) -> (Vec<Shell>, bool) {
     let mut sets = DisjointSets::new(mesh.face_count());
     // Where shells share an edge, its faces pair up in the order stored, which is shell after shell.
-    for_each_edge(mesh, |_, sides| {
-        let (rising, falling) =
-            (sides.iter().filter(|side| side.rises), sides.iter().filter(|side| !side.rises));
+    for_each_edge(mesh, |_, half_edges| {
+        let (rising, falling) = (
+            half_edges.iter().filter(|half_edge| half_edge.rises),
+            half_edges.iter().filter(|half_edge| !half_edge.rises),
+        );
         rising.zip(falling).for_each(|(a, b)| sets.join(a.face, b.face));
     });
     let (mut groups, mut numbers) = (Vec::<Vec<usize>>::new(), vec![0; mesh.face_count()]);

@@ -3,8 +3,8 @@
 use cadconv_core::{Mesh, MeshView};
 use glam::DVec3;
 
-use crate::edges::for_each_edge;
-use crate::rebuild::{Corner, NewFaces, Origins, spans};
+use crate::edit::rebuild::{Corner, NewFaces, Origins, spans};
+use crate::topology::edges::for_each_edge;
 use crate::{Bounds, BoxTree};
 
 /// Splits each edge that lacks a face at the vertices within `tolerance` of it. Weld the mesh first.
@@ -43,9 +43,9 @@ pub(crate) fn insert_corners(mesh: &mut Mesh, splits: &[Corner]) -> Origins {
 /// The new corners, in the order of the old corners that they follow, and then along the edge.
 fn find_splits(mesh: MeshView, tolerance: f64) -> Vec<Corner> {
     let mut open = Vec::new();
-    for_each_edge(mesh, |low, sides| {
-        if sides.len() % 2 == 1 {
-            open.extend(sides.iter().map(|side| (side.corner, side.ends(low))));
+    for_each_edge(mesh, |low, half_edges| {
+        if half_edges.len() % 2 == 1 {
+            open.extend(half_edges.iter().map(|half_edge| (half_edge.corner, half_edge.ends(low))));
         }
     });
     if open.is_empty() {

@@ -3,7 +3,7 @@
 use cadconv_core::Mesh;
 use glam::DVec3;
 
-use crate::separate::{branching_edges, keep_triangles};
+use crate::repair::non_manifold_edges::{branching_edges, keep_triangles};
 use crate::{Bounds, VertexIndex, edges, separate_edges, split_edges_at_vertices, weld};
 
 /// A repair can make a new fault when its own vertices are rounded, but seldom twice over.
@@ -12,7 +12,7 @@ const ROUNDS: usize = 16;
 /// An edge must be this many steps of an `f32` long to have room for a new vertex.
 const ROOM: f64 = 4.0;
 
-/// Rounds every coordinate of a triangle mesh to the nearest `f32`, and keeps the mesh sound.
+/// Rounds every coordinate of a triangle mesh to the nearest `f32`, and keeps the mesh valid.
 ///
 /// Where that brings vertices together or flattens triangles, they are removed. If the mesh was closed, each
 /// edge then has two faces, also for a reader that knows vertices only by position, as those of STL do.
@@ -74,10 +74,10 @@ fn drop_flat_triangles(mesh: &mut Mesh) {
 /// Puts both ends at one place, for the next weld to merge. Returns whether there was such an edge.
 fn collapse_short_branching_edges(mesh: &mut Mesh) -> bool {
     let mut is_changed = false;
-    for (low, sides) in branching_edges(mesh.view()) {
-        let [from, to] = [low, sides[0].high].map(|vertex| DVec3::from(mesh.positions[vertex as usize]));
+    for (low, half_edges) in branching_edges(mesh.view()) {
+        let [from, to] = [low, half_edges[0].high].map(|vertex| DVec3::from(mesh.positions[vertex as usize]));
         if from.distance(to) < ROOM * f64::from(f32::EPSILON) * from.abs().max_element() {
-            mesh.positions[sides[0].high as usize] = from.into();
+            mesh.positions[half_edges[0].high as usize] = from.into();
             is_changed = true;
         }
     }

@@ -3,11 +3,11 @@
 use cadconv_core::{Mesh, MeshView, NO_INDEX};
 use glam::{DMat3, DVec3};
 
-use crate::edges::for_each_edge;
+use crate::topology::edges::for_each_edge;
 
 /// A triangle whose height is less than this fraction of its length has no normal to trust.
 const NEEDLE: f64 = 1e-5;
-/// A vertex moves further than the thickness only to mend a mean square error above this, in thicknesses.
+/// A vertex moves further than the thickness only to correct a mean square error above this, in thicknesses.
 const WORTH_A_SPIKE: f64 = 0.05 * 0.05;
 
 /// The closed solid between a surface of triangles moved by two rising distances along its normals.
@@ -59,10 +59,10 @@ fn next(corner: usize) -> usize {
     corner - corner % 3 + (corner + 1) % 3
 }
 
-/// For the side that starts at each corner, the corner that starts the neighbour's side along it.
+/// For the half-edge that starts at each corner, the corner that starts its twin.
 fn twins(surface: MeshView) -> Option<Vec<u32>> {
     let (mut twins, mut is_sheet) = (vec![NO_INDEX; surface.corners.len()], true);
-    for_each_edge(surface, |_, sides| match sides {
+    for_each_edge(surface, |_, half_edges| match half_edges {
         [_] => {}
         [a, b] if a.rises != b.rises => {
             (twins[a.corner as usize], twins[b.corner as usize]) = (b.corner, a.corner)

@@ -11,7 +11,7 @@ use std::collections::BTreeMap;
 
 use glam::DVec2;
 
-use crate::ear_clipper::{area, has_area};
+use crate::triangulate::ear_clipper::{area, has_area};
 
 /// The way the line moves. It is slanted, so that no likely row of points is met all at once.
 const UP: DVec2 = DVec2::new(0.381_966_011_250_105, 1.0);

@@ -2,13 +2,13 @@
 
 use cadconv_core::Mesh;
 
-use crate::ear_clipper::{EarClipper, IN_LINE, area, has_area};
-use crate::edges::for_each_edge;
 use crate::split_edges_at_vertices;
-use crate::sweep::sweep;
+use crate::topology::edges::for_each_edge;
+use crate::triangulate::ear_clipper::{EarClipper, IN_LINE, area, has_area};
+use crate::triangulate::sweep::sweep;
 
 /// Ear clipping makes better triangles than a sweep, but can take quadratic time.
-const MOST_CLIPPED: usize = 1000;
+const MAX_CLIPPED: usize = 1000;
 
 /// Covers an outline, less its holes, with triangles that run the way the outline does.
 ///
@@ -20,7 +20,7 @@ pub fn triangulate_outline(points: &[[f64; 2]], hole_starts: &[u32]) -> Vec<[u32
         return Vec::new();
     }
     let mut clipper = EarClipper::default();
-    let swept = (points.len() > MOST_CLIPPED).then(|| {
+    let swept = (points.len() > MAX_CLIPPED).then(|| {
         clipper.scale(points);
         sweep(&clipper.points, hole_starts)
     });
@@ -62,9 +62,9 @@ fn complete(points: &[[f64; 2]], hole_starts: &[u32], mut triangles: Vec<[u32; 3
 /// Fans of triangles that close what is still open in a mesh: gaps with no area, or where an outline crosses.
 fn fill_gaps(mesh: &Mesh) -> Vec<[u32; 3]> {
     let mut onward = vec![Vec::new(); mesh.positions.len()];
-    for_each_edge(mesh.view(), |low, sides| {
-        let surplus: isize = sides.iter().map(|side| if side.rises { 1 } else { -1 }).sum();
-        let (from, to) = if surplus > 0 { (sides[0].high, low) } else { (low, sides[0].high) };
+    for_each_edge(mesh.view(), |low, half_edges| {
+        let surplus: isize = half_edges.iter().map(|half_edge| if half_edge.rises { 1 } else { -1 }).sum();
+        let (from, to) = if surplus > 0 { (half_edges[0].high, low) } else { (low, half_edges[0].high) };
         onward[from as usize].extend(std::iter::repeat_n(to, surplus.unsigned_abs()));
     });
     let mut triangles = Vec::new();

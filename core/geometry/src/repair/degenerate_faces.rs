@@ -3,8 +3,8 @@
 use cadconv_core::Mesh;
 use glam::DVec3;
 
-use crate::rebuild::{Corner, NewFaces, Origins, spans};
-use crate::weld::drop_unused_vertices;
+use crate::edit::rebuild::{Corner, NewFaces, Origins, spans};
+use crate::weld::nearby::drop_unused_vertices;
 
 /// Drops each face that has fewer than three sides longer than `tolerance`, with its holes.
 ///
