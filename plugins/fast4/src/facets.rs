@@ -3,7 +3,7 @@
 use cadconv_core::log::warn;
 use cadconv_core::{Mesh, MeshSolid, Mode, Result};
 use cadconv_geometry::{VertexIndex, weld};
-use cadconv_text::cards::Cards;
+use cadconv_text::formats::cards::Cards;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::grids::Grids;

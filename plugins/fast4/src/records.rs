@@ -2,7 +2,7 @@
 
 use cadconv_core::units::INCH;
 use cadconv_core::{Error, Result, bail};
-use cadconv_text::cards::{Card, Cards};
+use cadconv_text::formats::cards::{Card, Cards};
 use cadconv_text::quote;
 
 /// 1000 times a group, plus a component.

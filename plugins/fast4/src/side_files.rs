@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 
 use cadconv_core::log::warn;
 use cadconv_core::{Color, Host, Point, Result};
-use cadconv_text::cards::Cards;
+use cadconv_text::formats::cards::Cards;
 use cadconv_text::{Scanner, scientific};
 use rustc_hash::FxHashMap;
 

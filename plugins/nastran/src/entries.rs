@@ -3,7 +3,7 @@
 use std::hash::Hash;
 
 use cadconv_core::{ByteSlice, Error, Result, bail};
-use cadconv_text::cards::Field;
+use cadconv_text::formats::cards::Field;
 use rustc_hash::FxHashMap;
 
 use crate::continuations::OrderedLines;

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use cadconv_core::log::warn;
 use cadconv_core::{Error, Host, Input, Limit, Position, Result, bail};
-use cadconv_text::cards::{Card, Cards};
+use cadconv_text::formats::cards::{Card, Cards};
 use cadconv_text::{Scanner, quote};
 
 use crate::includes;

@@ -5,7 +5,7 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 use cadconv_core::{ByteSlice, Error, Result};
-use cadconv_text::cards::{Card, Cards};
+use cadconv_text::formats::cards::{Card, Cards};
 
 /// The name after INCLUDE. One in quotes may run over further lines.
 pub fn name(card: &Card, further: &mut Cards) -> Result<Vec<u8>> {

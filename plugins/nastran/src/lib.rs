@@ -22,7 +22,7 @@ mod superelements;
 mod surface;
 
 use cadconv_core::{Builder, Converter, Host, Input, Result, log, paths};
-use cadconv_text::cards::Cards;
+use cadconv_text::formats::cards::Cards;
 
 /// How a deck starts, or a bare mesh goes on, in words that FASTGEN does not have.
 const KEYWORDS: &str =

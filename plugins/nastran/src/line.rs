@@ -1,6 +1,6 @@
 //! One line in small, large or free fields: a keyword or marker, data fields, and a closing marker.
 
-use cadconv_text::cards::{Card, Field};
+use cadconv_text::formats::cards::{Card, Field};
 
 use crate::files::Place;
 
@@ -100,7 +100,7 @@ impl<'a> Line<'a> {
 impl Line<'static> {
     /// The lines of a text.
     pub fn all(text: &str) -> impl Iterator<Item = Self> {
-        let cards = cadconv_text::cards::Cards::new(text.to_owned().leak().as_bytes());
+        let cards = cadconv_text::formats::cards::Cards::new(text.to_owned().leak().as_bytes());
         cards.map(|card| Self::new((Place { file: 0, line: card.line() as u32 }, card)))
     }
 }

@@ -1,7 +1,7 @@
 //! Entries that are written in terms of the one above: `=`, `==`, `*x` and `=n`.
 
 use cadconv_core::{Error, Limit, Limits, Result, bail};
-use cadconv_text::cards::Field;
+use cadconv_text::formats::cards::Field;
 
 use crate::entries::Entry;
 

@@ -13,7 +13,7 @@ mod triangles;
 
 use cadconv_core::units::INCH;
 use cadconv_core::{Builder, Converter, Host, Input, Result};
-use cadconv_text::cards::Cards;
+use cadconv_text::formats::cards::Cards;
 
 use crate::rows::{Kind, Row};
 

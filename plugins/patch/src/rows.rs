@@ -3,7 +3,7 @@
 use cadconv_core::log::debug;
 use cadconv_core::units::INCH;
 use cadconv_core::{Error, Result, bail};
-use cadconv_text::cards::{Card, Cards, Field};
+use cadconv_text::formats::cards::{Card, Cards, Field};
 use cadconv_text::{Scanner, quote};
 use glam::DVec3;
 

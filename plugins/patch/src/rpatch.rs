@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::Path;
 
 use cadconv_core::{Error, Host, Result};
-use cadconv_text::cards::{Card, Cards, Field};
+use cadconv_text::formats::cards::{Card, Cards, Field};
 use cadconv_text::{Digits, Print, quote};
 
 /// The widths of x, y, z, the code, the component, eight sequence numbers, the mirror and the extra.

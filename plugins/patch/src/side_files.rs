@@ -1,7 +1,7 @@
 //! The files that give components their labels and materials.
 
 use cadconv_core::{Host, Result, bail};
-use cadconv_text::cards::{Card, Cards};
+use cadconv_text::formats::cards::{Card, Cards};
 use cadconv_text::{Scanner, to_utf8};
 use rustc_hash::FxHashMap;
 

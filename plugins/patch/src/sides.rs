@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use cadconv_core::Mesh;
-use cadconv_geometry::wind_pieces;
+use cadconv_geometry::wind_components;
 use glam::DVec3;
 
 use crate::rows::Row;
@@ -33,7 +33,7 @@ pub fn face_outward(surface: &mut Mesh, Middles(middles): &Middles) {
     let (areas, centers): (Vec<DVec3>, Vec<DVec3>) =
         corners.map(|[a, b, c]| ((b - a).cross(c - a), (a + b + c) / 3.0)).unzip();
     let facing = flat_facing(&areas);
-    wind_pieces(surface, |face| {
+    wind_components(surface, |face| {
         let cosine = |way: DVec3| areas[face].normalize_or_zero().dot(way.normalize_or_zero());
         let [own, model] = middles.map(|middle| cosine(centers[face] - middle));
         facing.map_or(if own.abs() > IN_PLANE { own } else { model }, cosine) < 0.0

@@ -10,7 +10,7 @@ use cadconv_geometry::{
 use cadconv_primitives::Arb8;
 use cadconv_primitives::Nmg;
 use cadconv_text::Scanner;
-use cadconv_text::cards::Field;
+use cadconv_text::formats::cards::Field;
 use glam::DVec3;
 use rustc_hash::{FxHashMap, FxHashSet};
 

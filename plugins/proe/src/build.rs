@@ -7,9 +7,9 @@ use cadconv_core::{
     BString, Builder, Clash, Combination, Error, Host, IDENTITY, Input, Matrix, Member, MeshSolid, Object,
     Primitive, Result, Token, Treatment, bail,
 };
-use cadconv_geometry::{Bounds, compose};
+use cadconv_geometry::{Bounds, compose, leaves_first};
 use cadconv_primitives::Arb8;
-use cadconv_text::facets::region_color;
+use cadconv_text::formats::facets::region_color;
 use cadconv_text::{quote, to_utf8};
 use glam::DVec3;
 
@@ -148,7 +148,7 @@ fn cutter(cut: &Cut, part: Bounds) -> Option<[DVec3; 8]> {
         .then(|| std::array::from_fn(|at| if at < 4 { cut.corners[at] } else { cut.corners[at - 4] + reach }))
 }
 
-/// Refuses an ID with two blocks, a member with none, and an assembly that holds itself.
+/// Refuses an ID with two blocks, a member with none, and an assembly that contains itself.
 fn check_members(blocks: &[Block]) -> Result<()> {
     let fault =
         |label: &Label, cause| label.place.locate(Error::new(format_args!("{} {cause}", quote(label.name))));
@@ -158,26 +158,16 @@ fn check_members(blocks: &[Block]) -> Result<()> {
             return Err(fault(label, "has the ID of an earlier block"));
         }
     }
-    let (mut holders, mut unsettled) = (vec![Vec::new(); blocks.len()], vec![0; blocks.len()]);
-    for (holder, block) in blocks.iter().enumerate() {
+    let mut children = vec![Vec::new(); blocks.len()];
+    for (block, children) in blocks.iter().zip(&mut children) {
         let Content::Assembly(members) = &block.content else { continue };
         for (label, _) in members {
             let member = label.id.and_then(|id| by_id.get(&id));
-            holders[*member.ok_or_else(|| fault(label, "is a member, but no block has its ID"))?]
-                .push(holder);
-        }
-        unsettled[holder] = members.len();
-    }
-    // A block is settled once all its members are. Those in or above a cycle never are.
-    let mut settled: Vec<usize> = (0..blocks.len()).filter(|&block| unsettled[block] == 0).collect();
-    while let Some(block) = settled.pop() {
-        for &holder in &holders[block] {
-            unsettled[holder] -= 1;
-            settled.extend((unsettled[holder] == 0).then_some(holder));
+            children.push(*member.ok_or_else(|| fault(label, "is a member, but no block has its ID"))?);
         }
     }
-    match unsettled.iter().rposition(|&members| members > 0) {
-        Some(block) => Err(fault(&blocks[block].label, "leads to an assembly that contains itself")),
-        None => Ok(()),
+    match leaves_first(0..blocks.len(), |block| children[block].iter().copied()) {
+        Ok(_) => Ok(()),
+        Err(cycle) => Err(fault(&blocks[cycle.nodes[0]].label, "is an assembly that contains itself")),
     }
 }

@@ -3,7 +3,7 @@
 use cadconv_core::log::warn;
 use cadconv_core::{Error, IDENTITY, Input, Matrix, Mesh, Result, bail};
 use cadconv_geometry::VertexIndex;
-use cadconv_text::facets::{Record, next_record};
+use cadconv_text::formats::facets::{Record, next_record};
 use cadconv_text::{Scanner, quote};
 use glam::DVec3;
 

@@ -4,7 +4,7 @@ use std::io::Write;
 
 use cadconv_core::{ByteSlice, Host, Input, Mesh, Output, Parts, Point, Result, bail};
 use cadconv_geometry::{Bounds, Fit};
-use cadconv_text::facets::{Record, next_record};
+use cadconv_text::formats::facets::{Record, next_record};
 use cadconv_text::{Digits, Print, Scanner, one_line, parse_number, print_rows, quote};
 
 use crate::write::{Convention, attribute, binary_facet, face_color, header, print_facet, rounded_far_out};

@@ -2,7 +2,8 @@
 
 use cadconv_core::{ByteSlice, Error, Host, Limit, Mesh, Point, Result, bail};
 use cadconv_geometry::{Bounds, weld};
-use cadconv_text::{Formula, parse_integer, quote};
+use cadconv_text::formats::formula::Formula;
+use cadconv_text::{parse_integer, quote};
 
 /// As shares of the diagonal: what counts as 0, and as one point. They close seams and poles exactly.
 const ZERO: f64 = 1e-12;

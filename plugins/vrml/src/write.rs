@@ -4,7 +4,7 @@ use std::io::Write;
 
 use cadconv_core::{Host, Output, Part, Parts, Result};
 use cadconv_geometry::edges;
-use cadconv_text::scene::{self, COORDINATE, Fields, Look, SharedMaterial};
+use cadconv_text::formats::scene::{self, Appearance, COORDINATE, Fields, SharedMaterial};
 use cadconv_text::{Print, one_line, print_rows, to_utf8};
 
 pub fn write(host: &Host, parts: &mut Parts, output: &mut Output) -> Result<()> {
@@ -25,10 +25,16 @@ fn write_part(host: &Host, part: &Part, output: &mut Output) -> Result<()> {
     let (mesh, properties, is_dump) = (part.mesh(), &part.properties, host.is_set("stored-meshes"));
     let mut text = format!("DEF {} ", scene::node_name(part, scene::name_part)).into_bytes();
     let mut material = Vec::new();
-    match if is_dump { Look::Shared(SharedMaterial::of(properties.ident())) } else { Look::of(part) } {
-        Look::Light(fields) => return Ok(output.write_all(node(&mut text, "PointLight", &fields).put("\n"))?),
-        Look::Own(fields) => node(&mut material, "Material", &fields),
-        Look::Shared(shared) => material.put("USE ").put(shared.name()),
+    match if is_dump {
+        Appearance::Shared(SharedMaterial::of(properties.ident()))
+    } else {
+        Appearance::of(part)
+    } {
+        Appearance::Light(fields) => {
+            return Ok(output.write_all(node(&mut text, "PointLight", &fields).put("\n"))?);
+        }
+        Appearance::Own(fields) => node(&mut material, "Material", &fields),
+        Appearance::Shared(shared) => material.put("USE ").put(shared.name()),
     };
     text.put("Shape {\n# Component_ID: ").integer(properties.ident()).put("   /");
     text.put(&*to_utf8(&one_line(&properties.path)))

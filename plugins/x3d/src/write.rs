@@ -5,7 +5,7 @@ use std::io::Write;
 
 use cadconv_core::{Host, Output, Part, Parts, Result};
 use cadconv_geometry::edges;
-use cadconv_text::scene::{self, COORDINATE, Fields, Look, SharedMaterial};
+use cadconv_text::formats::scene::{self, Appearance, COORDINATE, Fields, SharedMaterial};
 use cadconv_text::{Print, print_rows, xml_text};
 
 /// What the scene has defined so far. In X3D a name may be defined only once.
@@ -37,19 +37,19 @@ pub fn write(host: &Host, parts: &mut Parts, output: &mut Output) -> Result<()> 
 fn write_part(host: &Host, part: &Part, defined: &mut Defined, output: &mut Output) -> Result<()> {
     let (mesh, name) = (part.mesh(), defined.new_name(part));
     let mut material = Vec::new();
-    match Look::of(part) {
-        Look::Light(fields) => {
+    match Appearance::of(part) {
+        Appearance::Light(fields) => {
             return Ok(output.write_all(element(
                 &mut Vec::new(),
                 &format!("PointLight DEF=\"{name}\""),
                 &fields,
             ))?);
         }
-        Look::Own(fields) => element(&mut material, "Material", &fields),
-        Look::Shared(shared) if defined.materials.insert(shared) => {
+        Appearance::Own(fields) => element(&mut material, "Material", &fields),
+        Appearance::Shared(shared) if defined.materials.insert(shared) => {
             element(&mut material, &format!("Material DEF=\"{}\"", shared.name()), &shared.fields())
         }
-        Look::Shared(shared) => {
+        Appearance::Shared(shared) => {
             element(&mut material, &format!("Material USE=\"{}\"", shared.name()), &Fields::new())
         }
     };

@@ -8,7 +8,7 @@
 use std::collections::{HashMap, HashSet};
 
 use cadconv_core::{Body, IDENTITY, Limit, Limits, Matrix, Object, Result};
-use cadconv_geometry::compose;
+use cadconv_geometry::{compose, leaves_first};
 use cadconv_primitives::kind_name;
 
 use super::distortion::{Distortion, linear_part};
@@ -55,7 +55,9 @@ pub fn apply_to_copies(objects: &mut Vec<Object>, chosen: &mut Vec<bool>, limits
         Node { original, applied: None, links: links.collect(), distortion: Distortion::NONE }
     };
     let nodes: Vec<Node> = super::targets(objects, chosen).into_iter().enumerate().map(node).collect();
-    let (order, was_used) = (leaves_first(&nodes), use_counts(&nodes));
+    // Nothing in or above a cycle can be traced, whatever its matrices.
+    let order = leaves_first(0..nodes.len(), |at| targets(&nodes[at])).unwrap_or_else(|cycle| cycle.acyclic);
+    let was_used = use_counts(&nodes);
     let (copies, warned) = Default::default();
     let mut planner = Planner { objects, limits, nodes, copies, placements: 0, warned };
     for at in order {
@@ -173,22 +175,4 @@ pub fn use_counts(nodes: &[Node]) -> Vec<usize> {
     let mut counts = vec![0; nodes.len()];
     nodes.iter().flat_map(targets).for_each(|target| counts[target] += 1);
     counts
-}
-
-/// The nodes, each after its members. Those in or above a cycle are left out.
-fn leaves_first(nodes: &[Node]) -> Vec<usize> {
-    let mut users = vec![Vec::new(); nodes.len()];
-    for (at, node) in nodes.iter().enumerate() {
-        targets(node).for_each(|target| users[target].push(at));
-    }
-    let mut waiting: Vec<usize> = nodes.iter().map(|node| targets(node).count()).collect();
-    let (mut order, mut next) = (Vec::from_iter((0..nodes.len()).filter(|&at| waiting[at] == 0)), 0);
-    while let Some(&at) = order.get(next) {
-        for &user in &users[at] {
-            waiting[user] -= 1;
-            order.extend((waiting[user] == 0).then_some(user));
-        }
-        next += 1;
-    }
-    order
 }

@@ -4,6 +4,7 @@
 use std::ops::Add;
 
 use cadconv_core::{Body, Error, Limit, Limits, Result};
+use cadconv_geometry::leaves_first;
 use rustc_hash::FxHashMap;
 
 use crate::tree::catalog::{Catalog, Id};
@@ -29,41 +30,28 @@ impl Add for Size {
     }
 }
 
-/// The size of each object counted so far; none while its own members are being counted.
+/// The size of each object counted so far.
 #[derive(Default)]
-pub(crate) struct Census(FxHashMap<Id, Option<Size>>);
+pub(crate) struct Census(FxHashMap<Id, Size>);
 
 impl Census {
     /// The size of an object that was counted, or of a missing one.
     pub fn size(&self, id: Option<Id>) -> Size {
-        id.and_then(|id| *self.0.get(&id)?).unwrap_or(Size { placements: 1, ..Size::default() })
+        id.and_then(|id| self.0.get(&id).copied()).unwrap_or(Size { placements: 1, ..Size::default() })
     }
 
     /// Counts an object and everything below it, and warns of missing members.
     pub fn count(&mut self, catalog: &Catalog, top: Id, limits: &Limits) -> Result<Size> {
-        let open = |id: Id| (id, below(catalog, id), Size::default());
-        let mut path = vec![open(top)];
-        self.0.insert(top, None);
-        while let Some((id, rest, sum)) = path.last_mut() {
-            match rest.last().map(|&next| (next, next.and_then(|next| self.0.get(&next)))) {
-                Some((Some(next), None)) => {
-                    self.0.insert(next, None);
-                    path.push(open(next));
-                }
-                Some((Some(next), Some(None))) => {
-                    return Err(cycle(catalog, next, path.iter().map(|open| open.0)));
-                }
-                Some((next, _)) => {
-                    *sum = *sum + self.size(next);
-                    rest.pop();
-                }
-                None => {
-                    let size =
-                        *sum + Size { placements: 1, cost: own_cost(catalog, *id), depth: sum.depth + 1 };
-                    self.0.insert(*id, Some(size));
-                    path.pop();
-                }
-            }
+        let mut members = FxHashMap::default();
+        let is_new = |id: &Id| !self.0.contains_key(id);
+        let order = leaves_first(Some(top).filter(is_new), |id| {
+            let below = members.entry(id).or_insert(below(catalog, id));
+            below.iter().flatten().copied().filter(is_new).collect::<Vec<_>>()
+        });
+        for id in order.map_err(|found| cycle(catalog, &found.nodes))? {
+            let sum = members[&id].iter().fold(Size::default(), |sum, &member| sum + self.size(member));
+            self.0
+                .insert(id, sum + Size { placements: 1, cost: own_cost(catalog, id), depth: sum.depth + 1 });
         }
         let size = self.size(Some(top));
         limits.check(Limit::TreeDepth, size.depth).map_err(|error| error.about(&catalog.object(top).name))?;
@@ -71,7 +59,7 @@ impl Census {
     }
 }
 
-/// The objects directly below one, the last first.
+/// The objects directly below one; none for one that is missing.
 fn below(catalog: &Catalog, id: Id) -> Vec<Option<Id>> {
     let object = catalog.object(id);
     let Some(tree) = object.as_combination() else {
@@ -85,7 +73,6 @@ fn below(catalog: &Catalog, id: Id) -> Vec<Option<Id>> {
                 .warn_once(format!("member '{}' is missing from the database, and is left out", member.name));
         }
     }
-    members.reverse();
     members
 }
 
@@ -97,11 +84,11 @@ fn own_cost(catalog: &Catalog, id: Id) -> u64 {
     }
 }
 
-fn cycle(catalog: &Catalog, repeated: Id, path: impl Iterator<Item = Id>) -> Error {
+fn cycle(catalog: &Catalog, ids: &[Id]) -> Error {
     let name = |id: Id| catalog.object(id).name.to_string();
-    let mut names: Vec<String> = path.skip_while(|&id| id != repeated).chain([repeated]).map(name).collect();
+    let mut names: Vec<String> = ids.iter().chain(&ids[..1]).copied().map(name).collect();
     if names.len() > 8 {
         names.splice(4..names.len() - 3, ["...".to_owned()]);
     }
-    Error::new(format_args!("'{}' contains itself, in the cycle {}", name(repeated), names.join("/")))
+    Error::new(format_args!("'{}' contains itself, in the cycle {}", name(ids[0]), names.join("/")))
 }

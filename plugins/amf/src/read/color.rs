@@ -1,7 +1,7 @@
 //! Colours, whose channels may be formulas, and how one shows through another.
 
 use cadconv_core::{Color, Limits, Result};
-use cadconv_text::Formula;
+use cadconv_text::formats::formula::Formula;
 use cadconv_xml::{Xml, number};
 use glam::{DVec3, DVec4};
 

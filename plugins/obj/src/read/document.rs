@@ -2,7 +2,7 @@
 
 use cadconv_core::log::warn;
 use cadconv_core::{Color, Host, Mesh, NO_INDEX, Result, bail};
-use cadconv_geometry::{append, drop_unsound_details};
+use cadconv_geometry::{append, drop_invalid_attributes};
 use cadconv_text::{in_order, line_at, quote};
 use indexmap::{IndexMap, IndexSet};
 
@@ -193,6 +193,6 @@ fn into_mesh(whole: Piece) -> Mesh {
     if mesh.corner_texcoords.is_empty() {
         mesh.texcoords = Vec::new();
     }
-    drop_unsound_details(&mut mesh);
+    drop_invalid_attributes(&mut mesh);
     mesh
 }

@@ -2,7 +2,7 @@
 
 use cadconv_core::log::{info, warn};
 use cadconv_core::{Color, Error, Input, Mesh, NO_INDEX, Result, bail};
-use cadconv_geometry::drop_unsound_details;
+use cadconv_geometry::drop_invalid_attributes;
 use cadconv_text::quote;
 
 use super::header::{Header, Scalar};
@@ -183,7 +183,7 @@ impl Reader {
         if !mesh.face_colors.is_empty() {
             mesh.face_colors.resize(mesh.view().face_count(), Color::NONE);
         }
-        drop_unsound_details(&mut mesh);
+        drop_invalid_attributes(&mut mesh);
         Ok(mesh)
     }
 }

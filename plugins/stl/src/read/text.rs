@@ -2,7 +2,7 @@
 
 use cadconv_core::log::warn;
 use cadconv_core::{Builder, Color, Error, Host, Input, Properties, Result};
-use cadconv_text::facets::{Record, is_between_facets, next_record, region_color};
+use cadconv_text::formats::facets::{Record, is_between_facets, next_record, region_color};
 use cadconv_text::{Scanner, chunks, in_order, quote, to_utf8};
 
 use super::{Facets, after_keyword};
