@@ -85,7 +85,24 @@ fn binary_stl_far_from_the_origin_stays_closed() {
     let center = [1_900_000.3, -700_000.1, 2_200_000.7];
     let sandbox = with([ball("b", center, 20.0), rod("s", center, 30.0, 19.9), region("r", 1, "u s - b")]);
     assert_has(&sandbox.ok("g-stl -b -r 0.002 -o out.stl in.g r").stderr, &["32-bit"]);
+    assert_two_faces_at_each_edge(&sandbox.mesh("out.stl"));
+}
+
+#[test]
+fn binary_stl_stays_closed_where_its_rounding_is_too_slight_for_a_warning() {
+    // A kilometre out, 32 bits step by 1/16 mm, and so bring the two blocks to share an edge.
+    let sandbox = with([
+        cuboid("a", [1e6, 0.0, 0.0], [1e6 + 20.0, 20.0, 20.0]),
+        cuboid("b", [1e6 + 20.01, 20.0, 0.0], [1e6 + 40.0, 40.0, 20.0]),
+        region("r", 1, "u a u b"),
+    ]);
+    assert!(!sandbox.ok("g-stl -b -o out.stl in.g r").stderr.contains("32-bit"));
     let mesh = sandbox.mesh("out.stl");
+    assert_two_faces_at_each_edge(&mesh);
+    assert_near(mesh.volume(), 16_000.0, 1e-6);
+}
+
+fn assert_two_faces_at_each_edge(mesh: &Shape) {
     let sides = mesh.triangles.iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]);
     let distinct: HashSet<_> = sides.map(|side| side.map(|end| end.map(f64::to_bits))).collect();
     assert!(mesh.is_closed() && distinct.len() == 3 * mesh.triangles.len());

@@ -102,30 +102,26 @@ fn write_binary(
     Ok(output.write_all(&count.to_le_bytes())?)
 }
 
-/// A closed part that 32 bits distort, rounded so that it stays closed. The first such part draws a warning.
+/// A closed part that lies too far out for the host to have rounded it, rounded so that it stays closed.
+///
+/// The first part that 32 bits visibly distort draws a warning. It is an error if they cannot hold a vertex.
 pub fn rounded_far_out(part: &Part, has_warned: &mut bool) -> Result<Option<Mesh>> {
-    if !rounding_shows(part)? {
+    let (positions, path) = (part.mesh().positions, &part.properties.path);
+    let (bounds, rounded) = (Bounds::of(positions), |value: f64| f64::from(value as f32));
+    if !bounds.min.into_iter().chain(bounds.max).all(|value| rounded(value).is_finite()) {
+        bail!("{} is too large for the 32-bit numbers of binary STL", quote(path));
+    }
+    if bounds.suits_single() {
         return Ok(None);
     }
-    if !std::mem::replace(has_warned, true) {
-        let path = quote(&part.properties.path);
-        warn!("{path} lies so far out that 32-bit numbers distort it; --ascii keeps every digit");
+    let visible = bounds.diagonal() / 1000.0;
+    let is_distorted = positions.as_flattened().iter().any(|&value| (rounded(value) - value).abs() > visible);
+    if is_distorted && !std::mem::replace(has_warned, true) {
+        warn!("{} lies so far out that 32-bit numbers distort it; --ascii keeps every digit", quote(path));
     }
     let mut mesh = part.mesh().to_mesh();
     round_to_single(&mut mesh);
     Ok((!mesh.corners.is_empty() && edges(part.mesh()).is_closed()).then_some(mesh))
-}
-
-/// Whether 32 bits move some vertex by a thousandth of the part's size. It is an error if they cannot hold one.
-fn rounding_shows(part: &Part) -> Result<bool> {
-    let (positions, rounded) = (part.mesh().positions, |value: f64| f64::from(value as f32));
-    let bounds = Bounds::of(positions);
-    if !bounds.min.into_iter().chain(bounds.max).all(|value| rounded(value).is_finite()) {
-        bail!("{} is too large for the 32-bit numbers of binary STL", quote(&part.properties.path));
-    }
-    let visible = bounds.diagonal() / 1000.0;
-    Ok(!bounds.suits_single()
-        && positions.as_flattened().iter().any(|&value| (rounded(value) - value).abs() > visible))
 }
 
 pub fn header(host: &Host, colors: Option<Convention>) -> Result<Vec<u8>> {
