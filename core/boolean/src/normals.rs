@@ -4,7 +4,7 @@ use cadconv_core::{Mesh, NO_INDEX};
 use cadconv_geometry::{VertexIndex, face_normal};
 use glam::DVec3;
 
-use super::operands::Facet;
+use crate::arrangement::Facet;
 
 /// Gives each corner the normal that the facet it came from has there, turned to the side its triangle faces.
 pub(crate) fn carry<'a>(mesh: &mut Mesh, sources: impl Iterator<Item = &'a Facet>, operands: &[&Mesh]) {

@@ -7,8 +7,8 @@ use cadconv_core::{Mesh, Result};
 use cadconv_geometry::Bounds;
 use rustc_hash::FxHashMap;
 
-use super::{Outcome, Source};
 use crate::formula::{Formula, Node, Operator};
+use crate::{Outcome, Source};
 
 /// A formula is crowded if the box of its typical operand overlaps more others than this.
 const CROWD: usize = 40;
@@ -82,17 +82,18 @@ impl<F: Fn(&Formula, &[&Mesh]) -> Result<Outcome>> Stages<'_, F> {
         self.join(operator, terms.remove(0), &rest[0])
     }
 
-    fn join(&mut self, operator: Operator, mut left: Formula, right: &Formula) -> Result<Formula> {
-        let right = left.append(right, |formula, _, operand| formula.operand(operand));
-        left.root = left.join(operator, left.root, right);
-        if left.operands().count() < STAGE {
-            return Ok(left);
+    /// Joins two terms, and evaluates them if they have enough operands for a stage.
+    fn join(&mut self, operator: Operator, left: Formula, right: &Formula) -> Result<Formula> {
+        let formula = left.joined(operator, right);
+        if formula.operands().count() < STAGE {
+            return Ok(formula);
         }
-        let result = self.run(&left)?;
+        let result = self.run(&formula)?;
         self.results.push(result);
         Ok(Formula::of(self.meshes.len() + self.results.len() - 1))
     }
 
+    /// Evaluates one stage, and traces its sources back to the original meshes.
     fn run(&mut self, formula: &Formula) -> Result<Outcome> {
         let (mut used, mut numbers) = (Vec::new(), FxHashMap::default());
         let formula = formula.substitute(|formula, _, operand| {

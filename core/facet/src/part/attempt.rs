@@ -37,8 +37,8 @@ impl Attempt {
                     .into(),
             );
         }
-        let (distance, normals) = (request.tolerance.distance, request.normals);
-        let settings = boolean::Settings { distance, flatness: flatness(part, request), normals };
+        let mut settings = boolean::Settings::new(request.tolerance.distance);
+        (settings.flatness, settings.normals) = (flatness(part, request), request.normals);
         let outcome = Some(boolean::evaluate(&formula, &operands, settings)?);
         Ok(Self { operands, owners, outcome, surfaces })
     }

@@ -1,13 +1,13 @@
-//! Fills the usual face, whose sides make rings that do not touch, by clipping ears.
+//! Fills the usual face, whose half-edges make rings that do not touch, by clipping ears.
 
 use cadconv_geometry::EarClipper;
 use glam::DVec2;
 
-use super::Side;
 use super::fill::Triangle;
+use crate::half_edge::HalfEdge;
 
-/// Clipping ears and bridging holes take quadratic time, so rings are taken only up to this many sides.
-const MOST_SIDES: usize = 1000;
+/// Clipping ears and bridging holes take quadratic time, so rings are taken only up to this many half-edges.
+const MOST_HALF_EDGES: usize = 1000;
 
 struct Ring {
     span: std::ops::Range<usize>,
@@ -19,12 +19,12 @@ struct Ring {
 /// The rings of one face after another.
 #[derive(Default)]
 pub(super) struct Rings {
-    /// The sides, ring by ring and in order.
-    pub sides: Vec<Side>,
-    /// The start of each of those sides, in the face's plane.
+    /// The half-edges, ring by ring and in order.
+    pub half_edges: Vec<HalfEdge>,
+    /// The start of each of those half-edges, in the face's plane.
     pub points: Vec<[f64; 2]>,
     rings: Vec<Ring>,
-    /// For each vertex, which side of the face leaves it. Values from earlier faces stay behind.
+    /// For each vertex, which half-edge of the face leaves it. Values from earlier faces stay behind.
     leaving: Vec<u32>,
     is_taken: Vec<bool>,
     clipper: EarClipper,
@@ -35,29 +35,33 @@ impl Rings {
         Self { leaving: vec![0; vertices], ..Self::default() }
     }
 
-    /// Puts sides in order, and returns how many rings they make; none if they pass a vertex twice.
-    pub fn find(&mut self, sides: &[Side], flatten: impl Fn(&Side) -> [f64; 2]) -> Option<usize> {
-        (0..).zip(sides).for_each(|(at, side)| self.leaving[side.from as usize] = at);
-        self.sides.clear();
+    /// Puts half-edges in order, and returns how many rings they make; none if they pass a vertex twice.
+    pub fn find(
+        &mut self,
+        half_edges: &[HalfEdge],
+        flatten: impl Fn(&HalfEdge) -> [f64; 2],
+    ) -> Option<usize> {
+        (0..).zip(half_edges).for_each(|(at, half_edge)| self.leaving[half_edge.from as usize] = at);
+        self.half_edges.clear();
         self.rings.clear();
         self.is_taken.clear();
-        self.is_taken.resize(sides.len(), false);
-        for first in 0..sides.len() {
-            let (start, mut at) = (self.sides.len(), first);
+        self.is_taken.resize(half_edges.len(), false);
+        for first in 0..half_edges.len() {
+            let (start, mut at) = (self.half_edges.len(), first);
             while !std::mem::replace(&mut self.is_taken[at], true) {
-                self.sides.push(sides[at]);
-                let to = sides[at].to;
+                self.half_edges.push(half_edges[at]);
+                let to = half_edges[at].to;
                 at = self.leaving[to as usize] as usize;
-                sides.get(at).filter(|next| next.from == to)?;
+                half_edges.get(at).filter(|next| next.from == to)?;
             }
             if at != first {
                 return None;
-            } else if self.sides.len() > start {
-                self.rings.push(Ring { span: start..self.sides.len(), area: 0.0, outline: None });
+            } else if self.half_edges.len() > start {
+                self.rings.push(Ring { span: start..self.half_edges.len(), area: 0.0, outline: None });
             }
         }
         self.points.clear();
-        self.points.extend(self.sides.iter().map(flatten));
+        self.points.extend(self.half_edges.iter().map(flatten));
         Some(self.rings.len())
     }
 
@@ -65,8 +69,8 @@ impl Rings {
     pub fn fill(&mut self, triangles: &mut Vec<Triangle>) -> bool {
         let known = triangles.len();
         let is_filled = match self.rings.len() {
-            _ if self.sides.len() > MOST_SIDES => false,
-            1 => add(&mut self.clipper, &self.sides, &self.points, &[], triangles),
+            _ if self.half_edges.len() > MOST_HALF_EDGES => false,
+            1 => add(&mut self.clipper, &self.half_edges, &self.points, &[], triangles),
             _ => self.fill_several(triangles),
         };
         if !is_filled {
@@ -76,7 +80,7 @@ impl Rings {
     }
 
     fn fill_several(&mut self, triangles: &mut Vec<Triangle>) -> bool {
-        let Self { rings, points, sides, clipper, .. } = self;
+        let Self { rings, points, half_edges, clipper, .. } = self;
         for ring in &mut *rings {
             ring.area = pairs(&points[ring.span.clone()]).map(|(from, to)| from.perp_dot(to)).sum();
         }
@@ -92,29 +96,32 @@ impl Rings {
             }
         }
         rings.iter().enumerate().filter(|(_, ring)| ring.outline.is_none()).all(|(number, outline)| {
-            let (mut sides_in, mut points_in) =
-                (sides[outline.span.clone()].to_vec(), points[outline.span.clone()].to_vec());
+            let (mut half_edges_in, mut points_in) =
+                (half_edges[outline.span.clone()].to_vec(), points[outline.span.clone()].to_vec());
             let mut hole_starts = Vec::new();
             for hole in rings.iter().filter(|ring| ring.outline == Some(number)) {
-                hole_starts.push(sides_in.len() as u32);
-                sides_in.extend_from_slice(&sides[hole.span.clone()]);
+                hole_starts.push(half_edges_in.len() as u32);
+                half_edges_in.extend_from_slice(&half_edges[hole.span.clone()]);
                 points_in.extend_from_slice(&points[hole.span.clone()]);
             }
-            add(clipper, &sides_in, &points_in, &hole_starts, triangles)
+            add(clipper, &half_edges_in, &points_in, &hole_starts, triangles)
         })
     }
 }
 
 fn add(
     clipper: &mut EarClipper,
-    sides: &[Side],
+    half_edges: &[HalfEdge],
     points: &[[f64; 2]],
     hole_starts: &[u32],
     triangles: &mut Vec<Triangle>,
 ) -> bool {
     let Some(found) = clipper.clip(points, hole_starts) else { return false };
-    triangles
-        .extend(found.iter().map(|&[a, b, c]| [sides[a as usize], sides[b as usize], sides[c as usize]]));
+    triangles.extend(
+        found
+            .iter()
+            .map(|&[a, b, c]| [half_edges[a as usize], half_edges[b as usize], half_edges[c as usize]]),
+    );
     true
 }
 

@@ -1,14 +1,14 @@
-//! Finds the pairs of items that overlap, by sweeping along one measure that tells most of them apart.
+//! Sweep and prune: finds the pairs of items that overlap, along one measure that tells most of them apart.
 
 use cadconv_geometry::{Bounds, BoxTree};
 
-use crate::rounded_box::RoundedBox;
+use super::RoundedBox;
 
 /// A sweep that takes more steps than this for each item gives way to a tree of the boxes.
 const STEPS: usize = 200;
 
 /// Each two items that are `wanted`, among those whose boxes overlap and whose spans of the measure do too.
-pub(super) fn overlapping(
+pub(crate) fn overlapping_pairs(
     boxes: &[Bounds],
     spans: &[[f64; 2]],
     wanted: impl Fn(usize, usize) -> bool,
@@ -61,8 +61,10 @@ mod tests {
         let starts = || (0..2000).map(f64::from);
         let boxes: Vec<Bounds> = starts().map(|x| Bounds::of([[x, 0.0, 0.0], [x + 1.0, 1.0, 1.0]])).collect();
         for spans in [starts().map(|x| [x, x + 1.0]).collect(), vec![[0.0, 0.0]; 2000]] {
-            let mut pairs: Vec<_> =
-                overlapping(&boxes, &spans, |_, _| true).iter().map(|&[a, b]| [a.min(b), a.max(b)]).collect();
+            let mut pairs: Vec<_> = overlapping_pairs(&boxes, &spans, |_, _| true)
+                .iter()
+                .map(|&[a, b]| [a.min(b), a.max(b)])
+                .collect();
             pairs.sort_unstable();
             assert_eq!(pairs, Vec::from_iter((1..2000).map(|at| [at - 1, at])));
         }

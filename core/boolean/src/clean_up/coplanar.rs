@@ -1,10 +1,12 @@
-//! Puts faces that lie in one plane together.
+//! Merges coplanar faces, so that those that face opposite ways cancel where they overlap.
 
 use cadconv_geometry::Bounds;
 use glam::DVec3;
 
-use super::{Face, Nearness, Side, cancel, sweep};
+use super::{Face, Tolerances};
+use crate::broad_phase::overlapping_pairs;
 use crate::groups::Groups;
+use crate::half_edge::{HalfEdge, cancel};
 
 /// The widest angle between faces that count as parallel, in radians.
 const PARALLEL: f64 = 0.014;
@@ -14,29 +16,29 @@ const WEDGE: f64 = 3.0;
 
 /// One face for each run of facets that are flat together, as the halves of a quadrilateral or a cap's fan.
 pub(super) fn gather(
-    sides: &[Side],
+    half_edges: &[HalfEdge],
     facets: usize,
     corners: impl Fn(usize) -> [DVec3; 3],
     distance: f64,
 ) -> Vec<Face> {
-    let by_facet = Groups::new(facets, sides.iter().map(|&side| (side.facet, side)));
+    let by_facet = Groups::new(facets, half_edges.iter().map(|&half_edge| (half_edge.facet, half_edge)));
     let mut kept = (0..facets as u32).filter(|&facet| !by_facet.get(facet).is_empty()).map(|facet| {
         let corners @ [a, b, c] = corners(facet as usize);
         (facet, corners, (b - a).cross(c - a).normalize_or_zero())
     });
-    let (mut faces, mut next) = (Vec::with_capacity(sides.len() / 4), kept.next());
+    let (mut faces, mut next) = (Vec::with_capacity(half_edges.len() / 4), kept.next());
     while let Some((first, [origin, ..], normal)) = next {
-        let (mut face, mut last) = (Face { normal, origin, sides: Vec::new() }, first);
+        let (mut face, mut last) = (Face { normal, origin, half_edges: Vec::new() }, first);
         next = kept.find(|&(facet, [a, b, c], normal)| {
             let continues = face.normal.dot(normal) > 1.0 - 1e-12
                 && [a, b, c].iter().all(|&corner| face.gap(corner) <= distance / 16.0);
             last = if continues { facet } else { last };
             !continues
         });
-        face.sides = by_facet.get_all(first..last + 1).to_vec();
-        // One facet can have sides both ways along an edge too, where an operand overlaps itself.
-        if face.sides.len() != 3 {
-            cancel(&mut face.sides);
+        face.half_edges = by_facet.get_all(first..last + 1).to_vec();
+        // One facet can have half-edges both ways along an edge too, where an operand overlaps itself.
+        if face.half_edges.len() != 3 {
+            cancel(&mut face.half_edges);
         }
         faces.push(face);
     }
@@ -45,24 +47,26 @@ pub(super) fn gather(
 
 /// Adds to each face, the largest first, the neighbours that lie in its plane.
 ///
-/// The boxes that find neighbours are taken around `turned`, which are the positions in any other axes.
-pub(super) fn merge(faces: &mut Vec<Face>, positions: &[DVec3], turned: &[DVec3], near: Nearness) {
-    let distance = near.distance;
-    faces.retain(|face| !face.sides.is_empty());
+/// Coplanar faces are equally far from any fixed point, so a sweep over that distance finds them among the rest.
+/// The boxes that find neighbours are taken around `rotated`, which are the positions in any other axes.
+pub(super) fn merge(faces: &mut Vec<Face>, positions: &[DVec3], rotated: &[DVec3], tolerances: Tolerances) {
+    let distance = tolerances.distance;
+    faces.retain(|face| !face.half_edges.is_empty());
     let whole = Bounds::of(positions.iter().map(DVec3::to_array));
     // Few planes are equally far from a point that has no part in any symmetry.
     let landmark = DVec3::from(whole.min) + DVec3::from(whole.size()) * DVec3::new(0.137, 0.291, 0.773);
     let reach = whole.diagonal();
     let measure = |face: &Face| {
-        let (bounds, width) = face.extent(positions, turned);
+        let (bounds, width) = face.extent(positions, rotated);
         // The wider a face is, the less it can be tilted and still lie in another's plane.
         let (gap, doubt) =
             (face.gap(landmark), WEDGE * distance + PARALLEL.min(WEDGE * distance / width) * reach);
         (bounds.grown(distance / 2.0), [gap - doubt, gap + doubt])
     };
     let (boxes, gaps): (Vec<Bounds>, Vec<[f64; 2]>) = faces.iter().map(measure).unzip();
-    let links = sweep::overlapping(&boxes, &gaps, |a, b| {
-        let reaches = |a: &Face, b: &Face| a.gap(positions[b.sides[0].from as usize]) <= WEDGE * distance;
+    let links = overlapping_pairs(&boxes, &gaps, |a, b| {
+        let reaches =
+            |a: &Face, b: &Face| a.gap(positions[b.half_edges[0].from as usize]) <= WEDGE * distance;
         let (first, second) = (&faces[a], &faces[b]);
         first.normal.dot(second.normal).abs() > 1.0 - PARALLEL * PARALLEL / 2.0
             && (reaches(first, second) || reaches(second, first))
@@ -87,18 +91,19 @@ pub(super) fn merge(faces: &mut Vec<Face>, positions: &[DVec3], turned: &[DVec3]
         while let Some(member) = pending.pop() {
             for &other in neighbours.get(member) {
                 let (plane, face) = (&faces[leader as usize], &faces[other as usize]);
-                if !is_taken[other as usize] && face.lies_in(plane, facings[leader as usize], positions, near)
+                if !is_taken[other as usize]
+                    && face.lies_in(plane, facings[leader as usize], positions, tolerances)
                 {
                     is_taken[other as usize] = true;
-                    let sides = std::mem::take(&mut faces[other as usize].sides);
-                    faces[leader as usize].sides.extend(sides);
+                    let half_edges = std::mem::take(&mut faces[other as usize].half_edges);
+                    faces[leader as usize].half_edges.extend(half_edges);
                     pending.push(other);
                 }
             }
         }
-        cancel(&mut faces[leader as usize].sides);
+        cancel(&mut faces[leader as usize].half_edges);
     }
-    faces.retain(|face| !face.sides.is_empty());
+    faces.retain(|face| !face.half_edges.is_empty());
 }
 
 impl Face {
@@ -106,42 +111,42 @@ impl Face {
     ///
     /// Two faces that look opposite ways bound a film or a crack, which goes if it is thin on average, even where
     /// one of them leans. Two that look the same way may be steps of a curve, and must not bend too much.
-    fn lies_in(&self, plane: &Self, facing: DVec3, positions: &[DVec3], near: Nearness) -> bool {
+    fn lies_in(&self, plane: &Self, facing: DVec3, positions: &[DVec3], tolerances: Tolerances) -> bool {
         let height = |vertex: u32| plane.normal.dot(positions[vertex as usize] - plane.origin);
-        let heights = self.sides.iter().map(|side| height(side.from));
+        let heights = self.half_edges.iter().map(|half_edge| height(half_edge.from));
         let (low, high) = heights.fold((f64::MAX, f64::MIN), |all, one| (all.0.min(one), all.1.max(one)));
         let furthest = high.max(-low);
-        if furthest > WEDGE * near.distance {
+        if furthest > WEDGE * tolerances.distance {
             return false;
         } else if self.facing(positions).dot(facing) >= 0.0 {
-            return furthest <= near.distance && high - low <= 2.0 * near.flatness;
+            return furthest <= tolerances.distance && high - low <= 2.0 * tolerances.flatness;
         }
-        let (hub, mut area, mut volume) = (self.sides[0].from, 0.0, 0.0);
-        for side in &self.sides {
+        let (hub, mut area, mut volume) = (self.half_edges[0].from, 0.0, 0.0);
+        for half_edge in &self.half_edges {
             let [from, to] =
-                [side.from, side.to].map(|end| positions[end as usize] - positions[hub as usize]);
+                [half_edge.from, half_edge.to].map(|end| positions[end as usize] - positions[hub as usize]);
             let share = from.cross(to).dot(plane.normal);
             area += share;
-            volume += share * (height(hub) + height(side.from) + height(side.to)) / 3.0;
+            volume += share * (height(hub) + height(half_edge.from) + height(half_edge.to)) / 3.0;
         }
-        furthest <= near.distance || volume.abs() <= area.abs() * near.distance
+        furthest <= tolerances.distance || volume.abs() <= area.abs() * tolerances.distance
     }
 
     /// Twice its area, along the outward normal.
     fn facing(&self, positions: &[DVec3]) -> DVec3 {
-        let spoke = |vertex: u32| positions[vertex as usize] - positions[self.sides[0].from as usize];
-        self.sides.iter().map(|side| spoke(side.from).cross(spoke(side.to))).sum()
+        let spoke = |vertex: u32| positions[vertex as usize] - positions[self.half_edges[0].from as usize];
+        self.half_edges.iter().map(|half_edge| spoke(half_edge.from).cross(spoke(half_edge.to))).sum()
     }
 
-    /// A box around it when turned, and a width that it has in every direction within its plane.
+    /// A box around it when rotated, and a width that it has in every direction within its plane.
     #[inline]
-    fn extent(&self, positions: &[DVec3], turned: &[DVec3]) -> (Bounds, f64) {
-        let first = positions[self.sides[0].from as usize];
+    fn extent(&self, positions: &[DVec3], rotated: &[DVec3]) -> (Bounds, f64) {
+        let first = positions[self.half_edges[0].from as usize];
         let (mut min, mut max, mut area) = (DVec3::INFINITY, DVec3::NEG_INFINITY, DVec3::ZERO);
-        for side in &self.sides {
-            let from = side.from as usize;
-            (min, max) = (min.min(turned[from]), max.max(turned[from]));
-            area += (positions[from] - first).cross(positions[side.to as usize] - first);
+        for half_edge in &self.half_edges {
+            let from = half_edge.from as usize;
+            (min, max) = (min.min(rotated[from]), max.max(rotated[from]));
+            area += (positions[from] - first).cross(positions[half_edge.to as usize] - first);
         }
         (Bounds { min: min.into(), max: max.into() }, area.dot(self.normal).abs() / (2.0 * min.distance(max)))
     }

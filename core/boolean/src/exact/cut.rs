@@ -1,11 +1,13 @@
-//! Points that are known only as the place where a plane cuts a line, so that questions about them stay exact.
+//! Implicit points: each is kept as the line and the plane that meet there, and not as rounded coordinates, so
+//! that predicates on it stay exact. The line's ends may be such points themselves, as where three planes meet.
 
 use std::cmp::Ordering;
 
-use dashu_ratio::Relaxed as Exact;
+use dashu_ratio::Relaxed as Rational;
 
-use super::fine::Fine;
-use super::predicates::{Blot, Estimate, Number, Place, Plane, ROUNDING, Spot, settle};
+use super::double_double::DoubleDouble;
+use super::filter::{Estimate, Number, ROUNDING, exact_sign};
+use super::predicates::{ErrorBox, ExactPoint, PerturbedVertex, Plane};
 
 /// A fraction with a larger error than this would leave too many later answers open.
 const COARSE: f64 = 1e-7;
@@ -19,7 +21,7 @@ pub(crate) struct Cut<'a, P> {
     pub fraction: Estimate,
 }
 
-impl<'a, P: Place> Cut<'a, P> {
+impl<'a, P: ExactPoint> Cut<'a, P> {
     #[inline]
     pub fn new(ends: [P; 2], plane: &'a Plane) -> Self {
         let (from, to) = (ends[0].height(plane), ends[1].height(plane));
@@ -39,8 +41,10 @@ impl<'a, P: Place> Cut<'a, P> {
     #[cold]
     fn refined(&self) -> Estimate {
         match Estimate::of(self.fraction_in()) {
-            fine if fine.error <= 1e3 * ROUNDING => Estimate { error: fine.error + ROUNDING, ..fine },
-            _ => Estimate { value: self.fraction_in::<Exact>().to_f64_fast(), error: ROUNDING },
+            precise if precise.error <= 1e3 * ROUNDING => {
+                Estimate { error: precise.error + ROUNDING, ..precise }
+            }
+            _ => Estimate { value: self.fraction_in::<Rational>().to_f64_fast(), error: ROUNDING },
         }
     }
 
@@ -52,8 +56,8 @@ impl<'a, P: Place> Cut<'a, P> {
 
     #[cold]
     fn exact_order(&self, other: &Self) -> Ordering {
-        settle(self.fraction_in::<Fine>() - other.fraction_in(), || {
-            self.fraction_in::<Exact>() - other.fraction_in::<Exact>()
+        exact_sign(self.fraction_in::<DoubleDouble>() - other.fraction_in(), || {
+            self.fraction_in::<Rational>() - other.fraction_in::<Rational>()
         })
     }
 
@@ -63,19 +67,20 @@ impl<'a, P: Place> Cut<'a, P> {
     }
 }
 
-impl Cut<'_, Spot> {
-    /// Where it is, roughly.
+impl Cut<'_, PerturbedVertex> {
+    /// A small box that surely holds it.
     #[inline]
-    pub fn blot(&self) -> Blot {
+    pub fn error_box(&self) -> ErrorBox {
         let [from, to] = self.ends;
         let step = to.position - from.position;
-        let center = from.position + step * self.fraction.value + from.nudge;
-        let blur = step.abs() * self.fraction.error + (center.abs() + from.nudge.abs()) * f64::EPSILON;
-        Blot { center, blur: 1.5 * blur.max_element() }
+        let center = from.position + step * self.fraction.value + from.perturbation;
+        let radius =
+            step.abs() * self.fraction.error + (center.abs() + from.perturbation.abs()) * f64::EPSILON;
+        ErrorBox { center, radius: 1.5 * radius.max_element() }
     }
 }
 
-impl<P: Place> Place for Cut<'_, P> {
+impl<P: ExactPoint> ExactPoint for Cut<'_, P> {
     #[inline(always)]
     fn height(&self, plane: &Plane) -> Estimate {
         let (from, to) = (self.ends[0].height(plane), self.ends[1].height(plane));

@@ -1,6 +1,10 @@
 //! A boolean expression over numbered operands, kept flat so that no depth needs recursion.
 
-use cadconv_geometry::Bounds;
+mod classify;
+mod prune;
+
+pub(crate) use self::classify::Classifier;
+pub use self::prune::Pruned;
 
 /// An operation on two solids.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,9 +39,24 @@ pub(crate) enum Node {
 /// A node of a [`Formula`], or the empty set.
 pub type Term = Option<usize>;
 
-/// The nodes are in postfix order. Some may be left over, with no path from the root.
+/// A boolean expression over numbered operands. The default is the empty set.
+///
+/// Write a small one with `|`, `&`, `-` and `^`. A large one is better built term by term, which copies nothing:
+///
+/// ```
+/// use cadconv_boolean::{Formula, Operator};
+///
+/// let small = Formula::of(0) - (Formula::of(1) | Formula::of(2));
+/// assert_eq!(small.cutters(3), [false, true, true]);
+///
+/// let mut large = Formula::default();
+/// let (plate, holes) = (large.operand(0), large.union(1..=1000));
+/// large.root = large.join(Operator::Subtract, plate, holes);
+/// assert_eq!(large.operands().count(), 1001);
+/// ```
 #[derive(Clone, Debug, Default)]
 pub struct Formula {
+    /// Each comes after its children. Once pruned, they are in postfix order, though some may be unused.
     pub(crate) nodes: Vec<Node>,
     /// The node that is the whole formula.
     pub root: Term,
@@ -113,7 +132,7 @@ impl Formula {
     fn operands_below(&self, count: usize, wanted: impl Fn(Operator, usize) -> bool) -> Vec<bool> {
         let mut nodes = vec![false; self.nodes.len()];
         for (at, operator, children) in self.joins_downward() {
-            (0..2).for_each(|side| nodes[children[side]] = nodes[at] || wanted(operator, side));
+            (0..2).for_each(|side| nodes[children[side]] |= nodes[at] || wanted(operator, side));
         }
         let mut found = vec![false; count];
         self.operands().for_each(|(at, operand)| found[operand] |= nodes[at]);
@@ -139,38 +158,45 @@ impl Formula {
         other.root.and_then(|root| terms[root])
     }
 
-    /// Drops what cannot change the result, given a box around each operand.
-    pub fn prune(&self, boxes: &[Bounds]) -> Pruned {
-        let mut bounds: Vec<Bounds> = Vec::with_capacity(self.nodes.len());
-        for &node in &self.nodes {
-            bounds.push(match node {
-                Node::Operand(operand) => boxes[operand],
-                Node::Join(Operator::Subtract, left, _) => bounds[left],
-                Node::Join(Operator::Intersect, left, right) => bounds[left].intersection(bounds[right]),
-                Node::Join(_, left, right) => bounds[left].union(bounds[right]),
-            });
+    /// The same formula as a tree in postfix order: a term that is used twice is written out twice, and one that
+    /// is not used is left out.
+    fn to_postfix(&self) -> Self {
+        let mut new = Self { nodes: Vec::with_capacity(self.nodes.len()), root: None };
+        // Each node with whether its children are done, and the new terms that wait for their operation.
+        let (mut pending, mut terms) = (Vec::from_iter(self.root.map(|root| (root, false))), Vec::new());
+        while let Some((at, is_ready)) = pending.pop() {
+            match self.nodes[at] {
+                Node::Operand(operand) => terms.push(new.operand(operand)),
+                Node::Join(operator, ..) if is_ready => {
+                    let (right, left) = (terms.pop().flatten(), terms.pop().flatten());
+                    terms.push(new.join(operator, left, right));
+                }
+                Node::Join(_, left, right) => pending.extend([(at, true), (right, false), (left, false)]),
+            }
         }
-        let whole = self.root.map_or(Bounds::EMPTY, |root| bounds[root]);
-        let mut scopes = vec![Bounds::EMPTY; self.nodes.len()];
-        self.root.inspect(|&root| scopes[root] = whole);
-        for (at, _, children) in self.joins_downward() {
-            children.into_iter().for_each(|child| scopes[child] = scopes[at].intersection(bounds[child]));
-        }
-        let mut by_operand = vec![Bounds::EMPTY; boxes.len()];
-        let formula = self.substitute(|formula, at, operand| {
-            by_operand[operand] = by_operand[operand].union(scopes[at]);
-            if scopes[at].is_empty() { None } else { formula.operand(operand) }
-        });
-        Pruned { formula, bounds: whole, scopes: by_operand }
+        new.root = terms.pop().flatten();
+        new
+    }
+
+    /// This formula and another, joined by an operator.
+    pub(crate) fn joined(mut self, operator: Operator, right: &Self) -> Self {
+        let right = self.append(right, |formula, _, operand| formula.operand(operand));
+        self.root = self.join(operator, self.root, right);
+        self
     }
 }
 
-/// A formula without the operands that do not matter.
-pub struct Pruned {
-    /// Over the same operands.
-    pub formula: Formula,
-    /// A box around the result.
-    pub bounds: Bounds,
-    /// For each operand, a box outside which it changes nothing. Empty for those dropped.
-    pub scopes: Vec<Bounds>,
+/// Gives formulas the operators that Rust's sets have.
+macro_rules! set_operators {
+    ($($name:ident $method:ident $operator:ident),*) => {$(
+        impl std::ops::$name for Formula {
+            type Output = Self;
+
+            fn $method(self, right: Self) -> Self {
+                self.joined(Operator::$operator, &right)
+            }
+        }
+    )*};
 }
+
+set_operators!(BitOr bitor Union, BitAnd bitand Intersect, Sub sub Subtract, BitXor bitxor ExclusiveOr);

@@ -1,4 +1,4 @@
-//! Numbers of twice the usual precision that know their own error.
+//! Double-double numbers (Dekker), each with a running bound on its error.
 //!
 //! They answer nearly all that floating point leaves open, a hundred times faster than rationals do.
 
@@ -9,13 +9,13 @@ const ROUNDING: f64 = 8.0 * f64::EPSILON * f64::EPSILON;
 
 /// A number that is within `error` of the sum of `high` and `low`, which is too small to change `high`.
 #[derive(Clone, Copy)]
-pub(crate) struct Fine {
+pub(crate) struct DoubleDouble {
     high: f64,
     low: f64,
     error: f64,
 }
 
-impl Fine {
+impl DoubleDouble {
     /// A sum, and what its rounding lost (Knuth's two-sum).
     #[inline]
     fn sum(a: f64, b: f64, error: f64) -> Self {
@@ -30,14 +30,14 @@ impl Fine {
     }
 }
 
-impl From<f64> for Fine {
+impl From<f64> for DoubleDouble {
     #[inline]
     fn from(high: f64) -> Self {
         Self { high, low: 0.0, error: 0.0 }
     }
 }
 
-impl Add for Fine {
+impl Add for DoubleDouble {
     type Output = Self;
 
     #[inline]
@@ -48,7 +48,7 @@ impl Add for Fine {
     }
 }
 
-impl Sub for Fine {
+impl Sub for DoubleDouble {
     type Output = Self;
 
     #[inline]
@@ -57,7 +57,7 @@ impl Sub for Fine {
     }
 }
 
-impl Mul for Fine {
+impl Mul for DoubleDouble {
     type Output = Self;
 
     #[inline]
@@ -70,7 +70,7 @@ impl Mul for Fine {
     }
 }
 
-impl Div for Fine {
+impl Div for DoubleDouble {
     type Output = Self;
 
     fn div(self, other: Self) -> Self {
@@ -96,7 +96,7 @@ mod tests {
             let [a, b, c] = [1.0, 2.0, 3.0].map(|rate| (rate * f64::from(step)).sin() * 1e3);
             // The products cancel to their last digits.
             let d = a * b / c;
-            let [fa, fb, fc, fd] = [a, b, c, d].map(Fine::from);
+            let [fa, fb, fc, fd] = [a, b, c, d].map(DoubleDouble::from);
             let found = (fa * fb - fc * fd) / (fa + fc) * fb;
             let wanted = (exact(a) * exact(b) - exact(c) * exact(d)) / (exact(a) + exact(c)) * exact(b);
             let miss = (exact(found.high) + exact(found.low) - wanted).to_f64().value().abs();

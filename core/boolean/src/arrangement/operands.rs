@@ -1,4 +1,7 @@
-//! The operands' triangles, numbered together and arranged for searching.
+//! The operands' triangles, perturbed, numbered together and arranged for searching.
+//!
+//! Each operand is moved as a whole by its own tiny, fixed, pseudo-random offset. Its faces stay flat and its
+//! edges straight, but it no longer shares a plane, a line or a point with any other.
 
 use std::cell::{Cell, OnceCell};
 use std::cmp::Ordering;
@@ -8,11 +11,11 @@ use cadconv_core::Mesh;
 use cadconv_geometry::{Bounds, BoxTree};
 use glam::DVec3;
 
-use super::predicates::{Plane, Spot};
-use super::scramble;
-use super::sieve::{Scratch, Sieve, Triangle};
+use crate::broad_phase::{Bvh, Scratch, Triangle};
+use crate::exact::{PerturbedVertex, Plane};
+use crate::split_mix::split_mix;
 
-/// An operand with more facets than this is put through another's sieve once or twice before it gets its own.
+/// An operand with more facets than this is put through another's BVH once or twice before it gets its own.
 const HUGE: usize = 50_000;
 
 /// A triangle of an operand.
@@ -24,7 +27,7 @@ pub(crate) struct Facet {
     pub plane: Plane,
 }
 
-/// Some facets in a row, and a box around them that allows for the nudges.
+/// Some facets in a row, and a box around them that allows for the perturbations.
 #[derive(Default)]
 struct Run {
     facets: Range<usize>,
@@ -32,13 +35,13 @@ struct Run {
 }
 
 struct Operand {
-    nudge: DVec3,
+    perturbation: DVec3,
     scope: Bounds,
     first_vertex: u32,
     live: Run,
     others: Run,
     /// Of both runs, made when first needed.
-    sieve: OnceCell<Sieve>,
+    bvh: OnceCell<Bvh>,
     /// How many smaller operands it has met.
     meetings: Cell<u32>,
 }
@@ -60,15 +63,15 @@ pub(crate) struct Operands {
     /// others that edges of live ones may cross.
     pub facets: Vec<Facet>,
     pub live_count: usize,
-    /// How far apart the nudges can move two points, at most.
+    /// How far apart the perturbations can move two points, at most.
     pub margin: f64,
     operands: Vec<Operand>,
     tree: BoxTree,
 }
 
 impl Operands {
-    /// Takes each operand's mesh, box and scope. The boxes must allow for a nudge of up to `nudge` along each axis.
-    pub fn new(meshes: &[&Mesh], boxes: &[Bounds], scopes: &[Bounds], nudge: f64) -> Self {
+    /// Takes each operand's mesh, box and scope. The boxes must allow for `perturbation` along each axis.
+    pub fn new(meshes: &[&Mesh], boxes: &[Bounds], scopes: &[Bounds], perturbation: f64) -> Self {
         let used = || (0..meshes.len()).filter(|&operand| !scopes[operand].is_empty());
         let used_box =
             |operand: usize| if scopes[operand].is_empty() { Bounds::EMPTY } else { boxes[operand] };
@@ -76,15 +79,17 @@ impl Operands {
             positions: Vec::with_capacity(used().map(|operand| meshes[operand].positions.len()).sum()),
             facets: Vec::with_capacity(used().map(|operand| meshes[operand].triangles().len()).sum()),
             live_count: 0,
-            margin: 4.0 * nudge,
+            margin: 4.0 * perturbation,
             operands: Vec::with_capacity(meshes.len()),
             tree: BoxTree::new((0..meshes.len()).map(used_box)),
         };
         for (number, (mesh, &scope)) in (0u64..).zip(meshes.iter().zip(scopes)) {
-            let (live, others, sieve, meetings) = Default::default();
-            let scatter = |axis: u64| scramble(3 * number + axis) as i64 as f64 / i64::MAX as f64 * nudge;
-            let (nudge, first_vertex) = (DVec3::from([1, 2, 3].map(scatter)), all.positions.len() as u32);
-            all.operands.push(Operand { nudge, scope, first_vertex, live, others, sieve, meetings });
+            let (live, others, bvh, meetings) = Default::default();
+            let scatter =
+                |axis: u64| split_mix(3 * number + axis) as i64 as f64 / i64::MAX as f64 * perturbation;
+            let (perturbation, first_vertex) =
+                (DVec3::from([1, 2, 3].map(scatter)), all.positions.len() as u32);
+            all.operands.push(Operand { perturbation, scope, first_vertex, live, others, bvh, meetings });
             if !scope.is_empty() {
                 all.positions.extend(mesh.positions.iter().copied().map(DVec3::from));
             }
@@ -111,7 +116,7 @@ impl Operands {
 
     /// Adds the triangles of an operand that are `wanted`, by their corners and box.
     fn gather(&mut self, operand: usize, mesh: &Mesh, wanted: impl Fn(&[DVec3; 3], Bounds) -> bool) -> Run {
-        let Operand { nudge, first_vertex, .. } = self.operands[operand];
+        let Operand { perturbation, first_vertex, .. } = self.operands[operand];
         let (first, mut all) = (self.facets.len(), Bounds::EMPTY);
         for (triangle, &[a, b, c]) in (0..).zip(mesh.triangles()) {
             let position = |vertex: u32| DVec3::from(mesh.positions[vertex as usize]);
@@ -119,7 +124,7 @@ impl Operands {
             let bounds = box_of(&corners).grown(self.margin);
             if wanted(&corners, bounds) {
                 let vertices = [first_vertex + a, first_vertex + b, first_vertex + c];
-                let plane = Plane::of_triangle(corners, nudge);
+                let plane = Plane::of_triangle(corners, perturbation);
                 self.facets.push(Facet { operand: operand as u32, triangle, vertices, plane });
                 all = all.union(bounds);
             }
@@ -127,15 +132,23 @@ impl Operands {
         Run { facets: first..self.facets.len(), bounds: all }
     }
 
-    /// Frees all else, for the mending to use.
+    /// How many operands there are, unused ones included.
+    pub fn count(&self) -> usize {
+        self.operands.len()
+    }
+
+    /// Frees all else, for the clean-up to use.
     pub fn into_live_facets(mut self) -> Vec<Facet> {
         self.facets.truncate(self.live_count);
         self.facets
     }
 
     #[inline]
-    pub fn spot(&self, operand: u32, vertex: u32) -> Spot {
-        Spot { position: self.positions[vertex as usize], nudge: self.operands[operand as usize].nudge }
+    pub fn vertex(&self, operand: u32, vertex: u32) -> PerturbedVertex {
+        PerturbedVertex {
+            position: self.positions[vertex as usize],
+            perturbation: self.operands[operand as usize].perturbation,
+        }
     }
 
     /// Whether two operands matter at some same place. If not, each is taken to be absent for the other.
@@ -170,16 +183,11 @@ impl Operands {
         };
         let mut probes = near(&few.live, many.bounds()).chain(near(&few.others, many.live.bounds)).peekable();
         if probes.peek().is_some() {
-            self.sieve(many).search(
-                probes.map(|facet| self.triangle(facet)),
-                self.margin,
-                scratch,
-                |a, b| {
-                    if (a.min(b) as usize) < self.live_count {
-                        found([a.min(b), a.max(b)]);
-                    }
-                },
-            );
+            self.bvh(many).search(probes.map(|facet| self.triangle(facet)), self.margin, scratch, |a, b| {
+                if (a.min(b) as usize) < self.live_count {
+                    found([a.min(b), a.max(b)]);
+                }
+            });
         }
     }
 
@@ -191,24 +199,24 @@ impl Operands {
         scratch: &mut Scratch,
         mut found: impl FnMut(u32, i32),
     ) {
-        let start = self.spot(operand, vertex);
+        let start = self.vertex(operand, vertex);
         self.tree.overlapping(Bounds::of([start.position.to_array()]), |number| {
             let other = &self.operands[number];
             if number == operand as usize || other.count() == 0 || !self.are_related(operand, number as u32) {
                 return;
             }
             let beyond = other.bounds().max[0].max(start.position.x) + other.bounds().size()[0];
-            let end = Spot { position: start.position.with_x(beyond), ..start };
+            let end = PerturbedVertex { position: start.position.with_x(beyond), ..start };
             let ray = Triangle {
                 number: 0,
                 corners: [start.position, end.position, end.position],
                 direction: DVec3::Y,
             };
             let mut winding = 0;
-            self.sieve(other).search([ray].into_iter(), self.margin, scratch, |_, facet| {
+            self.bvh(other).search([ray].into_iter(), self.margin, scratch, |_, facet| {
                 let plane = &self.facets[facet as usize].plane;
                 let side = plane.side(&start);
-                if side != plane.side(&end) && plane.is_pierced_by([start, end]) {
+                if side != plane.side(&end) && plane.is_hit_by([start, end]) {
                     winding += if side == Ordering::Less { 1 } else { -1 };
                 }
             });
@@ -216,13 +224,13 @@ impl Operands {
         });
     }
 
-    fn sieve<'a>(&self, operand: &'a Operand) -> &'a Sieve {
-        operand.sieve.get_or_init(|| {
+    fn bvh<'a>(&self, operand: &'a Operand) -> &'a Bvh {
+        operand.bvh.get_or_init(|| {
             let (live, others, bounds) = (&operand.live.facets, &operand.others.facets, operand.bounds());
             let triangle = |at: usize| {
                 self.triangle(if at < live.len() { live.start + at } else { others.start + at - live.len() })
             };
-            Sieve::new(
+            Bvh::new(
                 operand.count(),
                 triangle,
                 bounds.center().into(),

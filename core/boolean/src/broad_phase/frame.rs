@@ -1,18 +1,17 @@
-//! The coordinates that a sieve works in.
+//! The coordinates that a BVH works in.
 
 use glam::{DMat3, DVec3, Vec3};
 
-use super::Triangle;
-use crate::skew::best_turn;
+use super::{Triangle, best_rotation};
 
 /// A probe that reaches further than this passes every test. Cutting it short keeps products finite.
 const FARTHEST: f64 = 1e12;
 
-/// Takes the triangles of a sieve into the unit ball, where single precision does best.
+/// Takes the triangles of a BVH into the unit ball, where single precision does best.
 pub(super) struct Frame {
     center: DVec3,
     scale: f64,
-    turn: Option<DMat3>,
+    rotation: Option<DMat3>,
 }
 
 /// A triangle in a frame.
@@ -25,7 +24,7 @@ pub(super) struct Placed {
 impl Frame {
     /// For `count` triangles that lie within `radius` of `center`.
     pub fn new(count: usize, triangle: impl Fn(usize) -> Triangle, center: DVec3, radius: f64) -> Self {
-        Self { center, scale: radius.recip(), turn: best_turn(count, |at| triangle(at).corners) }
+        Self { center, scale: radius.recip(), rotation: best_rotation(count, |at| triangle(at).corners) }
     }
 
     #[inline(always)]
@@ -35,9 +34,9 @@ impl Frame {
 
     #[inline(always)]
     pub fn place(&self, &Triangle { number, corners: [a, b, c], direction }: &Triangle) -> Placed {
-        let turned = |vector: DVec3| self.turn.map_or(vector, |turn| turn * vector);
+        let rotated = |vector: DVec3| self.rotation.map_or(vector, |rotation| rotation * vector);
         let limit = DVec3::splat(FARTHEST);
-        let place = |point: DVec3| turned((point - self.center) * self.scale).clamp(-limit, limit).as_vec3();
-        Placed { number, corners: [place(a), place(b), place(c)], normal: turned(direction).as_vec3() }
+        let place = |point: DVec3| rotated((point - self.center) * self.scale).clamp(-limit, limit).as_vec3();
+        Placed { number, corners: [place(a), place(b), place(c)], normal: rotated(direction).as_vec3() }
     }
 }

@@ -9,9 +9,8 @@ use std::ops::Range;
 use cadconv_core::NO_INDEX;
 use rustc_hash::FxHashMap;
 
-use super::scramble;
-use super::truth::Truth;
-use crate::formula::Formula;
+use crate::formula::{Classifier, Formula};
+use crate::split_mix::split_mix;
 
 /// Each operand that overlaps itself around a cell doubles the work. With more than this many the formula is
 /// taken as it stands, and if the result is then not closed, that is an error.
@@ -32,12 +31,14 @@ struct Record {
 
 /// The cells met so far.
 pub(crate) struct Cells<'a> {
-    truth: Truth<'a>,
+    classifier: Classifier<'a>,
     keys: Vec<u128>,
     cells: Vec<Record>,
     /// For cell after cell, the operands that wind around it, ascending, and how often.
     windings: Vec<(u32, i32)>,
     numbers: FxHashMap<u128, Cell>,
+    /// Whether some cell had more than [`IRREGULAR`] operands that overlap themselves.
+    pub is_approximate: bool,
 }
 
 impl<'a> Cells<'a> {
@@ -46,14 +47,15 @@ impl<'a> Cells<'a> {
 
     pub fn new(formula: &'a Formula, operands: usize) -> Self {
         let key = |operand: u64| {
-            u128::from(scramble(2 * operand + 1)) << 64 | u128::from(scramble(2 * operand + 2))
+            u128::from(split_mix(2 * operand + 1)) << 64 | u128::from(split_mix(2 * operand + 2))
         };
         Self {
-            truth: Truth::new(formula, operands),
+            classifier: Classifier::new(formula, operands),
             keys: (0..operands as u64).map(key).collect(),
             cells: vec![Record { key: 0, windings: 0..0, value: Some(0), weighed: (NO_INDEX, 0) }],
             windings: Vec::new(),
             numbers: FxHashMap::from_iter([(0, Self::OUTSIDE)]),
+            is_approximate: false,
         }
     }
 
@@ -114,7 +116,7 @@ impl<'a> Cells<'a> {
     }
 
     /// How much that weight grows on going into a second operand.
-    pub fn seam_weight(&mut self, cell: Cell, [first, second]: [u32; 2]) -> i32 {
+    pub fn segment_weight(&mut self, cell: Cell, [first, second]: [u32; 2]) -> i32 {
         let inside = self.step(cell, second, 1);
         self.surface_weight(inside, first).wrapping_sub(self.surface_weight(cell, first))
     }
@@ -132,7 +134,10 @@ impl<'a> Cells<'a> {
                 let outside = self.step(cell, operand, -winding);
                 self.value(outside).wrapping_add(self.surface_weight(outside, operand).wrapping_mul(winding))
             }
-            _ => i32::from(self.truth.holds(windings.iter().map(|entry| entry.0))),
+            first_irregular => {
+                self.is_approximate |= first_irregular.is_some();
+                i32::from(self.classifier.contains(windings.iter().map(|entry| entry.0)))
+            }
         };
         self.cells[cell as usize].value = Some(value);
         value

@@ -1,19 +1,16 @@
-//! Finds the few triangles of an operand that another triangle may touch.
+//! A bounding volume hierarchy (BVH), which finds the few triangles of an operand that another triangle may touch.
 //!
-//! A tree of boxes, four to a node, is searched in single precision, so that one instruction tests all four.
-//! A probe passes a box only if its plane runs through it, and a triangle only if each straddles the other's
-//! plane. Every test allows for its rounding, so nothing that touches is missed.
-
-mod frame;
-mod lanes;
+//! The tree has four boxes to a node, and is searched in single precision, so that one instruction tests all four.
+//! The triangle looked for, the *probe*, passes a box only if its plane runs through it, and a triangle only if
+//! each straddles the other's plane. Every test allows for its rounding, so nothing that touches is missed.
 
 use glam::{DVec3, Vec3, Vec4};
 
-use self::frame::{Frame, Placed};
-use self::lanes::{Boxes, Triangles, Vectors, dot};
+use super::frame::{Frame, Placed};
+use super::lanes::{Boxes, Triangles, Vectors, dot};
 
 /// Bounds the rounding of any test, as a fraction of the coordinates in it.
-const BLUR: f32 = 2e-6;
+const ROUNDING: f32 = 2e-6;
 
 /// So many probes go down the tree together, a level at a time, which leaves no branch to mispredict.
 const BATCH: usize = 32;
@@ -32,7 +29,7 @@ const CHILDREN: [([u32; 4], usize); 16] = {
 
 /// A triangle to look for, or among.
 #[derive(Clone, Copy)]
-pub(super) struct Triangle {
+pub(crate) struct Triangle {
     pub number: u32,
     pub corners: [DVec3; 3],
     /// Its unit normal, or zero.
@@ -43,19 +40,19 @@ struct Probe {
     number: u32,
     triangle: Triangles,
     bounds: Boxes,
-    blur: Vec4,
+    tolerance: Vec4,
 }
 
 /// Room for searches to work in.
 #[derive(Default)]
-pub(super) struct Scratch {
+pub(crate) struct Scratch {
     probes: Vec<Probe>,
     /// Each a probe, and a node that it has reached.
     visits: [Vec<[u32; 2]>; 2],
 }
 
 /// Triangles, arranged for searching.
-pub(super) struct Sieve {
+pub(crate) struct Bvh {
     frame: Frame,
     numbers: Vec<u32>,
     leaves: Vec<Triangles>,
@@ -63,7 +60,7 @@ pub(super) struct Sieve {
     levels: Vec<Vec<Boxes>>,
 }
 
-impl Sieve {
+impl Bvh {
     /// Arranges `count` triangles, at least one, that lie within `radius` of `center`.
     pub fn new(count: usize, triangle: impl Fn(usize) -> Triangle, center: DVec3, radius: f64) -> Self {
         let frame = Frame::new(count, &triangle, center, radius);
@@ -122,14 +119,14 @@ impl Sieve {
         let placed = self.frame.place(triangle);
         let [a, b, c] = placed.corners;
         let farthest = a.abs().max(b.abs()).max(c.abs()).element_sum();
-        let blur = Vec4::splat(BLUR * (1.0 + farthest) + self.frame.length(margin));
+        let tolerance = Vec4::splat(ROUNDING * (1.0 + farthest) + self.frame.length(margin));
         let triangle = Triangles::of([&placed; 4]);
         let Boxes { middles, reaches: [x, y, z] } = triangle.boxes();
         Probe {
             number: placed.number,
             triangle,
-            bounds: Boxes { middles, reaches: [x + blur, y + blur, z + blur] },
-            blur,
+            bounds: Boxes { middles, reaches: [x + tolerance, y + tolerance, z + tolerance] },
+            tolerance,
         }
     }
 
@@ -180,7 +177,7 @@ impl Probe {
     #[inline(always)]
     fn passes_boxes(&self, boxes: &Boxes) -> u32 {
         let [x, y, z] = self.triangle.normals;
-        let reach = dot(&[x.abs(), y.abs(), z.abs()], &boxes.reaches) + self.blur;
+        let reach = dot(&[x.abs(), y.abs(), z.abs()], &boxes.reaches) + self.tolerance;
         self.overlaps(boxes) & self.triangle.heights(&boxes.middles).abs().cmple(reach).bitmask()
     }
 
@@ -188,7 +185,7 @@ impl Probe {
     fn straddles(&self, others: &Triangles) -> u32 {
         let is_cut = |planes: &Triangles, [a, b, c]: &[Vectors; 3]| {
             let (a, b, c) = (planes.heights(a), planes.heights(b), planes.heights(c));
-            a.min(b).min(c).cmple(self.blur) & a.max(b).max(c).cmpge(-self.blur)
+            a.min(b).min(c).cmple(self.tolerance) & a.max(b).max(c).cmpge(-self.tolerance)
         };
         (is_cut(&self.triangle, &others.corners) & is_cut(others, &self.triangle.corners)).bitmask()
     }
@@ -246,8 +243,8 @@ mod tests {
     }
 
     fn pairs(among: &[Triangle], probes: &[Triangle]) -> Vec<[u32; 2]> {
-        let (sieve, mut found) = (Sieve::new(among.len(), |at| among[at], DVec3::ZERO, 200.0), Vec::new());
-        sieve.search(probes.iter().copied(), 0.0, &mut Scratch::default(), |a, b| found.push([a, b]));
+        let (bvh, mut found) = (Bvh::new(among.len(), |at| among[at], DVec3::ZERO, 200.0), Vec::new());
+        bvh.search(probes.iter().copied(), 0.0, &mut Scratch::default(), |a, b| found.push([a, b]));
         found
     }
 

@@ -1,31 +1,34 @@
-//! Follows the edges of live facets from cell to cell, and weighs each stretch between their piercings.
+//! Follows the edges of live facets from cell to cell, and weighs each stretch between their intersections.
+//!
+//! One ray finds the cell of one vertex of each connected piece. Every other cell follows from a neighbour's,
+//! since an edge goes into or out of one operand at each edge-face intersection.
 
 use std::cmp::Ordering;
 
 use cadconv_core::NO_INDEX;
 
 use super::cells::{Cell, Cells};
+use super::intersections::EdgeFaceIntersection;
 use super::operands::Operands;
-use super::predicates::Estimate;
-use super::seams::Piercing;
-use super::sieve::Scratch;
+use crate::broad_phase::Scratch;
+use crate::exact::Estimate;
 use crate::groups::Groups;
 
-/// A piercing, as seen from the lower vertex of its edge.
+/// An edge-face intersection, as seen from the lower vertex of its edge.
 #[derive(Clone, Copy, Default)]
 struct Crossing {
     high: u32,
-    piercing: u32,
+    point: u32,
     operand: u32,
     change: i32,
     fraction: Estimate,
 }
 
-/// A piercing at which the weight of an edge changes.
+/// An edge-face intersection at which the weight of an edge changes.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Break {
+pub(crate) struct WeightChange {
     high: u32,
-    pub piercing: u32,
+    pub point: u32,
     /// The weight beyond it.
     pub weight: i32,
 }
@@ -34,32 +37,32 @@ pub(crate) struct Break {
 pub(crate) struct Edges {
     /// The weight at each vertex.
     pub weights: Vec<i32>,
-    /// For each piercing, the cell just before it and the weight of the seams that end there.
-    pub piercings: Vec<(Cell, i32)>,
+    /// For each edge-face intersection, the cell just before it and the weight of the segments that end there.
+    pub points: Vec<(Cell, i32)>,
     /// By the lower vertex, then by the higher, and then along the edge.
-    breaks: Groups<Break>,
+    weight_changes: Groups<WeightChange>,
 }
 
 impl Edges {
     pub fn follow(
         operands: &Operands,
-        piercings: &[Piercing],
+        points: &[EdgeFaceIntersection],
         cells: &mut Cells,
         scratch: &mut Scratch,
     ) -> Self {
-        let crossings = sort_crossings(operands, piercings);
+        let crossings = sort_crossings(operands, points);
         let (vertex_cells, weights) = locate_vertices(operands, &crossings, cells, scratch);
-        let (mut found, mut breaks) = (vec![(Cells::OUTSIDE, 0); piercings.len()], Vec::new());
+        let (mut found, mut weight_changes) = (vec![(Cells::OUTSIDE, 0); points.len()], Vec::new());
         for low in 0..operands.positions.len() as u32 {
             for edge in crossings.get(low).chunk_by(|a, b| a.high == b.high) {
-                let own = piercings[edge[0].piercing as usize].operands[0];
+                let own = points[edge[0].point as usize].operands[0];
                 let (mut cell, mut weight) = (vertex_cells[low as usize], weights[low as usize]);
-                for &Crossing { high, piercing, operand, change, .. } in edge {
+                for &Crossing { high, point, operand, change, .. } in edge {
                     let next = cells.step(cell, operand, change);
                     let next_weight = cells.surface_weight(next, own);
-                    found[piercing as usize] = (cell, next_weight.wrapping_sub(weight).wrapping_mul(change));
+                    found[point as usize] = (cell, next_weight.wrapping_sub(weight).wrapping_mul(change));
                     if next_weight != weight {
-                        breaks.push((low, Break { high, piercing, weight: next_weight }));
+                        weight_changes.push((low, WeightChange { high, point, weight: next_weight }));
                     }
                     (cell, weight) = (next, next_weight);
                 }
@@ -67,27 +70,29 @@ impl Edges {
         }
         Self {
             weights,
-            piercings: found,
-            breaks: Groups::new(operands.positions.len(), breaks.iter().copied()),
+            points: found,
+            weight_changes: Groups::new(operands.positions.len(), weight_changes.iter().copied()),
         }
     }
 
-    /// The breaks of an edge, in order from its lower vertex.
+    /// The changes of weight along an edge, in order from its lower vertex.
     #[inline]
-    pub fn breaks(&self, low: u32, high: u32) -> impl Iterator<Item = &Break> {
-        let all = self.breaks.get(low);
-        all[all.partition_point(|stop| stop.high < high)..].iter().take_while(move |stop| stop.high == high)
+    pub fn weight_changes(&self, low: u32, high: u32) -> impl Iterator<Item = &WeightChange> {
+        let all = self.weight_changes.get(low);
+        all[all.partition_point(|change| change.high < high)..]
+            .iter()
+            .take_while(move |change| change.high == high)
     }
 }
 
-/// For each vertex, the piercings of its live edges to higher vertices: by edge, and then along it.
-fn sort_crossings(operands: &Operands, piercings: &[Piercing]) -> Groups<Crossing> {
-    let live = (0..).zip(piercings).filter(|(_, piercing)| piercing.is_live);
-    let by_vertex = live.map(|(piercing, &Piercing { edge, operands, change, fraction, .. })| {
-        (edge[0], Crossing { high: edge[1], piercing, operand: operands[1], change: change.into(), fraction })
+/// For each vertex, the edge-face intersections of its live edges to higher vertices: by edge, and then along it.
+fn sort_crossings(operands: &Operands, points: &[EdgeFaceIntersection]) -> Groups<Crossing> {
+    let live = (0..).zip(points).filter(|(_, point)| point.is_live);
+    let by_vertex = live.map(|(point, &EdgeFaceIntersection { edge, operands, change, fraction, .. })| {
+        (edge[0], Crossing { high: edge[1], point, operand: operands[1], change: change.into(), fraction })
     });
     let mut crossings = Groups::new(operands.positions.len(), by_vertex);
-    let cut = |crossing: &Crossing| piercings[crossing.piercing as usize].cut(operands);
+    let cut = |crossing: &Crossing| points[crossing.point as usize].cut(operands);
     for vertex in 0..operands.positions.len() as u32 {
         let crossings = crossings.get_mut(vertex);
         // Sorting by the estimates is quick, and nearly always right.
@@ -115,11 +120,11 @@ fn locate_vertices(
     scratch: &mut Scratch,
 ) -> (Vec<Cell>, Vec<i32>) {
     let (live, count) = (&operands.facets[..operands.live_count], operands.positions.len());
-    let sides = live.iter().flat_map(|facet| {
+    let half_edges = live.iter().flat_map(|facet| {
         let [a, b, c] = facet.vertices;
         [(a, b), (b, c), (c, a)]
     });
-    let neighbours = Groups::new(count, sides);
+    let neighbours = Groups::new(count, half_edges.clone());
     let (mut found, mut weights, mut pending) = (vec![NO_INDEX; count], vec![0; count], Vec::new());
     for facet in live {
         let seed = facet.vertices[0];
@@ -141,6 +146,12 @@ fn locate_vertices(
             }
         }
     }
+    debug_assert!(
+        { half_edges }.all(|(from, to)| {
+            cross_edge(crossings, cells, found[from as usize], [from, to]) == found[to as usize]
+        }),
+        "two paths to a vertex end in different cells"
+    );
     (found, weights)
 }
 

@@ -1,26 +1,28 @@
-//! Splits sides where a vertex of their face lies on them, and where they cross.
+//! Splits half-edges where a vertex of their face lies on them, and where they cross.
 
 use cadconv_geometry::Bounds;
 use glam::DVec3;
 use rustc_hash::FxHashMap;
 
-use super::{Face, Side, cancel, sweep};
+use super::Face;
+use crate::broad_phase::overlapping_pairs;
+use crate::half_edge::{HalfEdge, cancel};
 
-/// Faces with more sides than this are searched by a sweep.
-const FEW_SIDES: usize = 8;
+/// Faces with more half-edges than this are searched by a sweep.
+const FEW_HALF_EDGES: usize = 8;
 
 /// The vertices to be put into each edge.
 pub(super) type Splits = FxHashMap<[u32; 2], Vec<u32>>;
 
-/// Notes the vertices of a face that lie on its sides, and makes new ones where its sides cross.
+/// Notes the vertices of a face that lie on its half-edges, and makes new ones where its half-edges cross.
 pub(super) fn find_splits(face: &Face, positions: &mut Vec<DVec3>, distance: f64, splits: &mut Splits) {
-    let count = face.sides.len();
-    if count <= 3 * FEW_SIDES && is_plainly_convex(face, positions, distance) {
+    let count = face.half_edges.len();
+    if count <= 3 * FEW_HALF_EDGES && is_plainly_convex(face, positions, distance) {
         return;
     }
-    let pairs = (count > FEW_SIDES).then(|| near_sides(face, positions, distance));
+    let pairs = (count > FEW_HALF_EDGES).then(|| near_half_edges(face, positions, distance));
     let mut compare = |first: usize, second: usize| {
-        let (first, second) = (face.sides[first], face.sides[second]);
+        let (first, second) = (face.half_edges[first], face.half_edges[second]);
         // Most pairs follow one another round a corner that is too blunt for either to lie on the other.
         let (before, after) = if first.to == second.from { (first, second) } else { (second, first) };
         let ([a, b], [c, d]) = (ends(before, positions), ends(after, positions));
@@ -28,12 +30,12 @@ pub(super) fn find_splits(face: &Face, positions: &mut Vec<DVec3>, distance: f64
             return;
         }
         let mut touches = false;
-        for (side, other) in [(first, second), (second, first)] {
+        for (half_edge, other) in [(first, second), (second, first)] {
             for vertex in [other.from, other.to] {
-                if vertex == side.from || vertex == side.to {
+                if vertex == half_edge.from || vertex == half_edge.to {
                     touches = true;
-                } else if is_on_side(positions[vertex as usize], ends(side, positions), distance) {
-                    splits.entry(side.edge()).or_default().push(vertex);
+                } else if is_on_segment(positions[vertex as usize], ends(half_edge, positions), distance) {
+                    splits.entry(half_edge.edge()).or_default().push(vertex);
                     touches = true;
                 }
             }
@@ -42,8 +44,8 @@ pub(super) fn find_splits(face: &Face, positions: &mut Vec<DVec3>, distance: f64
             && let Some(point) = crossing(ends(first, positions), ends(second, positions), face.normal)
         {
             positions.push(point);
-            for side in [first, second] {
-                splits.entry(side.edge()).or_default().push(positions.len() as u32 - 1);
+            for half_edge in [first, second] {
+                splits.entry(half_edge.edge()).or_default().push(positions.len() as u32 - 1);
             }
         }
     };
@@ -54,48 +56,48 @@ pub(super) fn find_splits(face: &Face, positions: &mut Vec<DVec3>, distance: f64
 }
 
 #[inline]
-fn ends(side: Side, positions: &[DVec3]) -> [DVec3; 2] {
-    [positions[side.from as usize], positions[side.to as usize]]
+fn ends(half_edge: HalfEdge, positions: &[DVec3]) -> [DVec3; 2] {
+    [positions[half_edge.from as usize], positions[half_edge.to as usize]]
 }
 
-/// Whether each side has all other vertices to one hand and beyond `distance`, as in most faces.
+/// Whether each half-edge has all other vertices to one side and beyond `distance`, as in most faces.
 #[inline]
 fn is_plainly_convex(face: &Face, positions: &[DVec3], distance: f64) -> bool {
-    face.sides.iter().all(|&side| {
-        let [from, to] = ends(side, positions);
+    face.half_edges.iter().all(|&half_edge| {
+        let [from, to] = ends(half_edge, positions);
         let beside = face.normal.cross(to - from);
         let least = distance * beside.length();
         let (mut left, mut right) = (0, 0);
-        for other in &face.sides {
+        for other in &face.half_edges {
             let aside = beside.dot(positions[other.from as usize] - from);
             (left, right) = (left + usize::from(aside > least), right + usize::from(aside < -least));
         }
-        left.max(right) + 2 == face.sides.len()
+        left.max(right) + 2 == face.half_edges.len()
     })
 }
 
-/// The sides of a face whose boxes come within `distance` of each other.
-fn near_sides(face: &Face, positions: &[DVec3], distance: f64) -> Vec<[u32; 2]> {
+/// The half-edges of a face whose boxes come within `distance` of each other.
+fn near_half_edges(face: &Face, positions: &[DVec3], distance: f64) -> Vec<[u32; 2]> {
     // A slanting line, along which neither the rows nor the columns of a pattern coincide.
     let (across, up) = face.normal.normalize_or(DVec3::Z).any_orthonormal_pair();
     let slant = 0.96 * across + 0.28 * up;
-    let measure = |&side: &Side| {
-        let [from, to] = ends(side, positions);
+    let measure = |&half_edge: &HalfEdge| {
+        let [from, to] = ends(half_edge, positions);
         let (start, end) = (slant.dot(from - face.origin), slant.dot(to - face.origin));
         let bounds = Bounds { min: from.min(to).into(), max: from.max(to).into() };
         (bounds.grown(distance), [start.min(end) - distance, start.max(end) + distance])
     };
-    let (boxes, spans): (Vec<Bounds>, Vec<[f64; 2]>) = face.sides.iter().map(measure).unzip();
-    sweep::overlapping(&boxes, &spans, |_, _| true)
+    let (boxes, spans): (Vec<Bounds>, Vec<[f64; 2]>) = face.half_edges.iter().map(measure).unzip();
+    overlapping_pairs(&boxes, &spans, |_, _| true)
 }
 
-/// Whether a point is within `distance` of a side, and so far between its ends that it sees them at an obtuse
-/// angle. Both pieces are then shorter than the side, so that splitting comes to an end.
+/// Whether a point is within `distance` of a segment, and so far between its ends that it sees them at an obtuse
+/// angle. Both pieces are then shorter than the segment, so that splitting comes to an end.
 #[inline]
-pub(super) fn is_on_side(point: DVec3, [from, to]: [DVec3; 2], distance: f64) -> bool {
-    let (spoke, side) = (point - from, to - from);
+pub(super) fn is_on_segment(point: DVec3, [from, to]: [DVec3; 2], distance: f64) -> bool {
+    let (spoke, along) = (point - from, to - from);
     spoke.dot(point - to) < 0.0
-        && spoke.cross(side).length_squared() <= distance * distance * side.length_squared()
+        && spoke.cross(along).length_squared() <= distance * distance * along.length_squared()
 }
 
 /// Where two segments cross, seen along a normal.
@@ -107,8 +109,8 @@ fn crossing([a, b]: [DVec3; 2], [c, d]: [DVec3; 2], normal: DVec3) -> Option<DVe
     crosses.then(|| a + (b - a) * (start / (start - end)))
 }
 
-/// Puts the vertices into the sides of all faces, and marks those that change.
-pub(super) fn split_sides(
+/// Puts the vertices into the half-edges of all faces, and marks those that change.
+pub(super) fn split_half_edges(
     faces: &mut [Face],
     positions: &[DVec3],
     mut splits: Splits,
@@ -125,23 +127,27 @@ pub(super) fn split_sides(
         is_low_end[low as usize] = true;
     }
     for (face, is_changed) in faces.iter_mut().zip(is_changed) {
-        let count = face.sides.len();
+        let count = face.half_edges.len();
         for at in 0..count {
-            let side = face.sides[at];
-            let [low, high] = side.edge();
+            let half_edge = face.half_edges[at];
+            let [low, high] = half_edge.edge();
             let Some(vertices) = is_low_end[low as usize].then(|| splits.get(&[low, high])).flatten() else {
                 continue;
             };
             let piece = |from, to| {
-                if side.from == low { Side { from, to, ..side } } else { Side { from: to, to: from, ..side } }
+                if half_edge.from == low {
+                    HalfEdge { from, to, ..half_edge }
+                } else {
+                    HalfEdge { from: to, to: from, ..half_edge }
+                }
             };
-            face.sides[at] = piece(low, vertices[0]);
-            face.sides.extend(
+            face.half_edges[at] = piece(low, vertices[0]);
+            face.half_edges.extend(
                 vertices.iter().zip(vertices[1..].iter().chain([&high])).map(|(&from, &to)| piece(from, to)),
             );
         }
-        if face.sides.len() > count {
-            cancel(&mut face.sides);
+        if face.half_edges.len() > count {
+            cancel(&mut face.half_edges);
             *is_changed = true;
         }
     }
