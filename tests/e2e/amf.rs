@@ -180,7 +180,6 @@ fn faults_are_refused_with_their_line() {
         ("</mesh>", "</mush>", &["line 39", "broken XML"]),
         ("</amf>", "", &["truncated"]),
         ("</amf>", "</amf><amf/>", &["follows the end"]),
-        ("&amp;", "&more;", &["line 16", "'more' is unknown"]),
         ("<!DOCTYPE amf>", "<!DOCTYPE amf [<!ENTITY a 'b'>]>", &["line 2", "entities"]),
         ("<!DOCTYPE amf>", "<svg>", &["'svg'"]),
         ("UTF-8", "morse", &["encoding 'morse'"]),
@@ -256,4 +255,26 @@ fn regions_are_written_as_objects_and_come_back() {
         &[">R&amp;D&lt;1&gt;<", "<x>0.30000000000000004</x>", "&quot;PLA&quot;", "\"url\">a?b&amp;c<"],
     );
     assert_eq!((text.matches("<vertex>").count(), text.contains("<color>")), (8, false));
+}
+
+#[test]
+fn a_bare_ampersand_draws_a_warning() {
+    let sandbox = with_amf(&object_of(1, &named("salt & pepper"), &[("", brick())]));
+    assert_has(&sandbox.ok("cadconv in.amf out.3mf").stderr, &["line 1", "'&'"]);
+    assert_has(&sandbox.entry("out.3mf", "3D/3dmodel.model"), &["name=\"salt &amp; pepper\""]);
+}
+
+#[test]
+fn volumes_of_a_project_have_the_colours_of_their_filaments() {
+    let extruder = |number: u32| format!("<metadata type='slic3r.extruder'>{number}</metadata>");
+    let settings =
+        "<metadata type='slic3rpe_config'>\n; filament_colour = #FF0000;#00FF00;#0000FF\n</metadata>";
+    let first = object_of(1, &extruder(2), &[(&extruder(3), brick()), (&extruder(0), brick())]);
+    let sandbox = with_amf(&format!("{settings}{first}{}", object_of(2, "", &[("", brick())])));
+    sandbox.ok("amf-g in.amf out.g");
+    let model = sandbox.database("out.g");
+    assert_eq!(
+        ["object_1_1.r", "object_1_2.r", "object_2.r"].map(|name| object(&model, name).attributes.color()),
+        [Color::rgb(0, 0, 255), Color::rgb(0, 255, 0), Color::rgb(255, 0, 0)].map(Some)
+    );
 }

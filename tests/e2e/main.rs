@@ -46,5 +46,6 @@ mod stl;
 mod stored_data;
 mod surf;
 mod three_mf;
+mod three_mf_filaments;
 mod version4;
 mod viewpoint;

@@ -1,8 +1,8 @@
 //! What the formats of 3D printing, AMF and 3MF, share.
 //!
 //! A slicer's project has meshes that are not printed, and settings among its metadata: a reader sorts them out with
-//! [`Role`] and [`drop_slicer_settings`]. A printer wants triangles that share their vertices: a writer gets those
-//! from [`for_each_shell`], and packs them with [`write_archive`].
+//! [`Role`] and [`drop_slicer_settings`], and colours the rest with [`Filaments`]. A printer wants triangles that share
+//! their vertices: a writer gets those from [`for_each_shell`], and packs them with [`write_archive`].
 //!
 //! ```
 //! use cadconv_printing::Role;
@@ -15,9 +15,11 @@
 //! be reached here under their first names.
 
 mod compatibility;
+mod filaments;
 mod slicer;
 mod write;
 
+pub use filaments::{Filaments, parse_color};
 pub use slicer::{Role, drop_slicer_settings};
 pub use write::{for_each_shell, write_archive};
 

@@ -2,12 +2,14 @@
 
 use std::io::{self, BufWriter, Cursor, Read, Seek, Write};
 
+use cadconv_core::log::warn;
 use cadconv_core::{Error, Input, Limits, Result};
 use cadconv_text::{one_line, to_utf8};
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipArchive, ZipWriter};
 
-use crate::Xml;
+use crate::decode::Decoded;
+use crate::reader::{BARE_AMPERSAND, Xml};
 
 /// On the XML of meshes, higher levels take twice the time to save a few per cent.
 const LEVEL: i64 = 3;
@@ -49,15 +51,32 @@ impl<'a> Archive<'a> {
 
     /// Gives `root` the root element of the entry with a number. Every error gets the entry's name.
     pub fn read<T>(&mut self, entry: usize, root: impl FnOnce(&mut Xml) -> Result<T>) -> Result<T> {
-        let read = self.read_unnamed(entry, root);
-        read.map_err(|error| error.about(&self.names()[entry]))
+        let (limits, mut bare_ampersand) = (self.limits, None);
+        let content = self.unpack(entry, |source| Xml::parse(source, &limits, &mut bare_ampersand, root))?;
+        if let Some(line) = bare_ampersand {
+            warn!("{}: line {line}: {BARE_AMPERSAND}", self.names()[entry]);
+        }
+        Ok(content)
     }
 
-    fn read_unnamed<T>(&mut self, entry: usize, root: impl FnOnce(&mut Xml) -> Result<T>) -> Result<T> {
+    /// The whole of an entry that is text but not XML, decoded in the same way. Every error gets the entry's name.
+    pub fn text(&mut self, entry: usize) -> Result<String> {
+        self.unpack(entry, |source| Ok(io::read_to_string(Decoded::new(source)?)?))
+    }
+
+    fn unpack<T>(&mut self, entry: usize, read: impl FnOnce(&mut dyn Read) -> Result<T>) -> Result<T> {
+        self.unpack_unnamed(entry, read).map_err(|error| error.about(&self.names()[entry]))
+    }
+
+    fn unpack_unnamed<T>(
+        &mut self,
+        entry: usize,
+        read: impl FnOnce(&mut dyn Read) -> Result<T>,
+    ) -> Result<T> {
         let file = self.zip.by_index(entry).map_err(Error::new)?;
         let own = Tally { packed: file.compressed_size(), unpacked: 0 };
         let mut source = Counted { file, limits: &self.limits, tallies: [own, self.total], fault: None };
-        let read = Xml::read_stream(&mut source, &self.limits, root);
+        let read = read(&mut source);
         // Damage shows first as broken XML, and only at the end as what it is.
         if read.is_err() && source.fault.is_none() {
             io::copy(&mut source, &mut io::sink()).ok();

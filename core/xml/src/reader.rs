@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::io::{BufRead, Read};
 
+use cadconv_core::log::warn;
 use cadconv_core::{Error, Input, Limit, Limits, Result, bail};
 use cadconv_text::quote;
 use quick_xml::escape::resolve_xml_entity;
@@ -15,6 +16,9 @@ use crate::decode::{Decoded, Reporting};
 
 /// The first line of a file that a writer makes.
 pub const XML_DECLARATION: &str = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n";
+
+/// Many programs write a name such as `nuts & bolts` unescaped. What they mean is clear.
+pub(crate) const BARE_AMPERSAND: &str = "an '&' that is not written '&amp;' is read as plain text";
 
 /// A place in a document: just inside the element that was opened last.
 ///
@@ -33,6 +37,8 @@ pub struct Xml<'a> {
     is_after_tag: bool,
     depth: u16,
     text: String,
+    /// The line of the first `&` that starts no reference.
+    bare_ampersand: Option<usize>,
 }
 
 #[derive(PartialEq)]
@@ -54,6 +60,20 @@ impl Xml<'_> {
         limits: &Limits,
         root: impl FnOnce(&mut Xml) -> Result<T>,
     ) -> Result<T> {
+        let mut bare_ampersand = None;
+        let content = Xml::parse(source, limits, &mut bare_ampersand, root)?;
+        if let Some(line) = bare_ampersand {
+            warn!("line {line}: {BARE_AMPERSAND}");
+        }
+        Ok(content)
+    }
+
+    pub(crate) fn parse<T>(
+        source: &mut dyn Read,
+        limits: &Limits,
+        bare_ampersand: &mut Option<usize>,
+        root: impl FnOnce(&mut Xml) -> Result<T>,
+    ) -> Result<T> {
         let mut xml = Xml {
             reader: Reader::from_reader(Decoded::new(source)?),
             buffer: Vec::new(),
@@ -65,8 +85,12 @@ impl Xml<'_> {
             is_after_tag: false,
             depth: 0,
             text: String::new(),
+            bare_ampersand: None,
         };
-        xml.document(root).map_err(|error| error.at_line(xml.line()))
+        xml.reader.config_mut().allow_dangling_amp = true;
+        let content = xml.document(root).map_err(|error| error.at_line(xml.line()));
+        *bare_ampersand = xml.bare_ampersand;
+        content
     }
 
     fn document<T>(&mut self, root: impl FnOnce(&mut Xml) -> Result<T>) -> Result<T> {
@@ -198,12 +222,23 @@ impl Xml<'_> {
             other => broken(other),
         })?;
         self.is_after_tag = matches!(event, Event::Start(_) | Event::Empty(_) | Event::End(_));
+        let mut note_ampersand = || {
+            self.bare_ampersand.get_or_insert_with(|| self.reader.get_mut().line());
+        };
+        // The parser gives an `&` with no `;` as the start of a text.
+        if matches!(&event, Event::Text(text) if text.starts_with('&')) {
+            note_ampersand();
+        }
         match &event {
             Event::Start(start) | Event::Empty(start) => {
                 self.limits.check(Limit::Nesting, u64::from(self.depth) + 1)?;
                 self.depth = self.depth.checked_add(1).ok_or_else(|| broken("it is nested too deeply"))?;
                 self.tag.clear();
                 self.tag.push_str(start);
+                if let Some(escaped) = escape_bare_ampersands(&self.tag, start.name().0.len()) {
+                    self.tag = escaped;
+                    note_ampersand();
+                }
                 (self.name_length, self.is_read) = (start.name().0.len(), matches!(event, Event::Empty(_)));
                 if self.tag[self.name_length..].contains("xmlns") {
                     self.namespaces.set_level(self.depth - 1);
@@ -217,9 +252,13 @@ impl Xml<'_> {
                 bail!("not XML: {} is outside any element", quote(text.trim().as_bytes()))
             }
             Event::CData(text) if keeps_text => self.text.push_str(text),
-            Event::GeneralRef(reference) => {
-                self.text.extend(Some(character(reference)?).filter(|_| keeps_text))
-            }
+            Event::GeneralRef(reference) => match character(reference) {
+                Some(character) => self.text.extend(keeps_text.then_some(character)),
+                None => {
+                    self.text.extend(keeps_text.then(|| format!("&{};", &**reference)));
+                    note_ampersand();
+                }
+            },
             Event::DocType(text) if text.contains("<!ENTITY") => {
                 bail!("its DOCTYPE declares entities, which are never expanded")
             }
@@ -263,10 +302,22 @@ fn is_padding(character: char) -> bool {
     character.is_whitespace() || matches!(character, '\0' | '\u{1a}' | '\u{feff}')
 }
 
-fn character(reference: &BytesRef) -> Result<char> {
-    let named = || resolve_xml_entity(reference)?.chars().next();
-    let unknown = || broken(format_args!("the entity {} is unknown", quote(reference.as_bytes())));
-    reference.resolve_char_ref().map_err(broken)?.or_else(named).ok_or_else(unknown)
+/// The character that the text between `&` and `;` stands for.
+fn character(reference: &str) -> Option<char> {
+    let numbered = BytesRef::new(reference).resolve_char_ref().ok()?;
+    numbered.or_else(|| resolve_xml_entity(reference)?.chars().next())
+}
+
+/// A tag with `&amp;` for each `&` after its name that starts no reference; none if it has no such `&`.
+#[inline]
+fn escape_bare_ampersands(tag: &str, name_length: usize) -> Option<String> {
+    let first = name_length + memchr::memchr(b'&', &tag.as_bytes()[name_length..])?;
+    let mut escaped = tag[..first].to_owned();
+    for rest in tag[first + 1..].split('&') {
+        let is_reference = rest.split_once(';').is_some_and(|(name, _)| character(name).is_some());
+        escaped.extend([if is_reference { "&" } else { "&amp;" }, rest]);
+    }
+    (escaped.len() > tag.len()).then_some(escaped)
 }
 
 fn broken(cause: impl std::fmt::Display) -> Error {

@@ -34,6 +34,16 @@ fn text_is_that_of_the_element_alone_with_references_resolved() {
 }
 
 #[test]
+fn a_bare_ampersand_is_plain_text_in_content_and_in_attributes() {
+    for name in ["salt & pepper", "R&D", "Q&A; more", "a&", "&&", "part &#2", "&nbsp;", "&;"] {
+        let document = format!("<r k='{name} &lt;&#65;'><a>{name}</a><b>{name}&amp;</b></r>");
+        assert_eq!(read(&document).unwrap(), [format!("a={name}"), format!("b={name}&")]);
+        let value = Xml::read_stream(&mut document.as_bytes(), &Limits::default(), |xml| xml.attribute("k"));
+        assert_eq!(value.unwrap(), format!("{name} <A"));
+    }
+}
+
+#[test]
 fn every_encoding_reads_alike() {
     let document = "<r><a>Träger €</a></r>";
     let utf16 = |order: fn(u16) -> [u8; 2]| document.encode_utf16().flat_map(order).collect::<Vec<u8>>();
@@ -101,6 +111,7 @@ fn an_archive_reads_back_and_its_errors_name_the_entry() {
     let mut archive = Archive::from_bytes(&bytes, &Limits::default()).unwrap().unwrap();
     assert_eq!(archive.names(), ["3D/a.model"]);
     assert_eq!(archive.read(0, leaves).unwrap(), ["a=1"]);
+    assert_eq!(archive.text(0).unwrap(), "<r><a>1</a></r>");
 
     let bytes = zip_of("b.xml", "<r>");
     let mut archive = Archive::from_bytes(&bytes, &Limits::default()).unwrap().unwrap();

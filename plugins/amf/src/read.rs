@@ -61,7 +61,7 @@ fn entry(names: &[String], input: &Input) -> Result<usize> {
 }
 
 fn assemble(document: Document, limits: &Limits) -> Result<Assembly> {
-    let Document { unit, mut metadata, elements, materials, textures } = document;
+    let Document { unit, mut metadata, elements, materials, textures, mut filaments } = document;
     let is_in_radians = metadata.get("cad").to_ascii_lowercase().starts_with("slic3r");
     let palette = materials.into_palette(textures)?;
     let ids = ids(&elements)?;
@@ -80,7 +80,7 @@ fn assemble(document: Document, limits: &Limits) -> Result<Assembly> {
             is_placed[at] = true;
             node.instances.push(Instance { node: at, matrix: placement.matrix(is_in_radians) });
         }
-        node.meshes = volumes::into_meshes(mesh, &look, &curves, levels, &palette)?;
+        node.meshes = volumes::into_meshes(mesh, &look, &curves, levels, &palette, &mut filaments)?;
         nodes.push(node);
     }
     let roots = (0..nodes.len()).filter(|&at| !is_placed[at]).map(Instance::in_place).collect();

@@ -4,6 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use cadconv_core::log::warn;
 use cadconv_core::{Color, Result};
+use cadconv_printing::parse_color;
 use cadconv_text::quote;
 use cadconv_xml::Xml;
 
@@ -65,7 +66,7 @@ fn entries(xml: &mut Xml, element: (&str, &str), attribute: &str) -> Result<Vec<
     xml.children(|xml| {
         if xml.resolved_name() == element {
             let code = xml.attribute(attribute)?;
-            colors.push(parse(&code).unwrap_or_else(|| {
+            colors.push(parse_color(&code).unwrap_or_else(|| {
                 warn!(
                     "line {}: leaving out the colour {}, which is not #RRGGBB",
                     xml.line(),
@@ -77,15 +78,4 @@ fn entries(xml: &mut Xml, element: (&str, &str), attribute: &str) -> Result<Vec<
         Ok(())
     })?;
     Ok(colors)
-}
-
-/// A colour is never quite clear, which would be no colour.
-fn parse(code: &str) -> Option<Color> {
-    let digits =
-        code.strip_prefix('#').filter(|digits| digits.bytes().all(|digit| digit.is_ascii_hexdigit()))?;
-    match (digits.len(), u32::from_str_radix(digits, 16).ok()?.to_be_bytes()) {
-        (6, [_, r, g, b]) => Some(Color::rgb(r, g, b)),
-        (8, [r, g, b, a]) => Some(Color { r, g, b, a: a.max(1) }),
-        _ => None,
-    }
 }

@@ -30,6 +30,8 @@ pub struct Object {
     /// Its names and metadata.
     pub node: Node,
     pub role: Role,
+    /// The filament that a slicer gives it; 0 if none.
+    pub filament: u32,
     pub mesh: Mesh,
     pub components: Vec<Reference>,
 }
@@ -143,5 +145,39 @@ fn matrix(text: &str) -> Result<DAffine3> {
         0 => Ok(DAffine3::IDENTITY),
         12 => Ok(DAffine3::from_cols_slice(&numbers)),
         count => bail!("it has {count} numbers, not 12"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use cadconv_core::Limits;
+    use glam::DVec3;
+
+    use super::*;
+
+    fn read(attributes: &str, content: &str) -> Result<Model> {
+        let text = format!("<model xmlns='{CORE}' {attributes}>{content}</model>");
+        Xml::read_stream(&mut text.as_bytes(), &Limits::default(), Model::read)
+    }
+
+    #[test]
+    fn a_transform_is_for_row_vectors() {
+        let turned = matrix("0 1 0 -1 0 0 0 0 1 10 20 30").unwrap();
+        assert_eq!(turned.transform_point3(DVec3::X), DVec3::new(10.0, 21.0, 30.0));
+        assert!(matrix("1 0 0").unwrap_err().cause().contains("3 numbers"));
+    }
+
+    #[test]
+    fn elements_go_by_their_namespace() {
+        let content = "<resources><x:object id='1'/><object id='2' type='other'/></resources>";
+        let model = read("unit='inch' xmlns:x='other'", content).unwrap();
+        assert_eq!((model.unit, model.objects.len()), (25.4, 1));
+        assert_eq!(model.objects[&2].role, Role::Aid("of type 'other'"));
+    }
+
+    #[test]
+    fn an_unknown_required_extension_is_refused() {
+        let error = read("xmlns:b='beams' requiredextensions='b'", "").err().unwrap();
+        assert!(error.cause().contains("'b', 'beams'"), "{error}");
     }
 }

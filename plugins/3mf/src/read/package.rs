@@ -28,7 +28,7 @@ pub struct Place {
 
 impl<'a> Package<'a> {
     pub fn open(input: &Input<'a>, limits: &Limits) -> Result<Self> {
-        let Some(archive) = Archive::open(input, limits)? else { bail!("not 3MF: it is no zip archive") };
+        let Some(archive) = Archive::open(input, limits)? else { bail!("not 3MF: it is not a zip archive") };
         let names = archive.names();
         let entries = names.iter().enumerate().rev().map(|(entry, name)| (plain(name), entry)).collect();
         Ok(Self { archive, names, entries, models: Vec::new(), loaded: Default::default() })
@@ -38,6 +38,11 @@ impl<'a> Package<'a> {
     pub fn children_of(&mut self, name: &str, visit: impl FnMut(&mut Xml) -> Result<()>) -> Result<()> {
         let Some(&entry) = self.entries.get(&plain(name)) else { return Ok(()) };
         self.archive.read(entry, |xml| xml.children(visit))
+    }
+
+    /// The text of a part, if there is that part.
+    pub fn text_of(&mut self, name: &str) -> Result<Option<String>> {
+        self.entries.get(&plain(name)).map(|&entry| self.archive.text(entry)).transpose()
     }
 
     /// The entry of the root model.
@@ -91,14 +96,25 @@ impl<'a> Package<'a> {
 
 /// A part's name with no percent-escapes, no capitals and no leading `/`.
 fn plain(name: &str) -> String {
-    let mut pieces = name.split('%');
-    let mut bytes = pieces.next().unwrap_or_default().as_bytes().to_vec();
-    for piece in pieces {
-        match piece.get(..2).and_then(|digits| u8::from_str_radix(digits, 16).ok()) {
-            Some(byte) => bytes.extend([byte].iter().chain(&piece.as_bytes()[2..])),
-            None => bytes.extend(b"%".iter().chain(piece.as_bytes())),
+    let mut segments = name.split('%');
+    let mut bytes = segments.next().unwrap_or_default().as_bytes().to_vec();
+    for segment in segments {
+        match segment.get(..2).and_then(|digits| u8::from_str_radix(digits, 16).ok()) {
+            Some(byte) => bytes.extend([byte].iter().chain(&segment.as_bytes()[2..])),
+            None => bytes.extend(b"%".iter().chain(segment.as_bytes())),
         }
     }
     let name = String::from_utf8_lossy(&bytes).to_lowercase();
     name.split(['/', '\\']).filter(|step| !matches!(*step, "" | ".")).collect::<Vec<_>>().join("/")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::plain;
+
+    #[test]
+    fn names_compare_without_case_escapes_or_a_leading_slash() {
+        assert_eq!(plain("/3D/./Objects\\Tr%C3%A4ger%201.MODEL"), "3d/objects/träger 1.model");
+        assert_eq!(plain("100%/a%zz"), "100%/a%zz");
+    }
 }

@@ -16,6 +16,8 @@ pub type Rgba = DVec4;
 pub struct Look {
     /// An id, or nothing.
     pub material: String,
+    /// A slicer's filament, which gives the colour if nothing else does; 0 if none.
+    pub filament: u32,
     pub shade: Option<Box<Shade>>,
 }
 

@@ -2,7 +2,7 @@
 
 use cadconv_assembly::{Metadata, Node};
 use cadconv_core::{Limits, Result, bail};
-use cadconv_printing::drop_slicer_settings;
+use cadconv_printing::{Filaments, drop_slicer_settings};
 use cadconv_text::quote;
 use cadconv_xml::{Xml, unit};
 
@@ -21,6 +21,7 @@ pub struct Document {
     pub elements: Vec<Element>,
     pub materials: Materials,
     pub textures: Textures,
+    pub filaments: Filaments,
 }
 
 /// An object or a constellation.
@@ -52,6 +53,7 @@ impl Document {
             }
             Ok(())
         })?;
+        document.filaments = Filaments::from_prusa_settings(document.metadata.get("slic3rpe_config"));
         drop_slicer_settings(&mut document.metadata);
         Ok(document)
     }
@@ -76,6 +78,7 @@ impl Element {
             Ok(())
         })?;
         node.name = node.metadata.take("name");
+        look.filament = filament(&node.metadata);
         drop_slicer_settings(&mut node.metadata);
         let owner = node.display_name();
         mesh.volumes.retain(|volume| volume.role.is_kept(&owner, &volume.name));
@@ -87,6 +90,11 @@ impl Element {
 pub fn id(xml: &Xml, attribute: &str) -> Result<String> {
     let text = xml.attribute(attribute)?;
     Ok(text.parse::<i64>().map_or(text, |number| number.to_string()))
+}
+
+/// The filament that PrusaSlicer gives an object or a volume; 0 if none.
+pub fn filament(metadata: &Metadata) -> u32 {
+    metadata.get("slic3r.extruder").parse().unwrap_or(0)
 }
 
 /// Reads a `metadata` element.

@@ -8,7 +8,7 @@ use glam::DVec3;
 use rustc_hash::FxHashMap;
 
 use super::color::{Look, Shade};
-use super::document::{id, note};
+use super::document::{filament, id, note};
 use super::texture::TextureMap;
 
 #[derive(Default)]
@@ -135,6 +135,7 @@ impl Reader<'_> {
             word => Role::named(word),
         };
         volume.name = volume.metadata.take("name");
+        volume.look.filament = filament(&volume.metadata);
         drop_slicer_settings(&mut volume.metadata);
         self.mesh.volumes.push(volume);
         Ok(())

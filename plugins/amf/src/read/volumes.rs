@@ -3,7 +3,7 @@
 use cadconv_assembly::{NodeMesh, Paint, Shell, Vertices};
 use cadconv_core::{Color, Result};
 use cadconv_geometry::VertexIndex;
-use cadconv_printing::Role;
+use cadconv_printing::{Filaments, Role};
 use glam::DVec3;
 
 use super::color::{Look, Rgba, Shade, mix, over, rounded};
@@ -22,6 +22,7 @@ pub fn into_meshes(
     curves: &Curves,
     levels: u32,
     palette: &Palette,
+    filaments: &mut Filaments,
 ) -> Result<Vec<NodeMesh>> {
     let mut points = VertexIndex::with_capacity(mesh.positions.len());
     let numbers = points.insert_all(&mesh.positions);
@@ -32,11 +33,15 @@ pub fn into_meshes(
         let shades = [look.shade.as_deref(), volume.look.shade.as_deref()];
         let mut painter =
             Painter { mesh: &mesh, volume: &volume, palette, shades, recipe: palette.recipe(material)? };
-        let faces = flatten(&mut painter, curves, levels, &numbers, &mut points);
+        let (triangles, mut paint) = flatten(&mut painter, curves, levels, &numbers, &mut points);
+        if paint.0.is_empty() && !filaments.is_empty() {
+            let of_object = filaments.color(look.filament, filaments.default_color());
+            paint.0 = vec![[filaments.color(volume.look.filament, of_object); 3]; triangles.len()];
+        }
         let mut header = NodeMesh::new(Shell::default());
         (header.material, header.is_negative) = (painter.recipe.name, volume.role == Role::Negative);
         (header.name, header.metadata) = (volume.name, volume.metadata);
-        flattened.push((header, faces));
+        flattened.push((header, (triangles, paint)));
     }
     drop(mesh);
 
