@@ -16,11 +16,23 @@ impl Names {
         suffixes: &'static [&'static str],
         model: &mut dyn Target,
     ) -> String {
+        self.reserve_if(wanted, suffixes, model, |_, _| true)
+    }
+
+    /// Like [`Names::reserve`], but also passes over the names that `fits` turns down.
+    pub fn reserve_if(
+        &mut self,
+        wanted: &str,
+        suffixes: &'static [&'static str],
+        model: &mut dyn Target,
+        fits: impl Fn(&str, &dyn Target) -> bool,
+    ) -> String {
         let number = self.0.entry((wanted.to_owned(), suffixes)).or_insert(0);
         loop {
             *number += 1;
             let name = if *number == 1 { wanted.to_owned() } else { format!("{wanted}_{number}") };
-            if !suffixes.iter().any(|suffix| model.is_taken(&format!("{name}{suffix}"))) {
+            if !suffixes.iter().any(|suffix| model.is_taken(&format!("{name}{suffix}"))) && fits(&name, model)
+            {
                 suffixes.iter().for_each(|suffix| model.reserve_name(&format!("{name}{suffix}")));
                 return name;
             }

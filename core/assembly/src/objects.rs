@@ -35,6 +35,7 @@ struct Creator<'a> {
     names: Names,
     unit: f64,
     has_database_tree: bool,
+    renames_whole_nodes: bool,
     subtractions: u64,
 }
 
@@ -53,13 +54,25 @@ pub(crate) fn add(
     metadata.to_attributes().iter().for_each(|(key, value)| model.set_attribute(key, value));
 
     let has_database_tree = layout.always_as_database || model.is_for_database();
-    let mut creator =
-        Creator { model, limits, names: Names::default(), unit, has_database_tree, subtractions: 0 };
-    let top = layout.top_group.map(|name| creator.reserve_top(name)).transpose()?;
+    let renames_whole_nodes = layout.renames_whole_nodes;
+    let mut creator = Creator {
+        model,
+        limits,
+        names: Names::default(),
+        unit,
+        has_database_tree,
+        renames_whole_nodes,
+        subtractions: 0,
+    };
+    let mut top = layout.top_group.map(|name| creator.reserve_top(name)).transpose()?;
+    let top_node = match roots[..] {
+        [root] if layout.top_group_is_root && root.matrix == DAffine3::IDENTITY => Some(root.node),
+        _ => None,
+    };
     let (mut created, mut in_file_order) = (vec![Created::default(); nodes.len()], order.to_vec());
     in_file_order.sort_unstable();
     for at in in_file_order {
-        created[at] = creator.add_meshes(&mut nodes[at])?;
+        created[at] = creator.add_meshes(&mut nodes[at], top.take_if(|_| top_node == Some(at)))?;
     }
     for &at in order {
         let has_surface = |instance: &Instance| created[instance.node].has_surface;
@@ -83,7 +96,8 @@ impl Creator<'_> {
         Ok(if self.model.has_group(&name)? { name } else { self.names.reserve(&name, &[""], self.model) })
     }
 
-    fn add_meshes(&mut self, node: &mut Node) -> Result<Created> {
+    /// `top` is the name of the top group, if the node is that group.
+    fn add_meshes(&mut self, node: &mut Node, top: Option<String>) -> Result<Created> {
         let (negatives, meshes): (Vec<_>, Vec<_>) =
             std::mem::take(&mut node.meshes).into_iter().partition(|mesh| mesh.is_negative);
         let count = meshes.len();
@@ -92,8 +106,18 @@ impl Creator<'_> {
             is_group: self.has_database_tree || count != 1 || !node.instances.is_empty(),
             ..Created::default()
         };
+        let after_node =
+            |stem: &str, number| if count == 1 { stem.to_owned() } else { format!("{stem}_{number}") };
         if self.has_database_tree {
-            own.name = self.names.reserve(&own.name, &[""], self.model);
+            let renames = self.renames_whole_nodes;
+            let frees_meshes = |stem: &str, model: &dyn Target| {
+                let nameless = (1..).zip(&meshes).filter(|(_, mesh)| renames && mesh.name.is_empty());
+                let mut names =
+                    nameless.flat_map(|(number, _)| [".r", ".s"].map(|end| after_node(stem, number) + end));
+                !names.any(|name| model.is_taken(&name))
+            };
+            let suffixes: &[_] = if top.is_some() { &[] } else { &[""] };
+            own.name = self.names.reserve_if(&own.name, suffixes, self.model, frees_meshes);
         }
         for mesh in negatives {
             let wanted = sanitize(&mesh.name, self.model).unwrap_or_else(|| format!("{}_negative", own.name));
@@ -106,15 +130,16 @@ impl Creator<'_> {
             }
         }
         for (number, mut mesh) in (1..).zip(meshes) {
-            let after_node = || if count == 1 { own.name.clone() } else { format!("{}_{number}", own.name) };
             if !own.is_group {
                 mesh.metadata.inherit(&node.metadata);
             }
-            let wanted = sanitize(&mesh.name, self.model).unwrap_or_else(after_node);
+            let wanted = sanitize(&mesh.name, self.model).unwrap_or_else(|| after_node(&own.name, number));
             own.has_surface |= !mesh.geometry.is_solid();
             own.regions.push(self.add_region(&wanted, mesh, &own.negatives)?);
         }
-        if !own.is_group {
+        if let Some(top) = top {
+            (own.name, own.is_group) = (top, true);
+        } else if !own.is_group {
             own.name = own.regions[0].clone();
         } else if !self.has_database_tree {
             own.name = self.names.reserve(&own.name, &[""], self.model);

@@ -90,6 +90,21 @@ fn first_solid(model: &Model) -> &MeshSolid {
 }
 
 #[test]
+fn a_node_can_be_renamed_together_with_its_meshes() {
+    let pair = Node { meshes: vec![NodeMesh::new(wedge()); 2], ..Node::new("a", "") };
+    let mut assembly = rooted([group("cart", &[1, 2]), pair, leaf("a", wedge())]);
+    assembly.layout.renames_whole_nodes = true;
+    assert!(outline(&convert(assembly, true).unwrap()).contains(&"a_3: a_3.r".to_owned()));
+}
+
+#[test]
+fn the_root_can_be_the_top_group() {
+    let mut assembly = rooted([leaf("all", wedge())]);
+    assembly.layout.top_group_is_root = true;
+    assert_eq!(outline(&convert(assembly, true).unwrap()), ["all.r: all.s", "all: all.r"]);
+}
+
+#[test]
 fn a_database_gets_suffixes_and_a_mesh_format_the_names_of_the_file() {
     let assembly = || rooted([group("cart", &[1, 1, 2]), leaf("a b", wedge()), leaf("a b", wedge())]);
     assert_eq!(

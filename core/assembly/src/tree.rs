@@ -40,6 +40,11 @@ pub struct Layout {
     pub always_as_database: bool,
     /// Whether a node with no geometry in or below it draws a warning, as it does by default.
     pub warns_of_empty_nodes: bool,
+    /// Whether a node in a database's tree gets a number after its name until the names of its nameless meshes are
+    /// free too, so that all keep one stem. By default each object gets a number of its own if it needs one.
+    pub renames_whole_nodes: bool,
+    /// Whether the only root's members go straight into the top group, so that it has no group of its own.
+    pub top_group_is_root: bool,
 }
 
 /// A product, object or scene node, which may be placed any number of times.
@@ -101,7 +106,13 @@ pub struct Instance {
 
 impl Default for Layout {
     fn default() -> Self {
-        Self { top_group: Some("all".to_owned()), always_as_database: false, warns_of_empty_nodes: true }
+        Self {
+            top_group: Some("all".to_owned()),
+            always_as_database: false,
+            warns_of_empty_nodes: true,
+            renames_whole_nodes: false,
+            top_group_is_root: false,
+        }
     }
 }
 
