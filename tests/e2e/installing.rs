@@ -21,7 +21,7 @@ fn an_installed_tree_can_be_moved_and_removed() {
     ));
     let listing = sandbox.ok(&format!("{CONVERT}; tree/bin/cadconv plugins")).stdout;
     assert_eq!(sandbox.parts("vise.stl").len(), 6);
-    assert_has(&listing, &["tree/lib/cadconv/libcadconv_stl.so"]);
+    assert_has(&listing, &[&format!("tree/lib/cadconv/libcadconv_stl{}", std::env::consts::DLL_SUFFIX)]);
     assert!(!listing.contains("linked in"), "{listing}");
     for file in [
         "include/cadconv.h",

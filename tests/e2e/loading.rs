@@ -118,7 +118,7 @@ fn a_panic_becomes_an_error_and_leaves_the_output_alone() {
     {
         let ran = sandbox.run(&format!("cadconv --fault panic {script}"));
         assert_eq!(ran.status, 70);
-        assert_has(&ran.stderr, &["plugin 'faulty'", "libcadconv_faulty.so", cause, "report this"]);
+        assert_has(&ran.stderr, &["plugin 'faulty'", "libcadconv_faulty.", cause, "report this"]);
         assert!(!ran.stderr.contains("panicked at") && sandbox.files() == before, "{}", ran.stderr);
     }
 }

@@ -27,7 +27,7 @@ pub fn build_crate(folder: &str, library: &str) -> PathBuf {
     let built =
         cargo.args(["build", "--offline", "--target-dir"]).arg(&target).current_dir(copy).output().unwrap();
     assert!(built.status.success(), "{}", String::from_utf8_lossy(&built.stderr));
-    target.join(format!("debug/lib{library}.so"))
+    target.join(format!("debug/lib{library}{}", std::env::consts::DLL_SUFFIX))
 }
 
 impl Sandbox {

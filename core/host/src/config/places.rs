@@ -11,7 +11,9 @@ use super::Config;
 const MAIN_FILE: &str = "cadconv.toml";
 
 fn program_folder() -> Option<PathBuf> {
-    Some(env::current_exe().ok()?.parent()?.to_owned())
+    // macOS gives the path by which the program was started, which may be a link into the installed tree.
+    let program = env::current_exe().ok()?;
+    Some(program.canonicalize().unwrap_or(program).parent()?.to_owned())
 }
 
 fn installed(folder: &str) -> Option<PathBuf> {

@@ -51,7 +51,9 @@ impl Access {
 fn own_folder(input: &Input) -> Option<PathBuf> {
     let is_file = input.id().is_some() && input.path() != Path::new(STANDARD_STREAM);
     // `/dev/stdin` and `/dev/fd/3` can lead to a regular file too.
-    let holds_descriptors = |folder: &PathBuf| folder == Path::new("/dev") || folder.starts_with("/proc");
+    let holds_descriptors = |folder: &PathBuf| {
+        folder == Path::new("/dev") || folder == Path::new("/dev/fd") || folder.starts_with("/proc")
+    };
     folder_of(input.path()).canonicalize().ok().filter(|folder| is_file && !holds_descriptors(folder))
 }
 

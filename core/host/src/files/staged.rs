@@ -54,7 +54,12 @@ impl Rename {
     pub fn sync(&mut self) {
         let path = self.temporary.path();
         let file = File::options().write(true).open(path).or_else(|_| File::open(path));
-        (self.needs_sync, self.failure) = (false, file.and_then(|file| file.sync_all()).err());
+        // On macOS `sync_all` asks for more than some network file systems can do.
+        let sync = |file: File| match file.sync_all() {
+            Err(_) if cfg!(target_vendor = "apple") => Ok(rustix::fs::fsync(&file)?),
+            synced => synced,
+        };
+        (self.needs_sync, self.failure) = (false, file.and_then(sync).err());
     }
 }
 

@@ -118,10 +118,8 @@ pub(crate) fn remove_all_for_good() {
 
 /// Has Ctrl-C and its kin remove temporary files before they end the process. Call it once, from `main`.
 pub fn clean_up_on_signals() {
-    let ignored = ignored_signals();
-    let wanted = [SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGXFSZ]
-        .into_iter()
-        .filter(|signal| ignored >> (signal - 1) & 1 == 0);
+    let wanted =
+        [SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGXFSZ].into_iter().filter(|&signal| !is_ignored(signal));
     let (sender, receiver) = mpsc::channel::<Signals>();
     let watch = move || {
         let Ok(mut signals) = receiver.recv() else { return };
@@ -140,9 +138,12 @@ pub fn clean_up_on_signals() {
     }
 }
 
-/// The mask of signals that `nohup` or a shell has told this process to ignore, where the system shows it.
-fn ignored_signals() -> u64 {
-    let status = fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let mask = status.lines().find_map(|line| line.strip_prefix("SigIgn:"));
-    mask.and_then(|mask| u64::from_str_radix(mask.trim(), 16).ok()).unwrap_or(0)
+/// Whether `nohup` or a shell has told this process to ignore a signal.
+#[allow(unsafe_code)]
+fn is_ignored(signal: libc::c_int) -> bool {
+    // SAFETY: all zeros are a valid action, and with no new action the call only reports the present one.
+    unsafe {
+        let mut action: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(signal, std::ptr::null(), &mut action) == 0 && action.sa_sigaction == libc::SIG_IGN
+    }
 }
