@@ -3,7 +3,8 @@
 use std::fs;
 use std::path::Path;
 
-use crate::support::exchange::{block, iges};
+use crate::support::exchange::block;
+use crate::support::iges::iges;
 use crate::support::{SOURCE, Sample, Sandbox};
 
 const ROFF_ESCAPES: [(&str, &str); 7] = [

@@ -23,6 +23,7 @@ mod gcv;
 mod generated;
 mod gltf;
 mod ident_formats;
+mod iges;
 mod in_house;
 mod installing;
 mod loading;

@@ -1,15 +1,18 @@
-//! `step-g` and `iges-g`, on files made here. Those that need OpenCASCADE pass over a machine without it.
+//! `step-g` and the engine, on files made here. Those that need OpenCASCADE pass over a machine without it.
 
-use std::io::{BufRead, BufReader};
+use std::f64::consts::PI;
+use std::io::{BufRead, BufReader, Cursor, Write};
 use std::process::Stdio;
 
 use cadconv_core::{Color, Key};
+use zip::ZipWriter;
+use zip::write::SimpleFileOptions;
 
-use crate::support::exchange::{Step, block, iges};
-use crate::support::models::{members, names, object};
+use crate::support::exchange::{Step, bead, block, cam};
+use crate::support::models::{members, object};
 use crate::support::{Sandbox, assert_has, assert_near};
 
-fn with_engine() -> Option<Sandbox> {
+pub fn with_engine() -> Option<Sandbox> {
     Some(Sandbox::new()).filter(|sandbox| sandbox.can_run("cadconv-occt"))
 }
 
@@ -96,20 +99,93 @@ fn the_output_flags_are_those_of_brlcad() {
 }
 
 #[test]
-fn loose_iges_faces_are_sewn_into_a_solid() {
+fn an_instance_has_its_own_colour_and_the_others_keep_the_parts() {
     let Some(sandbox) = with_engine() else { return };
-    sandbox.write("box.igs", iges(6)).write("tray.igs", iges(5));
-    assert_has(
-        &sandbox.ok("iges-g -N hull -o out.g box.igs; g-obj -o out.obj out.g hull").stderr,
-        &["CSG entities of type 158"],
-    );
-    assert_eq!(names(&sandbox.database("out.g")), ["box.r", "box.s", "hull"]);
-    assert_near(sandbox.mesh("out.obj").volume(), 6.0 * 25.4f64.powi(3), 1e-9);
-    assert_has(&sandbox.ok("cadconv tray.igs tray.obj").stderr, &["tray: its faces enclose no solid"]);
-    assert_near(sandbox.mesh("tray.obj").area(), 16.0 * 25.4 * 25.4, 1e-9);
-    sandbox.refuses("head -n -1 box.igs | iges-g -o cut.g -", &["truncated"]);
-    sandbox.refuses("iges-g -d box.igs cut.g", &["drawings"]);
-    sandbox.refuses("step-g box.igs cut.g", &["box.igs", "not a STEP file"]);
+    let mut step = Step::default();
+    let (rig, arm) = (step.product("rig", false, None), step.product("arm", false, None));
+    let pin = step.product("pin", false, Some(([1.; 3], "0.,1.,0.")));
+    let (solid, face) = (step.last("FACETED_BREP("), step.last("FACE_SURFACE"));
+    let place = |step: &mut Step, assembly, component, x| {
+        step.place(assembly, component, [x, 0., 0.], [1., 0., 0.]);
+        step.last("(REPRESENTATION_RELATIONSHIP")
+    };
+    place(&mut step, rig, pin, 0.);
+    for (x, rgb) in [(2., "1.,0.,0."), (4., "1.,0.,0."), (6., "0.,1.,0.")] {
+        place(&mut step, rig, pin, x);
+        step.paint_last_instance(solid, rgb);
+    }
+    let inner = place(&mut step, arm, pin, 0.);
+    let outer = [8., 10., 12.].map(|x| place(&mut step, rig, arm, x));
+    step.paint_within(&[outer[1], inner], solid, "0.,0.,1.");
+    step.paint_within(&[outer[2], inner], face, "1.,1.,0.");
+    sandbox.write("rig.stp", step.text()).ok("step-g rig.stp out.g; cadconv --ascii rig.stp out.ply");
+
+    let model = sandbox.database("out.g");
+    assert_eq!(members(&model, "rig"), ["pin", "pin_2", "pin_2", "pin", "arm", "arm_2", "arm_3"]);
+    assert_eq!(["arm", "arm_2", "arm_3"].map(|arm| members(&model, arm)), [["pin"], ["pin_3"], ["pin_4"]]);
+    let colors =
+        ["pin.r", "pin_2.r", "pin_3.r", "pin_4.r"].map(|name| object(&model, name).attributes.color());
+    let green = Color::rgb(0, 255, 0);
+    assert_eq!(colors, [green, Color::rgb(255, 0, 0), Color::rgb(0, 0, 255), green].map(Some));
+    assert_eq!(sandbox.text("out.ply").matches(" 255 255 0").count(), 2);
+}
+
+#[test]
+fn tessellated_solids_have_their_names_units_and_colours_in_an_external_file_too() {
+    let Some(sandbox) = with_engine() else { return };
+    let (mut step, mut top) = (Step::default(), Step::default());
+    let case = step.product("case", true, None);
+    step.add_tessellation(case, true, &[("Base plate", [1., 2., 3.]), ("NONE", [1., 1., -1.])]);
+    let (rig, case) = (top.product("rig", false, None), top.product("case", false, None));
+    top.place(rig, case, [100., 0., 0.], [1., 0., 0.]);
+    top.refer(case, "case.stp");
+    sandbox.write("case.stp", step.text()).write("rig.stp", top.text());
+    let said = sandbox.ok("step-g case.stp out.g; cadconv rig.stp out.obj; cadconv --ascii rig.stp out.ply");
+    assert!(!said.stderr.contains("surface"), "{}", said.stderr);
+    assert_eq!(members(&sandbox.database("out.g"), "case"), ["Base_plate.r", "case_2.r"]);
+    assert_near(sandbox.mesh("out.obj").volume(), 7.0 * 25.4f64.powi(3), 1e-9);
+    assert_near(sandbox.mesh("out.obj").bounds()[1][0], 125.4, 1e-9);
+    assert_eq!(sandbox.text("out.ply").matches(" 255 0 0").count(), 4);
+    sandbox.write("bad.stp", step.text().replace("(1,3,4,2)", "(9,3,4,2)"));
+    sandbox.refuses("step-g bad.stp bad.g", &["bad.stp", "point 9 of only 8"]);
+}
+
+#[test]
+fn a_tessellation_that_repeats_an_exact_solid_is_left_out() {
+    let Some(sandbox) = with_engine() else { return };
+    let mut step = Step::default();
+    let part = step.product("part", false, Some(([1., 2., 3.], "1.,1.,1.")));
+    step.add_tessellation(part, false, &[("preview", [1., 2., 3.]), ("scan", [1., 1., -5.])]);
+    sandbox.write("in.stp", step.text()).ok("step-g in.stp out.g");
+    assert_eq!(members(&sandbox.database("out.g"), "part"), ["part_1.r", "scan.r"]);
+}
+
+#[test]
+fn a_zipped_file_with_a_name_in_windows_1252_is_read() {
+    let Some(sandbox) = with_engine() else { return };
+    let text = block(6000.0).replace("'block'", "'Träger'");
+    let mut zip = ZipWriter::new(Cursor::new(Vec::new()));
+    zip.start_file("part.stp", SimpleFileOptions::default()).unwrap();
+    zip.write_all(&text.chars().map(|letter| letter as u8).collect::<Vec<_>>()).unwrap();
+    sandbox.write("in.stpZ", zip.finish().unwrap().into_inner()).write("plain.stp", text);
+    sandbox.ok("gzip -c plain.stp > gzip.stpZ; step-g in.stpZ a.g; step-g gzip.stpZ b.g; cmp a.g b.g");
+    assert_eq!(members(&sandbox.database("a.g"), "Träger"), ["Träger.r"]);
+    sandbox.ok("cadconv - out.obj < in.stpZ");
+    assert_near(sandbox.mesh("out.obj").volume(), 6000.0, 1e-9);
+    sandbox.ok("head -c 300 in.stpZ > cut.stpZ");
+    sandbox.refuses("step-g cut.stpZ c.g", &["cut.stpZ", "truncated"]);
+}
+
+#[test]
+fn a_bore_close_to_the_rim_leaves_the_solid_closed_and_a_ball_draws_no_warning() {
+    let Some(sandbox) = with_engine() else { return };
+    for (text, volume) in [(cam(), PI * (900.0 - 25.0) * 4.0), (bead(), PI * 9.6f64.powi(3) / 6.0)] {
+        assert_eq!(
+            sandbox.write("in.stp", text).ok("cadconv check in.stp; cadconv in.stp out.obj").stderr,
+            ""
+        );
+        assert_near(sandbox.mesh("out.obj").volume() / volume, 1.0, 0.01);
+    }
 }
 
 #[test]
@@ -147,12 +223,17 @@ fn an_engine_that_crashes_or_hangs_becomes_an_error() {
 
 #[test]
 fn without_opencascade_it_says_what_to_install() {
-    let (sandbox, using) = with_stand_in("exit 127");
-    sandbox.refuses(&format!("{using} step-g in.stp out.g"), &["install libocct-data-exchange-7.6"]);
-    assert_has(&sandbox.ok(&format!("{using} cadconv plugins | grep ^step")).stdout, &["unavailable"]);
-    let (not_built, using) = with_stand_in("exit 3");
-    not_built
-        .refuses(&format!("{using} step-g in.stp out.g"), &["apt install g++ libocct-data-exchange-dev"]);
+    let (sandbox, using) = with_stand_in("echo libTKernel: no such file >&2; exit 127");
+    sandbox.refuses(&format!("{using} step-g in.stp out.g"), &["libTKernel: no such file", "install"]);
+    assert_has(
+        &sandbox.ok(&format!("{using} cadconv plugins | grep ^step")).stdout,
+        &["unavailable", "libTKernel"],
+    );
+    let (not_built, using) = with_stand_in("echo no compiler >&2; exit 3");
+    not_built.refuses(
+        &format!("{using} step-g in.stp out.g"),
+        &["no compiler", "apt install g++ libocct-data-exchange-dev"],
+    );
     sandbox.ok("mkdir bin; cp $(command -v cadconv step-g) bin");
     sandbox.refuses("bin/step-g in.stp out.g", &["unavailable", "apt install g++ libocct-data-exchange-dev"]);
     assert_has(&sandbox.ok("bin/cadconv plugins | grep ^step").stdout, &["unavailable"]);
@@ -162,7 +243,7 @@ fn without_opencascade_it_says_what_to_install() {
 fn the_engine_ends_with_its_parent() {
     let Some(sandbox) = with_engine() else { return };
     // The engine waits for its input, and holds the only other end of the pipe that is read here.
-    let script = "exec 3<&0; cadconv-occt $$ step /none 0 0 0.5 9 <&3 & until grep -q Name:.cadconv /proc/$!/status; do :; done; sleep 0.3; echo started";
+    let script = "exec 3<&0; cadconv-occt $$ step /none 0 0 0.5 9 <&3 & sleep 0.3; kill -0 $!; echo started";
     let mut parent = sandbox.command(script).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
     let input = parent.stdin.take();
     let lines: Vec<_> = BufReader::new(parent.stdout.take().unwrap()).lines().map(Result::unwrap).collect();

@@ -1,48 +1,55 @@
 // cadconv-occt: facets the STEP or IGES file on standard input with OpenCASCADE, for cadconv's plugin.
 //
 // It is a program of its own because OpenCASCADE can crash or hang on a damaged file. It does geometry and
-// nothing else. With no arguments it only shows, by starting at all, that its libraries are there.
+// nothing else. With no arguments it prints the release of OpenCASCADE, and so shows that its libraries are
+// there.
 
-#include <csignal>
+#include <thread>
 
-#include <sys/prctl.h>
+#include <pthread.h>
 #include <sys/resource.h>
 
 #include <Message.hxx>
 #include <Message_Messenger.hxx>
 #include <Message_Printer.hxx>
 #include <Standard_OutOfMemory.hxx>
-#include <XCAFApp_Application.hxx>
 
-#include "load.h"
+#include "iges.h"
 #include "products.h"
+#include "step/read.h"
 
 enum Argument { Parent = 1, Format, Path, Absolute, Relative, Angle, MostTriangles, Count };
 
-static void convert(char **arguments) {
+// Ends this process soon after its parent, which may have been killed. If no thread can be started, it ends
+// at its next record instead, as nothing reads that.
+static void end_with_parent(char *parent) {
+    const auto watch = [](void *parent) -> void * {
+        while (getppid() == std::atoi(static_cast<char *>(parent)))
+            std::this_thread::sleep_for(std::chrono::milliseconds(100));
+        std::_Exit(2);
+    };
+    pthread_t thread;
+    pthread_create(&thread, nullptr, watch, parent);
+}
+
+[[noreturn]] static void convert(char **arguments) {
     const auto number = [&](Argument which) { return std::atof(arguments[which]); };
     const bool is_step = std::string(arguments[Format]) == "step";
     Message::DefaultMessenger()->RemovePrinters(STANDARD_TYPE(Message_Printer));
-    Handle(TDocStd_Document) document;
-    XCAFApp_Application::GetApplication()->NewDocument("MDTV-XCAF", document);
-    XCAFDoc_DocumentTool::SetLengthUnit(document, 0.001);
-    XCAFDoc_ShapeTool::SetAutoNaming(false);
-    is_step ? load_step(arguments[Path], document) : load_iges(document);
+    Document document;
+    is_step ? read_step(arguments[Path], document) : read_iges(document);
     send(Tag::Alive);
 
-    TDF_LabelSequence tops;
-    XCAFDoc_DocumentTool::ShapeTool(document->Main())->GetFreeShapes(tops);
-    Products products(document->Main(), {number(Absolute), number(Relative), number(Angle), number(MostTriangles)});
-    if (!is_step) products.send_as_one(tops);
-    else for (const auto &top : tops) products.send_product(top);
+    Products products(document, {number(Absolute), number(Relative), number(Angle), number(MostTriangles)});
+    is_step ? products.send_tree() : products.send_flattened();
     send(Tag::End);
     std::_Exit(0);
 }
 
 int main(int count, char **arguments) {
-    if (count != Count) return count == 1 ? 0 : 2;
-    // The second test is for a parent that ended before the first took effect.
-    if (prctl(PR_SET_PDEATHSIG, SIGKILL) != 0 || getppid() != std::atoi(arguments[Parent]) || !channel()) return 2;
+    if (count == 1) return std::puts("OpenCASCADE " OCC_VERSION_COMPLETE) < 0;
+    if (count != Count || !channel() || plugin_socket() < 0) return 2;
+    end_with_parent(arguments[Parent]);
     const rlimit no_core_file{0, 0};
     setrlimit(RLIMIT_CORE, &no_core_file);
     std::ios::sync_with_stdio(false);
@@ -53,7 +60,7 @@ int main(int count, char **arguments) {
     } catch (const std::bad_alloc &) {
         refuse("out of memory");
     } catch (const Standard_Failure &failure) {
-        refuse(std::string("OpenCASCADE failed on it: ") + failure.DynamicType()->Name() + " " + failure.GetMessageString());
+        refuse("OpenCASCADE failed on it: " + describe(failure));
     } catch (const std::exception &failure) {
         refuse(std::string("OpenCASCADE failed on it: ") + failure.what());
     }

@@ -9,14 +9,33 @@
 
 #include <unistd.h>
 
-enum class Tag : char { Alive = 'A', Unit = 'U', Warning = 'W', Product = 'P', Body = 'B', Component = 'C', Error = 'E', End = 'Z' };
+enum class Tag : char {
+    Alive = 'A',
+    Unit = 'U',
+    Warning = 'W',
+    Product = 'P',
+    Body = 'B',
+    Component = 'C',
+    Error = 'E',
+    End = 'Z'
+};
 
-// Standard output, taken for ourselves, because OpenCASCADE prints there too.
+// Takes a standard stream for ourselves, because OpenCASCADE prints there too. Returns its new descriptor, or
+// -1.
+inline int take_over(FILE *stream) {
+    const int own = dup(fileno(stream));
+    return freopen("/dev/null", "w", stream) ? own : -1;
+}
+
+// Records go to what was standard output.
 inline FILE *channel() {
-    static FILE *const own = [] {
-        FILE *file = fdopen(dup(STDOUT_FILENO), "wb");
-        return freopen("/dev/null", "w", stdout) ? file : nullptr;
-    }();
+    static FILE *const own = fdopen(take_over(stdout), "wb");
+    return own;
+}
+
+// Requests for files go to what was standard error, which is a socket.
+inline int plugin_socket() {
+    static const int own = take_over(stderr);
     return own;
 }
 

@@ -3,44 +3,56 @@
 use std::collections::BTreeMap;
 
 use cadconv_core::log::warn;
-use cadconv_core::{Color, Mesh, MeshSolid, Mode, Winding};
+use cadconv_core::{BString, Color, Mesh, MeshSolid, Mode, Winding};
 use cadconv_geometry::{Bounds, edges, measure, triangle_area, turn_outward, weld};
 
+use crate::cracks::fill_cracks;
 use crate::records::{Body, Kind, Product};
 
-/// The share of a body's size within which faces are joined, if equal points do not close it.
-const SEAM: f64 = 1e-7;
-/// How far a mesh may pass the box around its edges, as a share of that box's diagonal. A dome passes it by
-/// about a third, and a bead by a half.
-const FURTHEST_REACH: f64 = 0.55;
-/// The wrong side of a spherical face is most of the sphere, and need not reach as far to be suspect.
-const SUSPECT_SPHERE_SHARE: f64 = 0.6;
-const FURTHEST_REACH_OF_SPHERE: f64 = 0.2;
-/// The share by which a recorded volume may be off, being itself a numerical integral.
+/// The fraction of a body's size within which vertices are welded, if equal points do not close it.
+const WELD_GAP: f64 = 1e-7;
+/// How far a suspect mesh may pass the box around its edges, as a fraction of that box's diagonal.
+const FURTHEST_REACH: f64 = 0.2;
+/// The fraction by which a recorded volume may be off, being itself a numerical integral.
 const VOLUME_NOISE: f64 = 1e-3;
 
-/// The meshes of a product's bodies, each with the colour that covers most of it.
-pub fn solids(product: &mut Product, name: &str, unit: f64) -> Vec<(MeshSolid, Option<Color>)> {
-    let mut bodies = std::mem::take(&mut product.bodies);
-    if bodies.iter().any(|body| body.kind == Kind::DeclaredSolid)
-        && bodies.pop_if(|body| body.kind == Kind::OpenSurfaces).is_some()
-    {
-        warn!("{name}: leaving out the open surfaces beside its solid");
-    }
+pub struct Solid {
+    /// Its name in the file; empty if it has none.
+    pub name: BString,
+    pub solid: MeshSolid,
+    /// The colour that covers most of it.
+    pub color: Option<Color>,
+}
+
+/// Takes a product's bodies. Warnings call the product `name`.
+pub fn solids(product: &mut Product, name: &str, unit: f64) -> Vec<Solid> {
+    let has_declared_solid = product.bodies.iter().any(|body| body.kind == Kind::DeclaredSolid);
     let (mut volume, mut allowance, mut solids) = (0.0, 0.0, Vec::new());
-    for body in bodies {
-        let distance = body.distance;
-        let mut solid = close(body, name);
-        let measures = measure(solid.mesh.view());
-        volume += if solid.mode == Mode::Solid { measures.volume } else { f64::NAN };
+    for mut body in std::mem::take(&mut product.bodies) {
+        let is_closed = weld_shut(&mut body.mesh)
+            || body.kind != Kind::OpenSurfaces && fill_cracks(&mut body.mesh, body.distance);
+        if has_declared_solid && body.kind == Kind::OpenSurfaces && !is_closed {
+            warn!("{name}: leaving out the open surfaces beside its solid");
+            continue;
+        }
+        warn_of_faults(&body, is_closed, name);
+        let Body { name, distance, mut mesh, .. } = body;
+        if is_closed {
+            turn_outward(&mut mesh);
+        }
+        let measures = measure(mesh.view());
+        volume += if is_closed { measures.volume } else { f64::NAN };
         allowance += measures.area * distance;
-        let color = main_color(&mut solid.mesh);
-        solids.extend((measures.triangles > 0).then_some((solid, color)));
+        let color = main_color(&mut mesh);
+        let mut solid = MeshSolid::new(mesh);
+        solid.mode = if is_closed { Mode::Solid } else { Mode::Surface };
+        solid.winding = Winding::CounterClockwise;
+        solids.extend((measures.triangles > 0).then_some(Solid { name, solid, color }));
     }
     let is_part = product.components.is_empty() && !solids.is_empty() && product.volume > 0.0;
     let differs = |recorded: f64| (volume - recorded).abs() > allowance + VOLUME_NOISE * recorded;
-    // OpenCASCADE leaves some recorded volumes in the file's own unit.
-    if is_part && differs(product.volume) && differs(product.volume * unit.powi(3)) {
+    // OpenCASCADE leaves some recorded volumes in the file's own unit. A tessellation's tolerance is unknown.
+    if is_part && allowance > 0.0 && differs(product.volume) && differs(product.volume * unit.powi(3)) {
         warn!(
             "{name}: its mesh has a volume of {volume:.3} mm3, but the file records {:.3}; it may have been misread",
             product.volume
@@ -49,30 +61,35 @@ pub fn solids(product: &mut Product, name: &str, unit: f64) -> Vec<(MeshSolid, O
     solids
 }
 
-fn close(body: Body, name: &str) -> MeshSolid {
-    let Body { kind, faces_without_facets, most_of_a_sphere, edges: frame, mut mesh, .. } = body;
-    let bounds = Bounds::of(&mesh.positions);
-    let is_closed = [0.0, SEAM * bounds.diagonal()].into_iter().any(|gap| {
-        weld(&mut mesh, gap);
+/// Welds the faces together, and returns whether that closes them.
+fn weld_shut(mesh: &mut Mesh) -> bool {
+    [0.0, WELD_GAP * Bounds::of(&mesh.positions).diagonal()].into_iter().any(|gap| {
+        weld(mesh, gap);
         edges(mesh.view()).open.is_empty()
-    });
-    if faces_without_facets > 0 {
-        warn!("{name}: OpenCASCADE could not facet {faces_without_facets} of its faces");
+    })
+}
+
+fn warn_of_faults(body: &Body, is_closed: bool, name: &str) {
+    if body.faces_without_facets > 0 {
+        warn!("{name}: OpenCASCADE could not facet {} of its faces", body.faces_without_facets);
     }
-    let reach =
-        if most_of_a_sphere > SUSPECT_SPHERE_SHARE { FURTHEST_REACH_OF_SPHERE } else { FURTHEST_REACH };
-    if frame.diagonal() > 0.0 && !frame.grown(reach * frame.diagonal()).contains(bounds) {
+    if seems_misread(body) {
         warn!("{name}: its mesh reaches far beyond its edges; a face may have been misread");
     }
-    match (is_closed, kind) {
-        (true, _) => turn_outward(&mut mesh),
+    match (is_closed, body.kind) {
+        (true, _) => {}
         (false, Kind::OpenSurfaces) => warn!("{name}: its faces enclose no solid, and are kept as a surface"),
         (false, _) => warn!("{name}: the mesh of its solid is open, and is kept as a surface"),
     }
-    let mut solid = MeshSolid::new(mesh);
-    (solid.mode, solid.winding) =
-        (if is_closed { Mode::Solid } else { Mode::Surface }, Winding::CounterClockwise);
-    solid
+}
+
+/// A face that takes the wrong side of its boundary, on a sphere or another closed surface, runs against its neighbours
+/// unless it or they are flipped. It also reaches far beyond its edges, but so does a ball with a small hole.
+fn seems_misread(body: &Body) -> bool {
+    let reach = FURTHEST_REACH * body.edges.diagonal();
+    reach > 0.0
+        && !body.edges.grown(reach).contains(Bounds::of(&body.mesh.positions))
+        && (body.has_flipped_faces || edges(body.mesh.view()).inconsistent > 0)
 }
 
 /// The colour of most of the area. The faces keep their own only if they differ.
@@ -85,4 +102,59 @@ fn main_color(mesh: &mut Mesh) -> Option<Color> {
         mesh.face_colors = Vec::new();
     }
     areas.into_iter().max_by(|a, b| a.1.total_cmp(&b.1))?.0.get()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const CORNERS: [[f64; 3]; 4] = [[0., 0., 0.], [1., 0., 0.], [0., 1., 0.], [0., 0., 6.]];
+    const SIDES: [[u32; 3]; 4] = [[0, 2, 1], [0, 1, 3], [2, 0, 3], [1, 2, 3]];
+
+    /// Some sides of a spike of volume 1, whose edges are said to be those of its base.
+    fn spike(kind: Kind, sides: usize) -> Body {
+        let mesh = Mesh::from_triangles(CORNERS.into(), SIDES[..sides].into());
+        let edges = Bounds::of(&CORNERS[..3]);
+        Body {
+            kind,
+            name: "".into(),
+            faces_without_facets: 0,
+            distance: 0.0,
+            has_flipped_faces: false,
+            edges,
+            mesh,
+        }
+    }
+
+    fn modes(bodies: Vec<Body>) -> Vec<Mode> {
+        let mut product = Product { name: "".into(), volume: f64::NAN, bodies, components: Vec::new() };
+        solids(&mut product, "spike", 1.0).iter().map(|found| found.solid.mode).collect()
+    }
+
+    #[test]
+    fn open_surfaces_are_left_out_only_beside_a_declared_solid() {
+        let beside = |kind, sides| modes(vec![spike(kind, 4), spike(Kind::OpenSurfaces, sides)]);
+        assert_eq!(beside(Kind::DeclaredSolid, 3), [Mode::Solid]);
+        assert_eq!(beside(Kind::DeclaredSolid, 4), [Mode::Solid, Mode::Solid]);
+        assert_eq!(beside(Kind::SewnSolid, 3), [Mode::Solid, Mode::Surface]);
+    }
+
+    #[test]
+    fn a_far_reach_is_suspect_only_with_a_face_the_wrong_way_round() {
+        let mut body = spike(Kind::DeclaredSolid, 4);
+        assert!(!seems_misread(&body));
+        body.has_flipped_faces = true;
+        assert!(seems_misread(&body));
+        body.edges = Bounds::of(&CORNERS);
+        assert!(!seems_misread(&body));
+    }
+
+    #[test]
+    fn the_main_colour_is_by_area_and_not_by_count() {
+        let (red, blue) = (Color::rgb(255, 0, 0), Color::rgb(0, 0, 255));
+        let mut mesh = Mesh::from_triangles(CORNERS.into(), vec![SIDES[0], SIDES[1], SIDES[3]]);
+        mesh.face_colors = vec![red, red, blue];
+        assert_eq!(main_color(&mut mesh), Some(blue));
+        assert_eq!(mesh.face_colors.len(), 3);
+    }
 }

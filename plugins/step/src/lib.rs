@@ -1,9 +1,16 @@
 //! STEP and IGES, faceted by OpenCASCADE in a program of its own, `cadconv-occt`.
+//!
+//! `source` brings a file to the form that the engine takes, `engine` runs it, and `records` reads its answer.
+//! `bodies` closes each body's facets into a solid, and `read` makes an assembly of the products.
 
 mod bodies;
+mod cracks;
 mod engine;
+mod entities;
 mod read;
 mod records;
+mod source;
+mod tessellation;
 
 use cadconv_core::{Builder, Converter, Host, Input, Result};
 
@@ -13,7 +20,8 @@ impl Converter for Step {
     const DECLARATION: &'static str = include_str!("../declaration.toml");
 
     fn recognize(input: &Input) -> bool {
-        input.text().is_ok_and(|text| engine::Format::of(text).is_some())
+        source::is_zipped_step(input.bytes())
+            || input.text().is_ok_and(|text| source::Format::of(text).is_some())
     }
 
     fn read(host: &Host, input: &Input, model: &mut Builder) -> Result<()> {

@@ -1,123 +1,131 @@
-//! Names the products, and makes groups of them and regions of their solids.
+//! Makes an assembly of the engine's products, named as BRL-CAD names them.
 
-use std::collections::HashMap;
 use std::io::Write;
 
-use cadconv_core::{
-    Builder, Color, Combination, Host, Input, Member, MeshSolid, Mode, Object, Result, Treatment, bail,
-};
+use cadconv_assembly::{Assembly, Created, Geometry, Instance, Node, NodeMesh};
+use cadconv_core::{Builder, Host, Input, Mode, Result, bail};
 use cadconv_text::to_utf8;
 
-use crate::bodies::solids;
-use crate::engine::{self, Format};
+use crate::bodies::{Solid, solids};
+use crate::engine;
 use crate::records::{self, Product};
+use crate::source::{self, Format};
 
 pub fn read(host: &Host, input: &Input, model: &mut Builder) -> Result<()> {
     if host.is_set("drawing") || host.is_set("drawing-3d") {
         bail!("drawings cannot be converted, only surfaces and solids");
     }
-    let format = match (Format::of(input.text()?), &**host.command()) {
+    let text = source::text_of(input, &host.limits())?;
+    let format = match (Format::of(&text), &**host.command()) {
         (Some(Format::Iges), b"step-g") => bail!("not a STEP file: it is IGES, which iges-g converts"),
         (Some(Format::Step), b"iges-g") => bail!("not an IGES file: it is STEP, which step-g converts"),
         (Some(format), _) => format,
         (None, _) => bail!("not a STEP or IGES file"),
     };
-    let scene = records::parse(&engine::run(host, input, format)?)?;
-    let (mut products, unit) = (scene.products, if scene.unit > 0.0 { scene.unit } else { 1.0 });
-    let has_geometry = with_geometry(&products);
-
-    let (mut names, mut log, mut regions) = (Names::default(), Vec::new(), 0);
-    let top = host.text("top-name").map_or("all".into(), |name| model.filter_name(name));
-    let mut groups = Vec::new();
-    for (product, &has_geometry) in products.iter_mut().zip(&has_geometry) {
-        let own = Some(&product.name[..]).filter(|name| !name.is_empty()).unwrap_or(input.stem());
-        let (mut name, mut members) = (clean(own), Vec::new());
-        if has_geometry {
-            let solids = solids(product, &name, unit);
-            name = names.take(&name, solids.len(), model);
-            let count = solids.len();
-            for (number, solid) in (1..).zip(solids) {
-                let name = if count == 1 { name.clone() } else { format!("{name}_{number}") };
-                let outcome = if solid.0.mode == Mode::Solid { "solid" } else { "surface" };
-                writeln!(log, "{name},{},{outcome}", solid.0.mesh.triangles().len())?;
-                members.push(add_region(&name, solid, model)?);
-            }
-            regions += count;
-        } else {
-            writeln!(log, "{name},0,no surfaces")?;
-        }
-        groups.push((if format == Format::Iges { top.clone() } else { name.into() }, members));
-    }
-    if regions == 0 {
+    let scene = records::parse(&engine::run(host, input.path(), format, &format.prepare(&text)?)?)?;
+    let unit = if scene.unit > 0.0 { scene.unit } else { 1.0 };
+    let roots = roots(&scene.products);
+    let nodes: Vec<_> = scene.products.into_iter().map(|product| node(product, input.stem(), unit)).collect();
+    if nodes.iter().all(|node| node.meshes.is_empty()) {
         bail!("nothing to convert: it has no surfaces, and so no triangles");
     }
-    for (at, product) in products.iter().enumerate().filter(|&(at, _)| has_geometry[at]) {
-        let components = product.components.iter().filter(|(component, _)| has_geometry[*component]);
-        let placed =
-            components.map(|&(component, matrix)| Member::placed(groups[component].0.clone(), matrix));
-        model.add(&Object::new(
-            groups[at].0.clone(),
-            Combination::union(groups[at].1.iter().cloned().chain(placed)),
-        ))?;
-    }
-    model.set_title(if format == Format::Step {
-        "Output from STEP converter step-g."
+    let outcomes: Vec<_> = nodes.iter().map(|node| (node.label.clone(), outcomes(node))).collect();
+
+    let mut assembly = Assembly::new(nodes, roots);
+    assembly.editing_unit = Some(unit);
+    assembly.layout.always_as_database = true;
+    assembly.layout.warns_of_empty_nodes = false;
+    assembly.layout.renames_whole_nodes = true;
+    if format == Format::Step {
+        assembly.title = "Output from STEP converter step-g.".into();
+        assembly.layout.top_group = None;
     } else {
-        "Conversion from IGES"
-    });
-    model.set_editing_unit(unit);
-    host.path("log").map_or(Ok(()), |path| host.create(path, |file| Ok(file.write_all(&log)?)))
+        assembly.title = "Conversion from IGES".into();
+        assembly.layout.top_group =
+            Some(host.text("top-name").map_or("all".into(), |name| model.filter_name(name).to_string()));
+        assembly.layout.top_group_is_root = true;
+    }
+    let created = assembly.add_to(model, &host.limits())?;
+    host.path("log").map_or(Ok(()), |path| host.create(path, |file| write_log(file, &outcomes, &created)))
 }
 
-fn add_region(name: &str, (solid, color): (MeshSolid, Option<Color>), model: &mut Builder) -> Result<Member> {
-    model.add(&Object::new(format!("{name}.s"), solid))?;
-    let mut region = Object::new(format!("{name}.r"), Combination::union([Member::new(format!("{name}.s"))]));
-    color.into_iter().for_each(|color| region.attributes.set_color(color));
-    model.add_treated(&region, Treatment::NUMBER)?;
-    Ok(Member::new(region.name))
+/// The products that are no other's component.
+fn roots(products: &[Product]) -> Vec<Instance> {
+    let mut is_root = vec![true; products.len()];
+    products.iter().flat_map(|product| &product.components).for_each(|&(used, _)| is_root[used] = false);
+    (0..products.len()).filter(|&at| is_root[at]).map(Instance::in_place).collect()
 }
 
-/// For each product, whether it has a body or uses one that has.
-fn with_geometry(products: &[Product]) -> Vec<bool> {
-    let mut users = vec![Vec::new(); products.len()];
-    for (at, product) in products.iter().enumerate() {
-        product.components.iter().for_each(|&(component, _)| users[component].push(at));
+/// A product with no name takes the file's. A lone body takes its product's, since its own is mostly `Body1` or the like.
+fn node(mut product: Product, file_stem: &[u8], unit: f64) -> Node {
+    let name = clean(if product.name.is_empty() { file_stem } else { &product.name });
+    let mut node = Node::new("", if name.is_empty() { "part".to_owned() } else { name });
+    let solids = solids(&mut product, &node.label, unit);
+    let has_several = solids.len() > 1;
+    for Solid { name, solid, color } in solids {
+        let mut mesh = NodeMesh::new(Geometry::Finished { solid, color });
+        if has_several && !is_placeholder(&name) {
+            mesh.name = clean(&name);
+        }
+        node.meshes.push(mesh);
     }
-    let mut found = vec![false; products.len()];
-    let mut pending: Vec<usize> = (0..products.len()).filter(|&at| !products[at].bodies.is_empty()).collect();
-    while let Some(at) = pending.pop() {
-        found[at] = true;
-        pending.append(&mut users[at]);
-    }
-    found
+    node.instances =
+        product.components.iter().map(|(used, matrix)| Instance::placed(*used, matrix)).collect();
+    node
 }
 
 /// As in BRL-CAD, apostrophes go and all else but letters and digits becomes `_`. A CR is from a broken line.
 fn clean(name: &[u8]) -> String {
-    let name =
-        to_utf8(name).replace(['\'', '\r'], "").replace(|character: char| !character.is_alphanumeric(), "_");
-    if name.is_empty() { "part".to_owned() } else { name }
+    to_utf8(name).replace(['\'', '\r'], "").replace(|character: char| !character.is_alphanumeric(), "_")
 }
 
-/// The last number that each name was tried with.
-#[derive(Default)]
-struct Names(HashMap<String, u64>);
+/// Whether it is what programs write for a body with no name: blanks, `NONE`, or an entity's number.
+fn is_placeholder(name: &[u8]) -> bool {
+    match name.trim_ascii() {
+        [b'#', number @ ..] => number.iter().all(u8::is_ascii_digit),
+        name => name.is_empty() || name.eq_ignore_ascii_case(b"NONE"),
+    }
+}
 
-impl Names {
-    /// Reserves the first of `NAME`, `NAME_2` and so on that is free, with the names of its solids too.
-    fn take(&mut self, wanted: &str, solids: usize, model: &mut Builder) -> String {
-        let number = self.0.entry(wanted.to_owned()).or_insert(0);
-        loop {
-            *number += 1;
-            let name = if *number == 1 { wanted.to_owned() } else { format!("{wanted}_{number}") };
-            let stems =
-                (1..=solids).map(|solid| if solids == 1 { name.clone() } else { format!("{name}_{solid}") });
-            if !model.is_taken(&name)
-                && !stems.flat_map(|stem| [format!("{stem}.s"), stem + ".r"]).any(|own| model.is_taken(own))
-            {
-                model.reserve_name(&name);
-                return name;
-            }
+/// The log's last two columns for each mesh.
+fn outcomes(node: &Node) -> Vec<String> {
+    let outcome = |mesh: &NodeMesh| {
+        let Geometry::Finished { solid, .. } = &mesh.geometry else { return None };
+        let mode = if solid.mode == Mode::Solid { "solid" } else { "surface" };
+        Some(format!("{},{mode}", solid.mesh.triangles().len()))
+    };
+    node.meshes.iter().filter_map(outcome).collect()
+}
+
+fn write_log(
+    log: &mut dyn Write,
+    outcomes: &[(String, Vec<String>)],
+    created: &[Option<Created>],
+) -> Result<()> {
+    for ((product, outcomes), created) in outcomes.iter().zip(created) {
+        let Some(created) = created else {
+            writeln!(log, "{product},0,no surfaces")?;
+            continue;
+        };
+        for (region, outcome) in created.regions.iter().zip(outcomes) {
+            writeln!(log, "{},{outcome}", region.strip_suffix(".r").unwrap_or(region))?;
         }
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn names_keep_their_letters_and_digits_of_any_script() {
+        assert_eq!(clean("Bob's Träger-2\r (Стены)".as_bytes()), "Bobs_Träger_2__Стены_");
+    }
+
+    #[test]
+    fn what_programs_write_for_no_name_is_no_name() {
+        assert!(["", " ", "NONE", "#295"].iter().all(|name| is_placeholder(name.as_bytes())));
+        assert!(!["Lid", "#2 screw", "7"].iter().any(|name| is_placeholder(name.as_bytes())));
     }
 }

@@ -28,11 +28,12 @@ pub enum Kind {
 
 pub struct Body {
     pub kind: Kind,
+    pub name: BString,
     pub faces_without_facets: u32,
-    /// How far the facets may be from the surface.
+    /// How far the facets may be from the surface; 0 if the file has only facets.
     pub distance: f64,
-    /// The largest share of its sphere that a spherical face covers.
-    pub most_of_a_sphere: f64,
+    /// Whether some faces, but not all, look the other way than the file says.
+    pub has_flipped_faces: bool,
     /// The box around its edges.
     pub edges: Bounds,
     /// Each face has vertices of its own.
@@ -77,28 +78,22 @@ impl Reader<'_> {
             [1] => Kind::SewnSolid,
             _ => Kind::OpenSurfaces,
         };
-        let (faces_without_facets, distance, most_of_a_sphere) =
-            (self.index()?, self.number()?, self.number()?);
+        let (name, faces_without_facets, distance) = (self.text()?, self.index()?, self.number()?);
+        let has_flipped_faces = self.bytes()? != [0];
         let edges = Bounds { min: self.three(Self::number)?, max: self.three(Self::number)? };
         let mut mesh = Mesh::from_triangles(
             self.list(|reader| reader.three(Self::number))?,
             self.list(|reader| reader.three(Self::index))?,
         );
         mesh.face_colors = self.list(|reader| reader.bytes().map(|[r, g, b, a]| Color { r, g, b, a }))?;
-        mesh.view().check().map(|()| Body {
-            kind,
-            faces_without_facets,
-            distance,
-            most_of_a_sphere,
-            edges,
-            mesh,
-        })
+        mesh.view().check()?;
+        Ok(Body { kind, name, faces_without_facets, distance, has_flipped_faces, edges, mesh })
     }
 }
 
-pub fn parse(said: &[u8]) -> Result<Scene> {
-    let (mut reader, mut scene) = (Reader(said), Scene::default());
-    let confused = || Error::new("cadconv-occt is of another release than this plugin");
+pub fn parse(bytes: &[u8]) -> Result<Scene> {
+    let (mut reader, mut scene) = (Reader(bytes), Scene::default());
+    let mismatch = || Error::new("cadconv-occt is of another release than this plugin");
     loop {
         match u8::from_ne_bytes(reader.bytes()?) {
             b'A' => {}
@@ -110,7 +105,7 @@ pub fn parse(said: &[u8]) -> Result<Scene> {
                 bodies: Vec::new(),
                 components: Vec::new(),
             }),
-            b'B' => scene.products.last_mut().ok_or_else(confused)?.bodies.push(reader.body()?),
+            b'B' => scene.products.last_mut().ok_or_else(mismatch)?.bodies.push(reader.body()?),
             b'C' => {
                 let (assembly, component, mut matrix) =
                     (reader.index()? as usize, reader.index()? as usize, IDENTITY);
@@ -122,13 +117,41 @@ pub fn parse(said: &[u8]) -> Result<Scene> {
                     .products
                     .get_mut(assembly)
                     .filter(|_| is_known)
-                    .ok_or_else(confused)?
+                    .ok_or_else(mismatch)?
                     .components
                     .push((component, matrix));
             }
             b'E' => bail!("{}", reader.text()?),
             b'Z' => return Ok(scene),
-            _ => return Err(confused()),
+            _ => return Err(mismatch()),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn product(name: &str) -> Vec<u8> {
+        [b"P", &(name.len() as u64).to_ne_bytes()[..], name.as_bytes(), &f64::NAN.to_ne_bytes()].concat()
+    }
+
+    fn component(assembly: u32, used: u32) -> Vec<u8> {
+        let rows = (1..=12).flat_map(|element| f64::from(element).to_ne_bytes()).collect::<Vec<_>>();
+        [b"C", &assembly.to_ne_bytes()[..], &used.to_ne_bytes(), &rows].concat()
+    }
+
+    #[test]
+    fn a_component_joins_two_products_and_every_truncation_is_an_error() {
+        let bytes = [product("rig"), product("pin"), component(0, 1), b"Z".into()].concat();
+        let products = parse(&bytes).unwrap().products;
+        let (used, matrix) = products[0].components[0];
+        assert_eq!((&products[used].name[..], matrix[3], matrix[15]), (&b"pin"[..], 4.0, 1.0));
+        assert!((0..bytes.len()).all(|length| parse(&bytes[..length]).is_err()));
+    }
+
+    #[test]
+    fn a_component_of_an_unknown_product_is_an_error() {
+        assert!(parse(&[product("rig"), component(0, 1), b"Z".into()].concat()).is_err());
     }
 }

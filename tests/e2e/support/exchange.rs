@@ -1,11 +1,15 @@
-//! Writes small STEP and IGES files of boxes.
+//! Writes small STEP files.
 
 /// The corners of each side of a box, by the bits of their x, y and z.
-const SIDES: [[usize; 4]; 6] =
+pub(super) const SIDES: [[usize; 4]; 6] =
     [[0, 2, 3, 1], [4, 5, 7, 6], [0, 1, 5, 4], [2, 6, 7, 3], [0, 4, 6, 2], [1, 3, 7, 5]];
 
-fn corner(size: [f64; 3], bits: usize) -> [f64; 3] {
+pub(super) fn corner(size: [f64; 3], bits: usize) -> [f64; 3] {
     [0, 1, 2].map(|axis| size[axis] * (bits >> axis & 1) as f64)
+}
+
+fn references(numbers: &[usize]) -> String {
+    numbers.iter().map(|number| format!("#{number}")).collect::<Vec<_>>().join(",")
 }
 
 /// The entities of a STEP file, numbered from 1.
@@ -64,18 +68,128 @@ impl Step {
         });
         let shell = self.add(format!("CLOSED_SHELL('',({}))", faces.join(",")));
         let solid = self.add(format!("FACETED_BREP('',#{shell})"));
+        self.paint(solid, rgb, context);
+        solid
+    }
+
+    /// The style of a surface in one colour.
+    fn fill(&mut self, rgb: &str) -> usize {
         let style = [
             "FILL_AREA_STYLE_COLOUR('',@)",
             "FILL_AREA_STYLE('',(@))",
             "SURFACE_STYLE_FILL_AREA(@)",
             "SURFACE_SIDE_STYLE('',(@))",
             "SURFACE_STYLE_USAGE(.BOTH.,@)",
-            "PRESENTATION_STYLE_ASSIGNMENT((@))",
-            &format!("STYLED_ITEM('',(@),#{solid})"),
-            &format!("MECHANICAL_DESIGN_GEOMETRIC_PRESENTATION_REPRESENTATION('',(@),#{context})"),
         ];
-        self.chain(&format!("COLOUR_RGB('',{rgb})"), &style);
-        solid
+        self.chain(&format!("COLOUR_RGB('',{rgb})"), &style)
+    }
+
+    /// Adds a styled item, in which `@` stands for the assignment of a style.
+    fn present(&mut self, assignment: &str, styled_item: &str, context: usize) {
+        let shown = format!("MECHANICAL_DESIGN_GEOMETRIC_PRESENTATION_REPRESENTATION('',(@),#{context})");
+        self.chain(assignment, &[styled_item, &shown]);
+    }
+
+    fn paint(&mut self, item: usize, rgb: &str, context: usize) {
+        let assignment = format!("PRESENTATION_STYLE_ASSIGNMENT((#{}))", self.fill(rgb));
+        self.present(&assignment, &format!("STYLED_ITEM('',(@),#{item})"), context);
+    }
+
+    /// The number of the last entity that starts with a keyword.
+    pub fn last(&self, keyword: &str) -> usize {
+        1 + self.0.iter().rposition(|entity| entity.starts_with(keyword)).unwrap()
+    }
+
+    /// Colours an item within the instance that `place` made last, by a style with a context.
+    pub fn paint_last_instance(&mut self, item: usize, rgb: &str) {
+        let (usage, context, fill) =
+            (self.last("PRODUCT_DEFINITION_SHAPE"), self.context(false), self.fill(rgb));
+        let origin = self.last("AXIS2_PLACEMENT_3D");
+        let shape = self.add(format!("SHAPE_REPRESENTATION('',(#{origin}),#{context})"));
+        self.add(format!("SHAPE_DEFINITION_REPRESENTATION(#{usage},#{shape})"));
+        let assignment = format!("PRESENTATION_STYLE_BY_CONTEXT((#{fill}),#{shape})");
+        self.present(&assignment, &format!("STYLED_ITEM('',(@),#{item})"), context);
+    }
+
+    /// Colours an item within the instance that some placements lead to, by an overriding style.
+    pub fn paint_within(&mut self, placements: &[usize], item: usize, rgb: &str) {
+        let (old, context) = (self.last("STYLED_ITEM"), self.context(false));
+        let assignment = format!("PRESENTATION_STYLE_ASSIGNMENT((#{}))", self.fill(rgb));
+        let path = references(placements);
+        let styled = format!("CONTEXT_DEPENDENT_OVER_RIDING_STYLED_ITEM('',(@),#{item},#{old},({path}))");
+        self.present(&assignment, &styled, context);
+    }
+
+    /// A tessellated box from the origin with a strip for each side, of which the last is red.
+    fn tessellated_solid(&mut self, name: &str, size: [f64; 3], context: usize) -> usize {
+        let point = |bits| format!("({})", corner(size, bits).map(|value| format!("{value:?}")).join(","));
+        let points =
+            self.add(format!("COORDINATES_LIST('',8,({}))", Vec::from_iter((0..8).map(point)).join(",")));
+        let faces = SIDES.map(|side| {
+            let [a, b, c, d] = side.map(|bits| bits + 1);
+            self.add(format!(
+                "COMPLEX_TRIANGULATED_FACE('',#{points},4,(),$,({a},{b},{c},{d}),((1,2,4,3)),())"
+            ))
+        });
+        self.paint(faces[5], "1.,0.,0.", context);
+        self.add(format!("TESSELLATED_SOLID('{name}',({}),$)", references(&faces)))
+    }
+
+    /// Gives a product a further representation, of tessellated boxes with names.
+    pub fn add_tessellation(
+        &mut self,
+        Product(product): Product,
+        in_inches: bool,
+        boxes: &[(&str, [f64; 3])],
+    ) {
+        let context = self.context(in_inches);
+        let solids: Vec<_> =
+            boxes.iter().map(|&(name, size)| self.tessellated_solid(name, size, context)).collect();
+        let shape = format!("TESSELLATED_SHAPE_REPRESENTATION('',({}),#{context})", references(&solids));
+        self.chain(&shape, &[&format!("SHAPE_REPRESENTATION_RELATIONSHIP('','',#{},@)", product[2])]);
+    }
+
+    /// A face that is bounded by circular edges, each with whether it runs anticlockwise.
+    fn round_face(&mut self, surface: &str, same_sense: bool, circles: &[(usize, bool)]) -> usize {
+        let logical = |value| if value { ".T." } else { ".F." };
+        let mut bound = |&(edge, is_forward): &(usize, bool)| {
+            let oriented = format!("ORIENTED_EDGE('',*,*,#{edge},{})", logical(is_forward));
+            self.chain(&oriented, &["EDGE_LOOP('',(@))", "FACE_BOUND('',@,.T.)"])
+        };
+        let bounds = references(&circles.iter().map(&mut bound).collect::<Vec<_>>());
+        self.chain(surface, &[&format!("ADVANCED_FACE('',({bounds}),@,{})", logical(same_sense))])
+    }
+
+    fn upright(&mut self, origin: [f64; 3]) -> usize {
+        self.frame(origin, [0., 0., 1.], [1., 0., 0.])
+    }
+
+    fn circle(&mut self, [x, y, z]: [f64; 3], radius: f64) -> usize {
+        let (frame, point) = (self.upright([x, y, z]), self.vector("CARTESIAN_POINT", [x + radius, y, z]));
+        let vertex = self.add(format!("VERTEX_POINT('',#{point})"));
+        self.chain(
+            &format!("CIRCLE('',#{frame},{radius:?})"),
+            &[&format!("EDGE_CURVE('',#{vertex},#{vertex},@,.T.)")],
+        )
+    }
+
+    /// An upright cylinder from `-half` to `half`, and its lower and upper edges.
+    fn wall(&mut self, [x, y]: [f64; 2], radius: f64, half: f64, is_outer: bool) -> [usize; 3] {
+        let [lower, upper] = [-half, half].map(|z| self.circle([x, y, z], radius));
+        let surface = format!("CYLINDRICAL_SURFACE('',#{},{radius:?})", self.upright([x, y, 0.]));
+        [self.round_face(&surface, is_outer, &[(lower, is_outer), (upper, !is_outer)]), lower, upper]
+    }
+
+    /// The text of a file whose only product is the solid within some faces.
+    fn enclose(mut self, faces: &[usize]) -> String {
+        let (Product(part), context) = (self.product("part", false, None), self.context(false));
+        let links = [
+            "MANIFOLD_SOLID_BREP('',@)",
+            &format!("ADVANCED_BREP_SHAPE_REPRESENTATION('',(@),#{context})"),
+            &format!("SHAPE_REPRESENTATION_RELATIONSHIP('','',#{},@)", part[2]),
+        ];
+        self.chain(&format!("CLOSED_SHELL('',({}))", references(faces)), &links);
+        self.text()
     }
 
     /// Adds entities in each of which `@` stands for the one before.
@@ -165,47 +279,23 @@ pub fn block(recorded_volume: f64) -> String {
     step.text()
 }
 
-/// Loose flat patches for some sides of a 1 x 2 x 3 inch box, and a CSG sphere.
-pub fn iges(sides: usize) -> String {
-    let patch = |&[a, b, c, d]: &[usize; 4]| {
-        let points =
-            [a, b, d, c].map(|bits| corner([1., 2., 3.], bits).map(|value| format!("{value}.")).join(","));
-        (
-            128,
-            [
-                "128,1,1,1,1,0,0,1,0,0,0.,0.,1.,1.,0.,0.,1.,1.,1.,1.,1.,1.,".to_owned(),
-                format!("{},0.,1.,0.,1.;", points.join(",")),
-            ],
-        )
-    };
-    let entities: Vec<_> = SIDES[..sides]
-        .iter()
-        .map(patch)
-        .chain([(158, ["158,1.,".to_owned(), "0.,0.,0.;".to_owned()])])
-        .collect();
-    let (mut directory, mut parameters) = (Vec::new(), Vec::new());
-    for (kind, lines) in entities {
-        parameters.extend(lines.map(|line| format!("{line:64}{:8}", directory.len() + 1)));
-        directory.push(format!("{kind:8}{:8}{:48}00000000", parameters.len() - 1, ""));
-        directory.push(format!("{kind:8}{:8}{:8}{:8}{:8}", 0, 0, 2, 0));
-    }
-    let global = [
-        "1H,,1H;,1Hx,1Hx,1Hx,1Hx,32,38,6,308,15,1Hx,1.,1,4HINCH,1,1.,",
-        "15H20260101.000000,1.E-6,10.,1Hx,1Hx,11,0;",
-    ]
-    .map(String::from);
-    let counts = format!("S{:7}G{:7}D{:7}P{:7}", 1, global.len(), directory.len(), parameters.len());
-    let sections = [
-        ('S', vec![String::new()]),
-        ('G', global.into()),
-        ('D', directory),
-        ('P', parameters),
-        ('T', vec![counts]),
-    ];
-    sections
-        .iter()
-        .flat_map(|(letter, lines)| {
-            (1..).zip(lines).map(move |(number, line)| format!("{line:72}{letter}{number:7}\n"))
-        })
-        .collect()
+/// A ball of radius 5 with a bore of radius 1.4, and so 9.6 high.
+pub fn bead() -> String {
+    let mut step = Step::default();
+    let [bore, lower, upper] = step.wall([0., 0.], 1.4, 4.8, false);
+    let sphere = format!("SPHERICAL_SURFACE('',#{},5.)", step.upright([0.; 3]));
+    let ball = step.round_face(&sphere, true, &[(lower, true), (upper, false)]);
+    step.enclose(&[ball, bore])
+}
+
+/// A disc of radius 30 and height 4, with a bore of radius 5 that is 0.004 from its rim.
+pub fn cam() -> String {
+    let mut step = Step::default();
+    let rim = step.wall([0., 0.], 30., 2., true);
+    let bore = step.wall([0.6, 0.8].map(|part| part * 24.996), 5., 2., false);
+    let [bottom, top] = [(1, -2., false), (2, 2., true)].map(|(end, z, is_up)| {
+        let plane = format!("PLANE('',#{})", step.upright([0., 0., z]));
+        step.round_face(&plane, is_up, &[(rim[end], is_up), (bore[end], !is_up)])
+    });
+    step.enclose(&[rim[0], bore[0], bottom, top])
 }

@@ -118,20 +118,18 @@ impl Format {
 
     /// Like [`Format::check_available`], but also starts the program, which fails if its libraries are missing.
     pub fn check_runnable(&self) -> Result<()> {
-        let starts = |program: &Path| {
-            let ran = Command::new(program)
-                .stdin(Stdio::null())
-                .stdout(Stdio::null())
-                .stderr(Stdio::null())
-                .status();
-            ran.is_ok_and(|status| status.success())
+        let (Some(required), Some(program)) = (&self.declaration.requires, self.program()) else {
+            return self.check_available();
         };
-        match (&self.declaration.requires, self.program()) {
-            (Some(required), Some(program)) if !starts(program) => {
-                bail!("{} does not start: {}", program.display(), required.hint)
+        let cause = match Command::new(program).stdin(Stdio::null()).output() {
+            Ok(ran) if ran.status.success() => return Ok(()),
+            Ok(ran) => {
+                let said = String::from_utf8_lossy(&ran.stderr);
+                said.lines().next().map_or_else(|| ran.status.to_string(), str::to_owned)
             }
-            _ => self.check_available(),
-        }
+            Err(error) => error.to_string(),
+        };
+        bail!("{} does not start ({cause}): {}", program.display(), required.hint)
     }
 
     pub(crate) fn program(&self) -> Option<&Path> {
