@@ -5,6 +5,7 @@
 //! 3. [`edges`] follows the operands' edges through the [`cells`] of space, to weigh each stretch of them.
 //! 4. [`trace`] does the same along the intersection segments, and keeps every stretch that has a weight.
 //!
+//! A *facet* is a triangle of an operand, and is *live* if it may be part of the result.
 //! No triangle is split here, and no coordinate is rounded until all decisions are made.
 
 mod cells;

@@ -36,7 +36,8 @@ pub(super) fn gather(
             !continues
         });
         face.half_edges = by_facet.get_all(first..last + 1).to_vec();
-        // One facet can have half-edges both ways along an edge too, where an operand overlaps itself.
+        // Even one facet can have half-edges both ways along an edge, where another operand has triangles back
+        // to back. Straightening would break an outline that still had such a pair.
         if face.half_edges.len() != 3 {
             cancel(&mut face.half_edges);
         }

@@ -4,9 +4,9 @@
 //! same ends. So vertices are welded, an edge is bent through each vertex beside it, and two edges that cross get a
 //! new vertex. What is found in one face is done to every face along the edge, which keeps the mesh closed.
 //!
-//! A bent edge may come near something else, so the faces that changed are searched again, round after round. That
-//! usually settles in one or two. Where the detail is about as large as the distance, each round can make more
-//! crossings than it removes. Snapping then gives up, and the caller starts afresh with a smaller distance.
+//! A bent edge may come near something else, so the faces that changed are searched again, round after round.
+//! Where the detail is about as large as the distance, each round can make more crossings than it removes.
+//! Snapping then gives up, and the caller starts afresh with a smaller distance.
 
 use cadconv_core::{Mesh, NO_INDEX};
 use cadconv_geometry::weld;
@@ -61,10 +61,9 @@ pub(super) fn snap(faces: &mut [Face], positions: &mut Vec<DVec3>, tolerances: T
 /// Welds the vertices in use, and says whether any became one.
 fn merge_vertices(faces: &mut [Face], positions: &[DVec3], distance: f64, is_changed: &mut [bool]) -> bool {
     let mut targets = vec![NO_INDEX; positions.len()];
-    faces
-        .iter()
-        .flat_map(|face| &face.half_edges)
-        .for_each(|half_edge| targets[half_edge.from as usize] = half_edge.from);
+    for face in &*faces {
+        face.half_edges.iter().for_each(|half_edge| targets[half_edge.from as usize] = half_edge.from);
+    }
     let used: Vec<u32> = targets.iter().copied().filter(|&vertex| vertex != NO_INDEX).collect();
     let mut cloud = Mesh::default();
     cloud.positions = used.iter().map(|&vertex| positions[vertex as usize].into()).collect();
