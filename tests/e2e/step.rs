@@ -189,6 +189,16 @@ fn a_bore_close_to_the_rim_leaves_the_solid_closed_and_a_ball_draws_no_warning()
 }
 
 #[test]
+fn a_spherical_face_that_runs_against_its_neighbour_draws_a_warning() {
+    let Some(sandbox) = with_engine() else { return };
+    let flip = |line: &str| {
+        if line.contains("ADVANCED_FACE") { line.replace(".T.", ".F.") } else { line.to_owned() }
+    };
+    sandbox.write("in.stp", bead().split_inclusive('\n').map(flip).collect::<String>());
+    assert_has(&sandbox.ok("step-g in.stp out.g").stderr, &["part: a face on a sphere", "misread"]);
+}
+
+#[test]
 fn a_damaged_file_is_refused() {
     let Some(sandbox) = with_engine() else { return };
     let (good, mut ring, mut empty) = (block(6000.0), Step::default(), Step::default());

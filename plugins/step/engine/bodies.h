@@ -1,34 +1,28 @@
 // Divides a product's shape into bodies, and sends each with its facets.
 #pragma once
 
+#include <BRepAdaptor_Surface.hxx>
+
 #include "facets.h"
 #include "sewing.h"
 
 enum class Kind : uint8_t { DeclaredSolid, SewnSolid, OpenSurfaces };
 
-// The box around the edges, but for seams and poles: OpenCASCADE adds those itself, also to a face that it
-// has misread.
-inline std::array<double, 6> box_of_edges(const TopoDS_Shape &shape) {
-    Shapes edges;
-    for (const auto &face : all(shape, TopAbs_FACE))
-        for (const auto &part : all(face, TopAbs_EDGE)) {
-            const TopoDS_Edge &edge = TopoDS::Edge(part);
-            if (!BRep_Tool::IsClosed(edge, TopoDS::Face(face)) && !BRep_Tool::Degenerated(edge))
-                edges.push_back(edge);
-        }
-    std::array<double, 6> ends{};
-    if (const Bnd_Box box = box_of(compound(edges)); !box.IsVoid())
-        box.Get(ends[0], ends[1], ends[2], ends[3], ends[4], ends[5]);
-    return ends;
-}
-
-// Whether some faces, but not all, look the other way than the file says.
-inline bool has_flipped_faces(const TopoDS_Shape &shape, Faces &faces) {
-    bool has[2] = {false, false};
-    for (const auto &face : all(shape, TopAbs_FACE))
-        if (const auto sense = faces[face].same_sense)
-            has[*sense == (face.Orientation() == TopAbs_FORWARD)] = true;
-    return has[0] && has[1];
+// On a sphere or a torus a boundary has two sides. If OpenCASCADE takes the wrong one, the face runs against
+// its neighbours, and it then flips either that face or the others, so that they no longer all look as the
+// file says.
+inline bool has_wrong_side(const TopoDS_Shape &solid, Faces &faces) {
+    // By whether the surface is such a one, then by whether the face looks as the file says.
+    int counts[2][2] = {};
+    for (const auto &face : all(solid, TopAbs_FACE)) {
+        const auto sense = faces[face].same_sense;
+        if (!sense) continue;
+        const auto type = BRepAdaptor_Surface(TopoDS::Face(face), false).GetType();
+        counts[type == GeomAbs_Sphere || type == GeomAbs_Torus]
+              [*sense == (face.Orientation() == TopAbs_FORWARD)]++;
+    }
+    const auto &[others, round] = counts;
+    return (round[0] > 0 && round[1] > 0) || (others[0] != others[1] && round[others[0] > others[1]] > 0);
 }
 
 // The name that all its faces agree on; else none.
@@ -42,9 +36,9 @@ inline std::string body_name(const TopoDS_Shape &shape, Faces &faces) {
 
 inline void send_body(const TopoDS_Shape &shape, Kind kind, Faces &faces, const Tolerance &tolerance) {
     const Facets facets = facet(shape, faces, tolerance);
-    const bool is_flipped = kind == Kind::DeclaredSolid && has_flipped_faces(shape, faces);
-    send(Tag::Body, kind, body_name(shape, faces), facets.missing_faces, facets.distance, is_flipped,
-         box_of_edges(shape), facets.points, facets.triangles, facets.colors);
+    const bool is_suspect = kind == Kind::DeclaredSolid && has_wrong_side(shape, faces);
+    send(Tag::Body, kind, body_name(shape, faces), facets.missing_faces, facets.distance, is_suspect,
+         facets.points, facets.triangles, facets.colors);
 }
 
 // The tessellated solids and shells of a product, without those that only repeat its exact geometry, as a

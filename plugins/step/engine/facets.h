@@ -55,12 +55,19 @@ inline Facets collect_facets(const TopoDS_Shape &shape, Faces &faces) {
     return facets;
 }
 
-// Whether every edge has an even number of triangles, once equal points are taken for one.
+// Whether every edge has an even number of triangles. Faces with different placements round their common
+// points differently, so points are compared on a fine grid.
 inline bool is_closed(const Facets &facets) {
+    Bnd_Box box;
+    for (const auto &[x, y, z] : facets.points) box.Update(x, y, z);
+    const double step = 1e-8 * std::sqrt(box.SquareExtent());
+    if (!(step > 0 && std::isfinite(step))) return false;
     std::map<std::array<double, 3>, uint32_t> numbers;
     std::vector<uint32_t> welded;
-    for (const auto &point : facets.points)
+    for (auto point : facets.points) {
+        for (double &coordinate : point) coordinate = std::round(coordinate / step);
         welded.push_back(numbers.emplace(point, numbers.size()).first->second);
+    }
     std::vector<std::pair<uint32_t, uint32_t>> edges;
     for (const auto &triangle : facets.triangles)
         for (int corner = 0; corner < 3; corner++)

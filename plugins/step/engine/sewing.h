@@ -5,14 +5,13 @@
 // in a row.
 #pragma once
 
-#include <random>
-
 #include <BRepBuilderAPI_Sewing.hxx>
 #include <ShapeFix_Solid.hxx>
 #include <TopoDS_Iterator.hxx>
 #include <TopoDS_Shell.hxx>
 #include <TopoDS_Solid.hxx>
 
+#include "edge_keys.h"
 #include "faces.h"
 #include "records.h"
 
@@ -22,28 +21,22 @@ public:
 
     // Sews the exact faces of a shape that are in no solid.
     SewnFaces(const TopoDS_Shape &shape, Faces &faces) : faces(faces) {
-        const Shapes rest = sew_groups(shape, all(shape, TopAbs_FACE, TopAbs_SOLID).size());
-        if (!rest.empty()) sew_parts(rest, sew(rest));
+        const Shapes rest = sew_runs(sew_groups(shape, all(shape, TopAbs_FACE, TopAbs_SOLID).size()));
+        if (!rest.empty()) accept(rest, sew(rest));
     }
 
 private:
     using Sewing = Handle(BRepBuilderAPI_Sewing);
 
-    static Sewing sew_across(const Shapes &loose, double gap, bool is_non_manifold) {
-        const Sewing sewing = new BRepBuilderAPI_Sewing(gap, true, true, true, is_non_manifold);
-        for (const auto &face : loose) sewing->Add(face);
-        sewing->Perform();
-        send(Tag::Alive);
-        return sewing;
-    }
-
-    // Sews across the smallest gap that closes the faces, or else across the one that leaves the fewest edges
-    // free.
+    // Sews across the smallest gap that closes the faces, or else leaves the fewest edges free.
     static Sewing sew(const Shapes &loose) {
         const double size = diagonal_of(compound(loose));
         Sewing best;
         for (double gap : {1e-6, 1e-5, 1e-4, 1e-3}) {
-            const Sewing sewing = sew_across(loose, gap * size, false);
+            const Sewing sewing = new BRepBuilderAPI_Sewing(gap * size);
+            for (const auto &face : loose) sewing->Add(face);
+            sewing->Perform();
+            send(Tag::Alive);
             if (!best || sewing->NbFreeEdges() < best->NbFreeEdges()) best = sewing;
             if (best->NbFreeEdges() == 0) break;
         }
@@ -62,49 +55,39 @@ private:
             append(loose, left);
         }
         if (sources < 2 || loose.size() == total) return loose;
-        const Sewing sewing = sew(loose);
-        if (sewing->NbFreeEdges() > 0) return loose;
-        sew_parts(loose, sewing);
-        return {};
+        loose = sew_runs(loose);
+        return loose.empty() || sew_if_closed(loose) ? Shapes{} : loose;
     }
 
-    // Takes the sewing of some faces as it is, unless parts among them touch.
-    void sew_parts(const Shapes &loose, const Sewing &whole) {
-        const Sewing branching = sew_across(loose, whole->Tolerance(), true);
-        if (branching->NbMultipleEdges() == 0) return accept(loose, whole);
-        const std::vector<Shapes> runs = closed_runs(loose, branching);
-        if (runs.size() == 1) return accept(loose, whole);
-        for (const auto &run : runs) accept(run, sew(run));
-    }
-
-    // Cuts out each run of faces that uses every edge an even number of times; the faces that are left come
-    // last. Each edge gets a random key, so a run is closed when the XOR of all keys so far returns to an
-    // earlier value.
-    static std::vector<Shapes> closed_runs(const Shapes &loose, const Sewing &sewing) {
-        NCollection_DataMap<TopoDS_Shape, uint64_t, TopTools_ShapeMapHasher> keys;
-        std::mt19937_64 random;
-        std::vector<Shapes> runs;
+    // If parts touch, sews each run of faces that closes. Returns the faces that are left.
+    // A run may be closed when the XOR of the keys so far returns to an earlier value.
+    Shapes sew_runs(const Shapes &loose) {
+        const EdgeKeys keys(loose);
+        if (!keys.has_branch) return loose;
         Shapes pending;
-        std::map<uint64_t, size_t> length_at{{0, 0}};
+        // The XOR of each beginning of `pending`, and the other way round.
         std::vector<uint64_t> sums{0};
-        for (const auto &face : loose) {
-            uint64_t sum = sums.back();
-            for (const auto &edge : all(sewing->Modified(face), TopAbs_EDGE))
-                if (!BRep_Tool::Degenerated(TopoDS::Edge(edge)))
-                    sum ^= keys.IsBound(edge) ? keys.Find(edge) : *keys.Bound(edge, random());
-            const auto [earlier, is_new] = length_at.emplace(sum, pending.size() + 1);
-            pending.push_back(face);
-            if (is_new) {
+        std::map<uint64_t, size_t> length_for{{0, 0}};
+        for (size_t at = 0; at < loose.size(); at++) {
+            const uint64_t sum = sums.back() ^ keys.of_face[at];
+            pending.push_back(loose[at]);
+            const auto earlier = length_for.find(sum);
+            if (earlier != length_for.end() &&
+                sew_if_closed({pending.begin() + earlier->second, pending.end()})) {
+                pending.resize(earlier->second);
+                for (; sums.size() > pending.size() + 1; sums.pop_back()) length_for.erase(sums.back());
+            } else {
                 sums.push_back(sum);
-                continue;
             }
-            const size_t start = earlier->second;
-            runs.emplace_back(pending.begin() + start, pending.end());
-            pending.resize(start);
-            for (; sums.size() > start + 1; sums.pop_back()) length_at.erase(sums.back());
+            length_for[sum] = pending.size();
         }
-        if (!pending.empty()) runs.push_back(pending);
-        return runs;
+        return pending;
+    }
+
+    bool sew_if_closed(const Shapes &loose) {
+        const Sewing sewing = sew(loose);
+        if (sewing->NbFreeEdges() == 0) accept(loose, sewing);
+        return sewing->NbFreeEdges() == 0;
     }
 
     void accept(const Shapes &loose, const Sewing &sewing) {

@@ -11,8 +11,6 @@ use crate::records::{Body, Kind, Product};
 
 /// The fraction of a body's size within which vertices are welded, if equal points do not close it.
 const WELD_GAP: f64 = 1e-7;
-/// How far a suspect mesh may pass the box around its edges, as a fraction of that box's diagonal.
-const FURTHEST_REACH: f64 = 0.2;
 /// The fraction by which a recorded volume may be off, being itself a numerical integral.
 const VOLUME_NOISE: f64 = 1e-3;
 
@@ -73,23 +71,14 @@ fn warn_of_faults(body: &Body, is_closed: bool, name: &str) {
     if body.faces_without_facets > 0 {
         warn!("{name}: OpenCASCADE could not facet {} of its faces", body.faces_without_facets);
     }
-    if seems_misread(body) {
-        warn!("{name}: its mesh reaches far beyond its edges; a face may have been misread");
+    if body.seems_misread {
+        warn!("{name}: a face on a sphere or torus runs against its neighbours; it may have been misread");
     }
     match (is_closed, body.kind) {
         (true, _) => {}
         (false, Kind::OpenSurfaces) => warn!("{name}: its faces enclose no solid, and are kept as a surface"),
         (false, _) => warn!("{name}: the mesh of its solid is open, and is kept as a surface"),
     }
-}
-
-/// A face that takes the wrong side of its boundary, on a sphere or another closed surface, runs against its neighbours
-/// unless it or they are flipped. It also reaches far beyond its edges, but so does a ball with a small hole.
-fn seems_misread(body: &Body) -> bool {
-    let reach = FURTHEST_REACH * body.edges.diagonal();
-    reach > 0.0
-        && !body.edges.grown(reach).contains(Bounds::of(&body.mesh.positions))
-        && (body.has_flipped_faces || edges(body.mesh.view()).inconsistent > 0)
 }
 
 /// The colour of most of the area. The faces keep their own only if they differ.
@@ -111,19 +100,10 @@ mod tests {
     const CORNERS: [[f64; 3]; 4] = [[0., 0., 0.], [1., 0., 0.], [0., 1., 0.], [0., 0., 6.]];
     const SIDES: [[u32; 3]; 4] = [[0, 2, 1], [0, 1, 3], [2, 0, 3], [1, 2, 3]];
 
-    /// Some sides of a spike of volume 1, whose edges are said to be those of its base.
+    /// Some sides of a spike of volume 1.
     fn spike(kind: Kind, sides: usize) -> Body {
         let mesh = Mesh::from_triangles(CORNERS.into(), SIDES[..sides].into());
-        let edges = Bounds::of(&CORNERS[..3]);
-        Body {
-            kind,
-            name: "".into(),
-            faces_without_facets: 0,
-            distance: 0.0,
-            has_flipped_faces: false,
-            edges,
-            mesh,
-        }
+        Body { kind, name: "".into(), faces_without_facets: 0, distance: 0.0, seems_misread: false, mesh }
     }
 
     fn modes(bodies: Vec<Body>) -> Vec<Mode> {
@@ -137,16 +117,6 @@ mod tests {
         assert_eq!(beside(Kind::DeclaredSolid, 3), [Mode::Solid]);
         assert_eq!(beside(Kind::DeclaredSolid, 4), [Mode::Solid, Mode::Solid]);
         assert_eq!(beside(Kind::SewnSolid, 3), [Mode::Solid, Mode::Surface]);
-    }
-
-    #[test]
-    fn a_far_reach_is_suspect_only_with_a_face_the_wrong_way_round() {
-        let mut body = spike(Kind::DeclaredSolid, 4);
-        assert!(!seems_misread(&body));
-        body.has_flipped_faces = true;
-        assert!(seems_misread(&body));
-        body.edges = Bounds::of(&CORNERS);
-        assert!(!seems_misread(&body));
     }
 
     #[test]

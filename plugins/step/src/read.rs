@@ -37,10 +37,10 @@ pub fn read(host: &Host, input: &Input, model: &mut Builder) -> Result<()> {
     assembly.layout.warns_of_empty_nodes = false;
     assembly.layout.renames_whole_nodes = true;
     if format == Format::Step {
-        assembly.title = "Output from STEP converter step-g.".into();
+        model.set_title("Output from STEP converter step-g.");
         assembly.layout.top_group = None;
     } else {
-        assembly.title = "Conversion from IGES".into();
+        model.set_title("Conversion from IGES");
         assembly.layout.top_group =
             Some(host.text("top-name").map_or("all".into(), |name| model.filter_name(name).to_string()));
         assembly.layout.top_group_is_root = true;

@@ -1,7 +1,6 @@
 //! The engine's records, which `engine/records.h` writes.
 
 use cadconv_core::{BString, Color, Error, IDENTITY, Matrix, Mesh, Result, bail, log};
-use cadconv_geometry::Bounds;
 
 #[derive(Default)]
 pub struct Scene {
@@ -32,10 +31,8 @@ pub struct Body {
     pub faces_without_facets: u32,
     /// How far the facets may be from the surface; 0 if the file has only facets.
     pub distance: f64,
-    /// Whether some faces, but not all, look the other way than the file says.
-    pub has_flipped_faces: bool,
-    /// The box around its edges.
-    pub edges: Bounds,
+    /// Whether there are signs that a face takes the wrong side of a sphere or torus.
+    pub seems_misread: bool,
     /// Each face has vertices of its own.
     pub mesh: Mesh,
 }
@@ -79,15 +76,14 @@ impl Reader<'_> {
             _ => Kind::OpenSurfaces,
         };
         let (name, faces_without_facets, distance) = (self.text()?, self.index()?, self.number()?);
-        let has_flipped_faces = self.bytes()? != [0];
-        let edges = Bounds { min: self.three(Self::number)?, max: self.three(Self::number)? };
+        let seems_misread = self.bytes()? != [0];
         let mut mesh = Mesh::from_triangles(
             self.list(|reader| reader.three(Self::number))?,
             self.list(|reader| reader.three(Self::index))?,
         );
         mesh.face_colors = self.list(|reader| reader.bytes().map(|[r, g, b, a]| Color { r, g, b, a }))?;
         mesh.view().check()?;
-        Ok(Body { kind, name, faces_without_facets, distance, has_flipped_faces, edges, mesh })
+        Ok(Body { kind, name, faces_without_facets, distance, seems_misread, mesh })
     }
 }
 
