@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 /// Keeps the keys apart from those that mean something to BRL-CAD, such as `color` and `region`.
 const PREFIX: &str = "metadata:";
 /// Attributes are searched one by one, so their number has to stay small.
-const MOST_KEYS: usize = 1000;
+const MAX_KEYS: usize = 1000;
 
 /// Values by their keys, which are in lower case.
 #[derive(Clone, Debug, Default)]
@@ -19,9 +19,9 @@ pub struct Metadata {
 impl Metadata {
     /// Notes a value, unless it or its key is empty.
     pub fn set(&mut self, key: &str, value: &str) {
-        if self.values.len() == MOST_KEYS {
+        if self.values.len() == MAX_KEYS {
             if !std::mem::replace(&mut self.is_full, true) {
-                warn!("keeping only the first {MOST_KEYS} metadata of an element");
+                warn!("keeping only the first {MAX_KEYS} metadata of an element");
             }
         } else if !key.is_empty() && !value.is_empty() {
             self.values.insert(key.to_lowercase().replace('\0', " "), value.replace('\0', " "));

@@ -82,7 +82,6 @@ pub struct NodeMesh {
 /// The triangles of a mesh, raw or finished.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-#[expect(clippy::large_enum_variant, reason = "both variants hold a mesh")]
 pub enum Geometry {
     /// Triangles as a file has them. They are turned outward, and draw a warning if they needed that or are open.
     Shell(Shell),

@@ -74,7 +74,9 @@ fn damage_is_refused_with_its_place() {
         let mut changed = whole.clone();
         changed[at] ^= 0x83;
         match read(&changed) {
-            Err(error) if at == operator => assert_eq!(error.to_string(), "byte 104: r: 130 is no operator"),
+            Err(error) if at == operator => {
+                assert_eq!(error.to_string(), "byte 104: r: 130 is not an operator")
+            }
             result => assert!(at != operator && (at >= 8 || result.is_err())),
         }
     }

@@ -115,7 +115,7 @@ impl<'a> Bot<'a> {
             + extras.sum::<usize>()
     }
 
-    /// Writes the stored form, a piece at a time.
+    /// Writes the stored form, a block at a time.
     pub fn write_to(&self, out: &mut dyn io::Write) -> io::Result<()> {
         let flags = (u8::from(self.normals.is_some()) * HAS_NORMALS)
             | (u8::from(self.use_normals) * USE_NORMALS)
@@ -145,7 +145,7 @@ impl CornerValues<'_> {
         Ok(Self { values: body.list(values)?.into(), faces: body.list(faces)?.into() })
     }
 
-    /// The pick of each corner of so many faces.
+    /// The index of each corner of so many faces.
     fn corners(&self, faces: usize) -> Vec<u32> {
         let checked = |&pick: &u32| if (pick as usize) < self.values.len() { pick } else { NO_INDEX };
         let mut corners: Vec<u32> = self.faces.as_flattened().iter().map(checked).collect();

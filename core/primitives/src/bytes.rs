@@ -1,4 +1,4 @@
-//! Big-endian numbers and NUL-ended strings, the stuff of every body in a database.
+//! Big-endian numbers and NUL-terminated strings, of which every body in a database is made.
 
 use std::io;
 

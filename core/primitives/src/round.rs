@@ -8,7 +8,7 @@ use crate::{Ell, Tgc};
 /// The radius that stands for a tip, since BRL-CAD cannot store one of 0.
 const TIP_RADIUS: f64 = 1e-5;
 /// A cone that is shorter than this, in millimetres, has no direction.
-const LEAST_LENGTH: f64 = 1e-6;
+const MIN_LENGTH: f64 = 1e-6;
 
 impl Ell {
     /// The sphere with its axes along x, y and z.
@@ -36,7 +36,7 @@ impl Cone {
     pub fn new(ends: [Point; 2], radii: [f64; 2]) -> Option<Self> {
         let cone = Self { ends: ends.map(DVec3::from), radii };
         let has_radii = radii[0].min(radii[1]) >= 0.0 && radii[0].max(radii[1]) > 0.0;
-        (has_radii && cone.length() >= LEAST_LENGTH).then_some(cone)
+        (has_radii && cone.length() >= MIN_LENGTH).then_some(cone)
     }
 
     /// The centres of its base and top.

@@ -7,7 +7,7 @@ use cadconv_core::{Error, Point, Result, bail};
 use crate::numbers::{parse_integer, parse_number, short_number};
 use crate::quote;
 
-/// Whether a byte parts words: a blank, a tab, a line end or a form feed.
+/// Whether a byte separates words: a blank, a tab, a line end or a form feed.
 #[inline]
 pub fn is_space(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t'..=b'\r')

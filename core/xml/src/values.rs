@@ -20,7 +20,7 @@ pub fn number(text: &str) -> Result<f64> {
 #[inline]
 pub fn index(text: &str) -> Result<u32> {
     let refuse =
-        |_| Error::new(format_args!("{} is out of range, or no whole number", quote(text.as_bytes())));
+        |_| Error::new(format_args!("{} is out of range, or not a whole number", quote(text.as_bytes())));
     text.trim_ascii().parse().map_err(refuse)
 }
 

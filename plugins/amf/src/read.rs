@@ -26,11 +26,11 @@ pub fn recognize(input: &Input) -> bool {
         return archive.names().iter().any(|name| has_extension(name));
     }
     // The error stops the reading at the root.
-    let look = |xml: &mut Xml| {
+    let check_root = |xml: &mut Xml| {
         is_amf = xml.name() == "amf";
         Err::<(), _>(Error::new(""))
     };
-    Xml::read(input, &limits, look).ok();
+    Xml::read(input, &limits, check_root).ok();
     is_amf
 }
 
@@ -70,7 +70,7 @@ fn assemble(document: Document, limits: &Limits) -> Result<Assembly> {
 
     let (mut nodes, mut is_placed) = (Vec::new(), vec![false; elements.len()]);
     for (element, curves) in elements.into_iter().zip(curves) {
-        let Element { mut node, mesh, look, placements, .. } = element;
+        let Element { mut node, mesh, appearance, placements, .. } = element;
         for placement in placements {
             let Some(&at) = ids.get(&placement.id) else {
                 let cause =
@@ -80,7 +80,7 @@ fn assemble(document: Document, limits: &Limits) -> Result<Assembly> {
             is_placed[at] = true;
             node.instances.push(Instance { node: at, matrix: placement.matrix(is_in_radians) });
         }
-        node.meshes = volumes::into_meshes(mesh, &look, &curves, levels, &palette, &mut filaments)?;
+        node.meshes = volumes::into_meshes(mesh, &appearance, &curves, levels, &palette, &mut filaments)?;
         nodes.push(node);
     }
     let roots = (0..nodes.len()).filter(|&at| !is_placed[at]).map(Instance::in_place).collect();

@@ -53,7 +53,7 @@ fn read_header(scanner: &mut Scanner) -> Result<Attributes> {
         }
     }
     bail!(
-        "the header has no DATA= line: the file is truncated, is no scan, or is one with the old binary header"
+        "the header has no DATA= line: the file is truncated, is not a scan, or is one with the old binary header"
     )
 }
 
@@ -106,4 +106,37 @@ fn rings(header: &Attributes, data: &[u8]) -> Result<Ars> {
     };
     let points = cap(bottom).chain((bottom..=top).flat_map(ring)).chain(cap(top)).collect();
     Ok(Ars { points_per_curve: longitudes, points })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A scan of 4 longitudes and 3 latitudes, whose samples count millimetres in thousandths.
+    fn scan(samples: [[i16; 3]; 4]) -> Result<Ars> {
+        let header = read_header(&mut Scanner::new(b"NLG=4\nnlt = 3\nLTINCR=500\nRSHIFT=0\nDATA=\n"))?;
+        rings(&header, samples.map(|column| column.map(i16::to_be_bytes)).as_flattened().as_flattened())
+    }
+
+    #[test]
+    fn empty_latitudes_are_dropped_and_the_ends_capped() {
+        let Ars { points_per_curve, points } = scan([[0, 1000, 2000]; 4]).unwrap();
+        assert_eq!((points_per_curve, points.len()), (4, 16));
+        let firsts: Vec<Point> = points.into_iter().step_by(4).collect();
+        assert_eq!(firsts, [[0.0, 0.0, 0.5], [1.0, 0.0, 0.5], [2.0, 0.0, 1.0], [0.0, 0.0, 1.0]]);
+    }
+
+    #[test]
+    fn a_sample_between_two_voids_is_a_void() {
+        let error = scan([[9, 9, 9], [0, 0, 9], [9, 9, 9], [-1, 0, 9]]).unwrap_err();
+        assert!(error.cause().contains("fewer than two latitudes"), "{error}");
+    }
+
+    #[test]
+    fn the_header_keeps_known_keys_and_refuses_other_spaces() {
+        let header = read_header(&mut Scanner::new(b"name=head\r\nOTHER=1\r\nDATA=\r\n")).unwrap();
+        assert_eq!((header.get("NAME"), header.get("OTHER")), (Some("head".into()), None));
+        assert!(read_header(&mut Scanner::new(b"SPACE=CARTESIAN\nDATA=\n")).is_err());
+        assert!(read_header(&mut Scanner::new(b"NLG=4\n")).is_err());
+    }
 }

@@ -88,3 +88,25 @@ fn read_map(text: &[u8], model: &Builder) -> Result<HashMap<Vec<u8>, BString>> {
     }
     Ok(map)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn names(map: Option<HashMap<Vec<u8>, BString>>) -> Names {
+        Names { map, longest: usize::MAX, last_numbers: HashMap::new() }
+    }
+
+    #[test]
+    fn a_name_is_cleaned() {
+        assert_eq!([&b"a-1 b.c"[..], b""].map(|name| names(None).base(name)), ["a-1_b_c", "s.1"]);
+    }
+
+    #[test]
+    fn the_map_is_tried_with_ever_shorter_keys() {
+        let entries = [("12_a", "long"), ("12", "short"), ("34-011", "dashed")];
+        let names = names(Some(entries.map(|(key, name)| (key.into(), name.into())).into()));
+        let found = ["12_a_b", "12_x_y", "34-999", "56"].map(|name| names.base(name.as_bytes()));
+        assert_eq!(found, ["long", "short", "dashed", "56"]);
+    }
+}

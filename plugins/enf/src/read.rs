@@ -72,11 +72,11 @@ pub fn read(host: &Host, input: &Input, model: &mut Builder) -> Result<()> {
     }
 }
 
-/// Returns the number of regions made.
+/// Returns the number of regions created.
 fn read_records(scanner: &mut Scanner, names: &mut Names, model: &mut Builder) -> Result<usize> {
     let (mut open, mut regions) = (Vec::<Assembly>::new(), 0);
     while let Some(keyword) = next_keyword(scanner) {
-        let mut made = None;
+        let mut created = None;
         match (keyword, open.last_mut()) {
             (b"AssemblyId", _) => {
                 open.push(Assembly { id: scanner.integer()?, name: b"", members: Vec::new() })
@@ -87,12 +87,12 @@ fn read_records(scanner: &mut Scanner, names: &mut Names, model: &mut Builder) -
                 let (name, members) =
                     (name.to_ascii_lowercase(), Combination::union(std::mem::take(members)));
                 let group = Object::new(names.free(&names.base(&name), 0, model)?.0, members);
-                made = Some(add_combination(group, &name, Treatment::NONE, names, model)?);
+                created = Some(add_combination(group, &name, Treatment::NONE, names, model)?);
                 open.pop();
             }
             (b"PartId", _) => {
-                made = add_part(read_part(scanner)?, names, model)?;
-                regions += usize::from(made.is_some());
+                created = add_part(read_part(scanner)?, names, model)?;
+                regions += usize::from(created.is_some());
             }
             (b"EndAssemblyId" | b"EndPartId" | b"Vertex", None) => {
                 bail!("{} is outside any part or assembly", quote(keyword))
@@ -101,7 +101,7 @@ fn read_records(scanner: &mut Scanner, names: &mut Names, model: &mut Builder) -
             (_, Some(_)) => bail!("{} is not a record of an assembly", quote(keyword)),
         }
         if let Some(assembly) = open.last_mut() {
-            assembly.members.extend(made);
+            assembly.members.extend(created);
         }
     }
     open.last().map_or(Ok(regions), |assembly| bail!("the file is truncated inside assembly {}", assembly.id))
@@ -183,4 +183,34 @@ fn add_combination(
     }
     model.add_treated(&object, treatment)?;
     Ok(Member::new(object.name))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const FACET: &str = "Facet\nVertex 1 0 0 0\nVERTEX 2 1 0 0\nvertex 3 0 1 0\n";
+
+    #[test]
+    fn the_surfaces_of_a_part_share_their_vertices() {
+        let text = format!(
+            "4\nPartName Left arm\nFaceCount 2\nFace 1\n{FACET}EndPartId 4\nFace 2\nFaceRGB 1 2 3\n{FACET}EndPartId 4"
+        );
+        let Part { name, color, mesh } = read_part(&mut Scanner::new(text.as_bytes())).unwrap();
+        assert_eq!((name, color), (&b"Left arm"[..], Color::rgb(1, 2, 3)));
+        assert_eq!((mesh.positions.len(), mesh.triangles()), (3, &[[0, 1, 2]; 2][..]));
+    }
+
+    #[test]
+    fn a_malformed_part_is_refused() {
+        for (text, cause) in [
+            ("4 Vertex 1 0 0 0 EndPartId 4", "has 1 vertices"),
+            ("4 EndPartId 5", "part 4 is open"),
+            ("4 Wobble", "'Wobble'"),
+            ("4 Face 1", "truncated"),
+        ] {
+            let error = read_part(&mut Scanner::new(text.as_bytes())).err().unwrap();
+            assert!(error.cause().contains(cause), "{error}");
+        }
+    }
 }

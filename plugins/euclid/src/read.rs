@@ -67,7 +67,7 @@ pub fn read(host: &Host, input: &Input, model: &mut Builder) -> Result<()> {
 }
 
 fn read_face(scanner: &mut Scanner, objects: &mut BTreeMap<i64, Faces>) -> Result<()> {
-    let (id, kind) = (whole(scanner)?, whole(scanner)?);
+    let (id, kind) = (integer(scanner)?, integer(scanner)?);
     let faces = objects.entry(id).or_default();
     let mesh = match kind {
         PLAIN => &mut faces.plain,
@@ -79,7 +79,7 @@ fn read_face(scanner: &mut Scanner, objects: &mut BTreeMap<i64, Faces>) -> Resul
         }
         _ => bail!("{kind} is not a type of face, which is 0, 1 or 2"),
     };
-    let (_, _, count) = (number(scanner)?, number(scanner)?, whole(scanner)?);
+    let (_, _, count) = (number(scanner)?, number(scanner)?, integer(scanner)?);
     if count < 0 {
         bail!("a face cannot have {count} points");
     }
@@ -106,9 +106,37 @@ fn number(scanner: &mut Scanner) -> Result<f64> {
         .ok_or_else(|| Error::new(format_args!("{} is not a number", quote(word))))
 }
 
-fn whole(scanner: &mut Scanner) -> Result<i64> {
+fn integer(scanner: &mut Scanner) -> Result<i64> {
     match number(scanner)? {
         number if number as i64 as f64 == number => Ok(number as i64),
         number => bail!("{number} is not a whole number"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn faces(text: &str) -> Result<BTreeMap<i64, Faces>> {
+        let (mut scanner, mut objects) = (Scanner::new(text.as_bytes()), BTreeMap::new());
+        while scanner.has_word() {
+            read_face(&mut scanner, &mut objects)?;
+        }
+        Ok(objects)
+    }
+
+    fn face(kind: i64) -> String {
+        format!("7 {kind} 0. 1 3  1 0 0 0  2 1e-1-2.5-3  3 0 1 0  1 0 0 1 0 ")
+    }
+
+    #[test]
+    fn a_minus_sign_may_separate_numbers() {
+        assert_eq!(faces(&face(PLAIN)).unwrap()[&7].plain.positions[1], [0.1, -2.5, -3.0]);
+    }
+
+    #[test]
+    fn a_hole_belongs_to_the_face_before_it() {
+        assert_eq!(faces(&(face(HOLED) + &face(HOLE))).unwrap()[&7].holed.holes, [1]);
+        assert!(faces(&(face(PLAIN) + &face(HOLE))).is_err());
     }
 }

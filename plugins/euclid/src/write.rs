@@ -9,7 +9,7 @@ use cadconv_text::{Digits, Print, parse_number, print_rows, quote};
 /// A coordinate has a blank and then this many characters.
 const COORDINATE_WIDTH: usize = 7;
 /// An ident must leave a blank in its ten columns, or it would run into the number before it.
-const MOST_IDENT: i64 = 999_999_999;
+const MAX_IDENT: i64 = 999_999_999;
 
 /// A vertex as its columns have it, and the point that they then stand for.
 struct Vertex {
@@ -32,7 +32,7 @@ pub fn write(host: &Host, parts: &mut Parts, output: &mut Output) -> Result<()> 
 /// Returns the number of faces written.
 fn write_part(host: &Host, part: &Part, faces_before: usize, output: &mut Output) -> Result<usize> {
     let (mesh, ident) = (part.mesh(), part.properties.ident());
-    if ident > MOST_IDENT {
+    if ident > MAX_IDENT {
         bail!("its ident {ident} does not fit Euclid's columns");
     }
     let vertices: Vec<Vertex> = mesh.positions.iter().map(vertex).collect::<Result<_>>()?;
@@ -73,4 +73,22 @@ fn plane([a, b, c]: [Point; 3]) -> [f64; 4] {
     let [x, y, z] =
         thirds.into_iter().map(|third| face_normal([a, b, third])).find(is_aside).unwrap_or_default();
     [x, y, z, x * a[0] + y * a[1] + z * a[2]]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_coordinate_keeps_the_decimals_that_fit() {
+        let Vertex { text, point } = vertex(&[1.234567, -1234.567, 9_999_999.0]).unwrap();
+        assert_eq!((&text[..], point), (&b" 1.23457 -1234.6 9999999"[..], [1.23457, -1234.6, 9_999_999.0]));
+        assert!(vertex(&[-1e6, 0.0, 0.0]).is_err());
+    }
+
+    #[test]
+    fn even_collinear_corners_have_a_plane() {
+        assert_eq!(plane([[0.0, 0.0, 2.0], [1.0, 0.0, 2.0], [0.0, 1.0, 2.0]]), [0.0, 0.0, 1.0, 2.0]);
+        assert_eq!(plane([[0.0, 0.0, 2.0], [1.0, 0.0, 2.0], [2.0, 0.0, 2.0]]), [0.0, 0.0, 1.0, 2.0]);
+    }
 }

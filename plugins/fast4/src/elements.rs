@@ -10,7 +10,7 @@ use crate::records::{Record, Solid};
 pub enum Element {
     Whole(Primitive),
     /// A list of members, each with the number that ends its name.
-    Pieces(Vec<(Token, usize, Primitive)>),
+    Parts(Vec<(Token, usize, Primitive)>),
 }
 
 /// An element, or why it makes no solid.
@@ -54,7 +54,7 @@ pub fn read(kind: Solid, record: &Record, grids: &Grids, is_plate: bool) -> Resu
 fn hollow(outside: impl Into<Primitive>, cavity: Option<impl Into<Primitive>>) -> Element {
     match cavity {
         Some(cavity) => {
-            Element::Pieces(vec![(Token::Union, 1, outside.into()), (Token::Subtract, 2, cavity.into())])
+            Element::Parts(vec![(Token::Union, 1, outside.into()), (Token::Subtract, 2, cavity.into())])
         }
         None => Element::Whole(outside.into()),
     }
@@ -112,16 +112,16 @@ fn stepped_cone(points: [Point; 4], outer: &[Option<f64>], inner: &[Option<f64>]
     let distances = points.map(|point| DVec3::from(point).distance(points[0].into()));
     let filled = |own, other| fill_gaps(own, other, distances).ok_or("both radii at an end are blank");
     let (outer, inner) = (filled(outer, inner)?, filled(inner, outer)?);
-    let mut pieces = Vec::new();
+    let mut parts = Vec::new();
     for span in 1..4 {
         let cone =
             |radii: [f64; 4]| Cone::new([points[span - 1], points[span]], [radii[span - 1], radii[span]]);
         if let Some(outside) = cone(outer) {
-            pieces.push((Token::Union, span, outside.into()));
-            pieces.extend(cone(inner).map(|bore| (Token::Subtract, 11 * span, bore.into())));
+            parts.push((Token::Union, span, outside.into()));
+            parts.extend(cone(inner).map(|bore| (Token::Subtract, 11 * span, bore.into())));
         }
     }
-    if pieces.is_empty() { Err(NO_CONE) } else { Ok(Element::Pieces(pieces)) }
+    if parts.is_empty() { Err(NO_CONE) } else { Ok(Element::Parts(parts)) }
 }
 
 /// A blank radius at an end is the `other` one there, and one in between is interpolated.

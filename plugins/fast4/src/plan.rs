@@ -98,7 +98,10 @@ fn ranges(list: &BStr) -> Result<Vec<RangeInclusive<Ident>>> {
         Some(low.parse().ok()?..=high.parse().ok()?).filter(|range| !range.is_empty())
     };
     let fault = |word: &str| {
-        Error::new(format_args!("-c/--components: {} is no ident or rising range", quote(word.as_bytes())))
+        Error::new(format_args!(
+            "-c/--components: {} is not an ident or a rising range",
+            quote(word.as_bytes())
+        ))
     };
     let list = list.to_str_lossy();
     let words = list.split([',', ' ']).filter(|word| !word.is_empty());

@@ -157,11 +157,11 @@ impl Reader<'_, '_> {
         let name = self.namer(section, number, elements::letter(kind));
         let body: Body = match element {
             Element::Whole(primitive) => primitive.into(),
-            Element::Pieces(pieces) => {
+            Element::Parts(parts) => {
                 let mut list = Vec::new();
-                for (operator, piece, primitive) in pieces {
-                    self.model.add(&Object::new(name(piece), primitive))?;
-                    list.push((operator, Member::new(name(piece))));
+                for (operator, part, primitive) in parts {
+                    self.model.add(&Object::new(name(part), primitive))?;
+                    list.push((operator, Member::new(name(part))));
                 }
                 Combination::from_list(list).into()
             }
@@ -170,14 +170,14 @@ impl Reader<'_, '_> {
         self.model.add(&Object::new(name(0), body))
     }
 
-    /// What names the pieces of a new element; 0 is the whole.
+    /// What names the parts of a new element; 0 is the whole.
     fn namer(&mut self, section: Section, number: i64, letter: char) -> impl Fn(usize) -> String + use<> {
         let ident = self.components.list[section.component].ident;
         let earlier =
             *self.namesakes.entry((ident, number, letter)).and_modify(|count| *count += 1).or_insert(0);
-        move |piece| match earlier {
-            0 => format!("{ident}.{number}.{letter}{piece}"),
-            _ => format!("{ident}.{number}.{letter}{piece}_{earlier}"),
+        move |part| match earlier {
+            0 => format!("{ident}.{number}.{letter}{part}"),
+            _ => format!("{ident}.{number}.{letter}{part}_{earlier}"),
         }
     }
 }

@@ -200,3 +200,42 @@ impl Record<'_> {
         self.first.warn(format_args!("skipped: {cause}"));
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Cards of eight columns a field, from fields separated by commas.
+    fn deck(lines: &[&str]) -> Vec<u8> {
+        let card = |line: &&str| line.split(',').map(|field| format!("{field:8}")).collect::<String>() + "\n";
+        lines.iter().map(card).collect::<String>().into_bytes()
+    }
+
+    #[test]
+    fn a_second_line_may_follow_a_comment_and_enddata_ends_the_deck() {
+        let text = deck(&["chex1,1,0,1,2,3,4,5,6.0,+a", "$ note", "+a,7,8", "ENDDATA", "CTRI"]);
+        let mut grids = Vec::new();
+        for_each(&text, |record| record.grid_ids().try_for_each(|id| id.map(|id| grids.push(id)))).unwrap();
+        assert_eq!(grids, [1, 2, 3, 4, 5, 6, 7, 8]);
+        assert!(for_each(&deck(&["CHEX1,1,0,1,2,3,4,5,6,+a", "GRID,1"]), |_| Ok(())).is_err());
+    }
+
+    #[test]
+    fn an_ident_is_a_group_and_a_component() {
+        let mut found = Vec::new();
+        let text = deck(&["SECTION,3,45", "SECTION,3,1000", "SECTION,-1,1"]);
+        for_each(&text, |record| {
+            found.push(record.ident(2).ok());
+            Ok(())
+        })
+        .unwrap();
+        assert_eq!(found, [Some(3045), None, None]);
+    }
+
+    #[test]
+    fn a_section_tells_fastgen_from_nastran() {
+        assert!(
+            has_section(&deck(&["GRID,1", "SECTION,0,1"])) && !has_section(&deck(&["GRID,1", "CTRIA3,1"]))
+        );
+    }
+}

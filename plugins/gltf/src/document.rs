@@ -178,3 +178,49 @@ fn linear(color: Color) -> Point {
         .fractions()
         .map(|value| if value <= 0.04045 { value / 12.92 } else { ((value + 0.055) / 1.055).powf(2.4) })
 }
+
+#[cfg(test)]
+mod tests {
+    use cadconv_core::Mesh;
+
+    use super::*;
+
+    fn square() -> Mesh {
+        let corners = vec![[0.0, 0.0, 0.0], [2.0, 0.0, 0.0], [2.0, 3.0, 0.0], [0.0, 3.0, 0.0]];
+        Mesh::from_triangles(corners, vec![[0, 1, 2], [0, 2, 3]])
+    }
+
+    #[test]
+    fn vertices_are_split_only_where_colours_differ() {
+        let (mut mesh, red) = (square(), Color::rgb(255, 0, 0));
+        mesh.face_colors = vec![red, Color::NONE];
+        assert_eq!(gather(mesh.view(), &mesh.corners, true, Some(red)).indices, [0, 1, 2, 0, 2, 3]);
+        let split = gather(mesh.view(), &mesh.corners, true, None);
+        assert_eq!(
+            (split.indices, &split.colors[2..4]),
+            (vec![0, 1, 2, 3, 4, 5], &[[1.0, 0.0, 0.0], [1.0; 3]][..])
+        );
+    }
+
+    #[test]
+    fn every_corner_gets_a_unit_normal() {
+        let mut mesh = square();
+        mesh.normals = vec![[0.0, 5.0, 0.0], [0.0; 3], [0.0; 3], [0.0; 3]];
+        assert_eq!([0, 1].map(|corner| unit_normal(mesh.view(), corner)), [[0.0, 1.0, 0.0], [0.0, 0.0, 1.0]]);
+    }
+
+    #[test]
+    fn accessors_and_views_describe_the_data() {
+        let (mesh, mut document) = (square(), Document::default());
+        document.primitive(TRIANGLES, &gather(mesh.view(), &mesh.corners, true, None), 0);
+        let (json, data) = document.finish();
+        assert_eq!(json["accessors"][0]["max"], json!([2.0, 3.0, 0.0]));
+        assert_eq!((&json["bufferViews"][1]["byteOffset"], data.len()), (&json!(4 * 12), 4 * 12 + 6 * 4));
+    }
+
+    #[test]
+    fn colours_become_linear_light() {
+        let [black, middle, white] = linear(Color::rgb(0, 188, 255));
+        assert_eq!([black, (middle * 100.0).round(), white], [0.0, 50.0, 1.0]);
+    }
+}

@@ -1,17 +1,17 @@
 //! Reading an OBJ file, in three passes.
 //!
-//! The [`outline`] cuts the file and those that it calls into stretches, and counts their vertices. With the
-//! counts known, each stretch is parsed into a [`piece`] on a thread of its own. The [`document`] joins the
-//! pieces, and carries out the statements that change state, in order. It then becomes [`parts`] or, for
+//! The [`outline`] cuts the file and those that it calls into sections, and counts their vertices. With the
+//! counts known, each section is parsed into a [`chunk`] on a thread of its own. The [`document`] joins the
+//! chunks, and carries out the statements that change state, in order. It then becomes [`parts`] or, for
 //! `obj-g`, bare [`primitives`].
 
+mod chunk;
 mod corners;
 mod document;
 mod freeform;
 mod materials;
 mod outline;
 mod parts;
-mod piece;
 mod primitives;
 mod split;
 mod statements;

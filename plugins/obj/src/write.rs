@@ -9,7 +9,7 @@ use cadconv_text::{Digits, Print, one_line, print_rows};
 
 use materials::Materials;
 
-/// Whose habits the file follows.
+/// Whose conventions the file follows.
 #[derive(Clone, Copy, PartialEq)]
 enum Dialect {
     Cadconv,
@@ -114,7 +114,7 @@ impl Dialect {
     }
 }
 
-/// A name that can end a line. BRL-CAD's commands keep blanks, although they part the names of several groups.
+/// A name that can end a line. BRL-CAD's commands keep blanks, although they separate the names of several groups.
 fn as_name(name: &[u8], dialect: Dialect) -> Vec<u8> {
     let mut name = one_line(name.trim_ascii_end());
     if dialect == Dialect::Cadconv {

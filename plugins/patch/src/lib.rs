@@ -1,12 +1,12 @@
 //! FASTGEN 2 and 3, known as PATCH: targets of triangle strips, boxes, cones and rods, a point to a line.
 
 mod donut;
+mod orientation;
 mod polygons;
 mod rows;
 mod rpatch;
 mod shapes;
 mod side_files;
-mod sides;
 mod solids;
 mod tree;
 mod triangles;

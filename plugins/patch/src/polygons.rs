@@ -35,10 +35,10 @@ fn loops(edges: Vec<[u32; 2]>) -> Vec<Vec<u32>> {
 /// Joins the neighbouring triangles that lie in one plane into polygons with holes. Every vertex on a border stays.
 pub fn merge_coplanar(mesh: &mut Mesh, least_cosine: f64, tolerance: f64) {
     let triangles = mesh.triangles();
-    let sides =
+    let half_edges =
         |face: usize| [0, 1, 2].map(|corner| [triangles[face][corner], triangles[face][(corner + 1) % 3]]);
     let owners: FxHashMap<[u32; 2], usize> =
-        (0..triangles.len()).flat_map(|face| sides(face).map(|side| (side, face))).collect();
+        (0..triangles.len()).flat_map(|face| half_edges(face).map(|half_edge| (half_edge, face))).collect();
     if owners.len() != mesh.corners.len() {
         return;
     }
@@ -49,7 +49,7 @@ pub fn merge_coplanar(mesh: &mut Mesh, least_cosine: f64, tolerance: f64) {
             continue;
         }
         let (normal, origin) = (DVec3::from(face_normal(corners(seed))), DVec3::from(corners(seed)[0]));
-        let is_level = |face: usize| {
+        let is_coplanar = |face: usize| {
             normal.dot(face_normal(corners(face)).into()) >= least_cosine - 1e-12
                 && corners(face)
                     .iter()
@@ -58,10 +58,10 @@ pub fn merge_coplanar(mesh: &mut Mesh, least_cosine: f64, tolerance: f64) {
         let (mut panel, mut border, mut visited) = (vec![seed], Vec::new(), 0);
         while let Some(&face) = panel.get(visited) {
             visited += 1;
-            for [from, to] in sides(face) {
+            for [from, to] in half_edges(face) {
                 match owners.get(&[to, from]) {
                     Some(&next) if seed_of[next] == Some(seed) => {}
-                    Some(&next) if seed_of[next].is_none() && is_level(next) => {
+                    Some(&next) if seed_of[next].is_none() && is_coplanar(next) => {
                         seed_of[next] = Some(seed);
                         panel.push(next);
                     }
@@ -90,4 +90,23 @@ fn push_polygon(merged: &mut Mesh, mesh: &Mesh, border: Vec<[u32; 2]>, normal: D
         merged.push_face(&hole);
     }
     true
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_pyramid_gets_its_base_as_one_polygon_whether_capped_or_merged() {
+        let corners = vec![[0., 0., 0.], [1., 0., 0.], [1., 1., 0.], [0., 1., 0.], [0.5, 0.5, 1.]];
+        let mut capped = Mesh::from_triangles(corners, vec![[0, 1, 4], [1, 2, 4], [2, 3, 4], [3, 0, 4]]);
+        let mut merged = capped.clone();
+        assert!(cap_holes(&mut capped) && !cap_holes(&mut capped));
+        merged.corners.extend([0, 2, 1, 0, 3, 2]);
+        merge_coplanar(&mut merged, 1.0, 1e-9);
+        for mesh in [capped, merged] {
+            assert_eq!(mesh.face_sizes, [3, 3, 3, 3, 4]);
+            assert!(edges(mesh.view()).is_closed());
+        }
+    }
 }

@@ -9,7 +9,7 @@ use glam::DVec3;
 
 const WORDS: usize = 18;
 /// In hundredths of an inch. A deck can give no more than 99.
-const GREATEST_THICKNESS: i64 = 9999;
+const MAX_THICKNESS: i64 = 9999;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -90,7 +90,7 @@ impl Row {
             9 => Kind::Rod,
             _ => bail!("type {code} is above 9"),
         };
-        if thickness > GREATEST_THICKNESS || component + mirror.max(0) > i32::MAX.into() {
+        if thickness > MAX_THICKNESS || component + mirror.max(0) > i32::MAX.into() {
             bail!("the thickness, the component or the mirror is too large");
         }
         let hundredths = thickness + if kind == Kind::Triangles { 100 * code } else { 0 };
@@ -168,4 +168,33 @@ fn check_count(rows: &[Row]) -> Result<()> {
     let cause =
         || format!("the batch that starts here has {count} lines, but each of its solids needs {each}");
     if count % each == 0 { Ok(()) } else { Err(Error::new(cause())) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn line(x: i64, kind: i64, component: i64, [first, second]: [i64; 2]) -> String {
+        format!("{x} 0 0 - {kind} 25 0 {component} {first} {second} 0 0 0 0 0 0 0 0\n")
+    }
+
+    #[test]
+    fn lines_are_batched_and_put_in_sequence() {
+        let lines =
+            [line(1, 1, 7, [3, 1]), line(2, 0, 7, [2, 4]), line(3, 0, 7, [4, 0]), line(4, 9, 7, [1, 0])];
+        let mut found = Vec::new();
+        for_each_batch(lines.concat().as_bytes(), |batch| {
+            let order: Vec<f64> = batch.sequence().iter().map(|row| row.values.x).collect();
+            found.push((batch.kind(), batch.0[0].hundredths, order));
+            Ok(())
+        })
+        .unwrap();
+        assert_eq!(found, [(Kind::Triangles, 125, vec![1.0, 2.0, 1.0, 3.0]), (Kind::Rod, 25, vec![4.0])]);
+    }
+
+    #[test]
+    fn a_batch_must_have_whole_solids() {
+        let error = for_each_batch(line(1, 7, 7, [1, 0]).repeat(3).as_bytes(), |_| Ok(())).unwrap_err();
+        assert!(error.cause().contains("has 3 lines, but each of its solids needs 4"), "{error}");
+    }
 }

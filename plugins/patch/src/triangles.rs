@@ -14,9 +14,9 @@ use cadconv_text::formats::cards::Field;
 use glam::DVec3;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::orientation::{self, Centers};
 use crate::polygons::{cap_holes, merge_coplanar};
 use crate::rows::{Batch, Row};
-use crate::sides::{self, Middles};
 use crate::tree::{Family, Tree};
 
 /// How thick a plate is made that is thinner than the tolerance, in tolerances.
@@ -142,7 +142,7 @@ impl Surface {
 fn volume(sequence: &[&Row], tolerance: f64, say: impl Fn(&str)) -> Option<Mesh> {
     let Surface { mut mesh, starts, repeated } =
         Surface::new(sequence, (0..sequence.len().saturating_sub(2)).collect(), tolerance);
-    // Where two pieces share a face, that is a wall within the solid.
+    // Where two shells share a face, that is a wall within the solid.
     if !repeated.is_empty() && edges(mesh.view()).branching > 0 {
         let outer = mesh.triangles().iter().zip(starts).filter(|(_, start)| !repeated.contains(start));
         let outer =
@@ -169,13 +169,13 @@ fn volume(sequence: &[&Row], tolerance: f64, say: impl Fn(&str)) -> Option<Mesh>
 }
 
 fn plates(sequence: &[&Row], settings: &Settings, say: impl Fn(&str)) -> Vec<Shape> {
-    let middles = Middles::new(sequence, settings.center);
+    let centers = Centers::new(sequence, settings.center);
     let plate = |(thickness, starts): (f64, Vec<usize>)| {
         let mut surface = Surface::new(sequence, starts, settings.tolerance);
         if surface.mesh.corners.is_empty() {
             return None;
         }
-        sides::face_outward(&mut surface.mesh, &middles);
+        orientation::face_outward(&mut surface.mesh, &centers);
         let depth = if settings.host.is_set("reverse-plates") { thickness } else { -thickness };
         if !settings.host.is_set("prisms") {
             match thicken(surface.mesh.view(), [depth.min(0.0), depth.max(0.0)]) {

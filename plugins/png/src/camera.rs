@@ -3,7 +3,7 @@
 use cadconv_core::{Host, Point, Result};
 use glam::{DMat3, DVec2, DVec3};
 
-/// The share of the picture's width or height that the model fills.
+/// The fraction of the picture's width or height that the model fills.
 const FILL: f64 = 0.94;
 
 /// Name, azimuth and elevation.

@@ -11,13 +11,13 @@ use crate::camera::Camera;
 const PEN: f64 = 2.5;
 
 /// One part as the camera sees it.
-pub struct Figure<'a> {
+pub struct ProjectedPart<'a> {
     pub part: &'a Part<'a>,
     pub mesh: MeshView<'a>,
     pub points: Vec<DVec3>,
 }
 
-/// Something to draw of a figure.
+/// Something to draw of a projected part.
 #[derive(Clone, Copy)]
 pub enum Element {
     Triangle(u32),
@@ -25,7 +25,7 @@ pub enum Element {
     Stroke([u32; 2]),
 }
 
-/// The number of a figure, and one of its elements.
+/// The number of a projected part, and one of its elements.
 pub type Item = (u32, Element);
 
 /// What a sample shows, and how near to the eye.
@@ -35,7 +35,7 @@ pub struct Sample {
     pub item: Option<Item>,
 }
 
-impl<'a> Figure<'a> {
+impl<'a> ProjectedPart<'a> {
     pub fn new(part: &'a Part<'a>, camera: &Camera) -> Self {
         let mesh = part.mesh();
         Self { part, mesh, points: mesh.positions.iter().map(|&point| camera.project(point)).collect() }
@@ -80,11 +80,11 @@ pub fn weights([a, b, c]: [DVec3; 3], at: DVec2) -> DVec3 {
 }
 
 /// The samples of some rows, row by row.
-pub fn draw(figures: &[Figure], items: &[Item], width: usize, rows: &Range<usize>) -> Vec<Sample> {
+pub fn draw(parts: &[ProjectedPart], items: &[Item], width: usize, rows: &Range<usize>) -> Vec<Sample> {
     let mut samples = vec![Sample { depth: f64::NEG_INFINITY, item: None }; width * rows.len()];
     for &item in items {
-        let figure = &figures[item.0 as usize];
-        let [min, max] = figure.extent(item.1);
+        let projected = &parts[item.0 as usize];
+        let [min, max] = projected.extent(item.1);
         let mut fill = |depth_at: &dyn Fn(DVec2) -> Option<f64>| {
             for y in samples_between(min.y, max.y, rows) {
                 for x in samples_between(min.x, max.x, &(0..width)) {
@@ -99,11 +99,11 @@ pub fn draw(figures: &[Figure], items: &[Item], width: usize, rows: &Range<usize
         };
         match item.1 {
             Element::Triangle(face) => {
-                let corners = figure.corners(face);
+                let corners = projected.corners(face);
                 fill(&|at| triangle_depth(corners, at));
             }
             Element::Stroke(ends) => {
-                fill(&|at| stroke_depth(ends.map(|vertex| figure.points[vertex as usize]), at))
+                fill(&|at| stroke_depth(ends.map(|vertex| projected.points[vertex as usize]), at))
             }
         }
     }
@@ -115,10 +115,37 @@ fn triangle_depth(corners: [DVec3; 3], at: DVec2) -> Option<f64> {
     weights.cmpge(DVec3::ZERO).all().then(|| weights.dot(corners.map(|corner| corner.z).into()))
 }
 
-/// A stroke stands a little proud, so that one which lies on a face is seen.
+/// A stroke is biased towards the eye, so that one which lies on a face is seen.
 fn stroke_depth([a, b]: [DVec3; 2], at: DVec2) -> Option<f64> {
     let along = (b - a).xy();
     let nearest =
         a.lerp(b, ((at - a.xy()).dot(along) / along.length_squared().max(f64::MIN_POSITIVE)).clamp(0.0, 1.0));
     (nearest.xy().distance_squared(at) <= PEN * PEN).then_some(nearest.z + 2.0 * PEN)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_sample_is_covered_if_its_middle_is() {
+        assert_eq!(samples_between(1.4, 3.4, &(0..9)), 1..3);
+        assert_eq!(samples_between(-5.0, 50.0, &(2..9)), 2..9);
+    }
+
+    #[test]
+    fn depth_is_interpolated_within_a_triangle_of_either_winding() {
+        let [a, b, c] = [DVec3::ZERO, DVec3::new(4.0, 0.0, 8.0), DVec3::new(0.0, 4.0, 4.0)];
+        for corners in [[a, b, c], [a, c, b]] {
+            assert_eq!(triangle_depth(corners, DVec2::ONE), Some(3.0));
+            assert_eq!(triangle_depth(corners, DVec2::splat(3.0)), None);
+        }
+        assert_eq!(triangle_depth([a, b, b], DVec2::X), None);
+    }
+
+    #[test]
+    fn a_point_is_a_disc_in_front_of_its_place() {
+        let depths = [PEN, PEN + 0.1].map(|x| stroke_depth([DVec3::ZERO; 2], DVec2::X * x));
+        assert_eq!(depths, [Some(2.0 * PEN), None]);
+    }
 }

@@ -4,7 +4,7 @@ use cadconv_core::{Color, NO_INDEX};
 use glam::{DVec2, DVec3};
 
 use crate::camera::Camera;
-use crate::raster::{Element, Figure, Sample, weights};
+use crate::raster::{Element, ProjectedPart, Sample, weights};
 
 const UNCOLORED: Color = Color::rgb(176, 184, 196);
 const UNCOLORED_STROKE: Color = Color::rgb(70, 90, 130);
@@ -14,25 +14,25 @@ const AMBIENT: f64 = 0.38;
 const OUTLINE_BRIGHTNESS: f64 = 0.3;
 /// A neighbour that lies this many samples behind a face's plane is past an outline.
 const OUTLINE_GAP: f64 = 6.0;
-/// The shares of red, green and blue in how light a colour looks, after ITU-R BT.601.
+/// The weights of red, green and blue in how light a colour looks, after ITU-R BT.601.
 const LUMA: DVec3 = DVec3::new(0.299, 0.587, 0.114);
 /// How much lighter or darker than the background a line is at least.
-const LEAST_CONTRAST: f64 = 0.28;
+const MIN_CONTRAST: f64 = 0.28;
 
 /// The colour at a place, as fractions; none for the background. `neighbours` are the samples one step away.
 pub fn shade(
     camera: &Camera,
-    figures: &[Figure],
+    parts: &[ProjectedPart],
     at: DVec2,
     sample: Sample,
     neighbours: [(DVec2, f64); 4],
     is_on_black: bool,
 ) -> Option<DVec3> {
-    let (figure, element) = sample.item?;
-    let figure = &figures[figure as usize];
-    let properties = &figure.part.properties;
+    let (number, element) = sample.item?;
+    let projected = &parts[number as usize];
+    let properties = &projected.part.properties;
     let of_part = properties.color.or(properties.table_color);
-    let of_vertex = |vertex: u32| figure.mesh.vertex_colors.get(vertex as usize)?.get();
+    let of_vertex = |vertex: u32| projected.mesh.vertex_colors.get(vertex as usize)?.get();
     let fractions = |color: Color| DVec3::from(color.fractions());
     let face = match element {
         Element::Stroke([start, _]) => {
@@ -41,21 +41,25 @@ pub fn shade(
         }
         Element::Triangle(face) => face,
     };
-    let corners @ [a, b, c] = figure.corners(face);
+    let corners @ [a, b, c] = projected.corners(face);
     let blend = |values: [Option<DVec3>; 3]| {
         Some(glam::DMat3::from_cols(values[0]?, values[1]?, values[2]?) * weights(corners, at))
     };
-    let vertices = figure.mesh.triangles()[face as usize];
-    let of_face = figure.mesh.face_colors.get(face as usize).and_then(|color| color.get()).map(fractions);
+    let vertices = projected.mesh.triangles()[face as usize];
+    let of_face = projected.mesh.face_colors.get(face as usize).and_then(|color| color.get()).map(fractions);
     let color = of_face.or_else(|| blend(vertices.map(|vertex| of_vertex(vertex).map(fractions))));
 
     // Both sides of a face are lit, so that an open or inside-out mesh can be seen too.
     let facing = |normal: DVec3| normal * normal.z.signum();
     let flat = facing((b - a).cross(c - a).normalize_or(DVec3::Z));
     let of_corner = |corner: usize| {
-        let pick =
-            figure.mesh.corner_normals.get(3 * face as usize + corner).copied().unwrap_or(vertices[corner]);
-        figure
+        let pick = projected
+            .mesh
+            .corner_normals
+            .get(3 * face as usize + corner)
+            .copied()
+            .unwrap_or(vertices[corner]);
+        projected
             .mesh
             .normals
             .get(pick as usize)
@@ -80,9 +84,9 @@ fn legible(color: DVec3, is_on_black: bool) -> DVec3 {
         if is_on_black { (DVec3::ZERO, DVec3::ONE) } else { (DVec3::ONE, DVec3::ZERO) };
     let difference = (color - background).abs();
     match difference.dot(LUMA) {
-        _ if difference.max_element() < LEAST_CONTRAST / 2.0 => DVec3::ONE - color,
-        contrast if contrast < LEAST_CONTRAST => {
-            color.lerp(opposite, (LEAST_CONTRAST - contrast) / (1.0 - contrast))
+        _ if difference.max_element() < MIN_CONTRAST / 2.0 => DVec3::ONE - color,
+        contrast if contrast < MIN_CONTRAST => {
+            color.lerp(opposite, (MIN_CONTRAST - contrast) / (1.0 - contrast))
         }
         _ => color,
     }

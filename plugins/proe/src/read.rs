@@ -200,3 +200,41 @@ impl<'a> Parser<'a> {
         Ok(Cut { corners: corners.map(|(u, v)| origin + u * across + v * up), direction })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn parse(text: &str) -> Result<File<'_>> {
+        Parser {
+            scanner: Scanner::new(text.as_bytes()),
+            is_stl: false,
+            skipped: Vec::new(),
+            lacks_end: false,
+        }
+        .file()
+    }
+
+    #[test]
+    fn a_matrix_is_transposed_and_its_scale_becomes_a_divisor() {
+        let text =
+            "25.4\nassembly TOP 0x1F\nmember PIN a\nmatrix 0 2 0 0 -2 0 0 0 0 0 2 0 4 6 8 1\nendassembly";
+        let File { unit, blocks } = parse(text).unwrap();
+        let Content::Assembly(members) = &blocks[0].content else { panic!("the block is not an assembly") };
+        assert_eq!((unit, blocks[0].label.id, members[0].0.id), (25.4, Some(31), Some(10)));
+        assert_eq!(members[0].1, [0., -1., 0., 2., 1., 0., 0., 3., 0., 0., 1., 4., 0., 0., 0., 0.5]);
+    }
+
+    #[test]
+    fn a_malformed_file_is_refused() {
+        for (text, cause) in [
+            ("solid A 1", "not a Pro/E file"),
+            ("1\nsolid A xyz\nendsolid", "hexadecimal"),
+            ("1\nmember A 1", "outside any block"),
+            ("1\nassembly A 1\nmember B 2", "truncated"),
+        ] {
+            let error = parse(text).err().unwrap();
+            assert!(error.cause().contains(cause), "{error}");
+        }
+    }
+}

@@ -11,7 +11,7 @@ use crate::write::{Convention, attribute, binary_facet, face_color, header, prin
 use crate::{FACET_BYTES, HEADER_BYTES, MAGICS_MARK, read};
 
 /// A file whose numbers are all shorter than this is taken to hold round numbers, not rounded ones.
-const FEWEST_ROUNDED_DIGITS: usize = 6;
+const MIN_ROUNDED_DIGITS: usize = 6;
 
 /// The lines before and after some facets of a text file; in a binary one, their attribute words.
 #[derive(Default)]
@@ -95,7 +95,7 @@ fn append_text(host: &Host, old: &[u8], parts: &mut Parts, output: &mut Output) 
         .map(|&value| digits_of(value))
         .max();
     let old_digits = old_digits
-        .filter(|&digits| digits >= FEWEST_ROUNDED_DIGITS)
+        .filter(|&digits| digits >= MIN_ROUNDED_DIGITS)
         .map(|digits| Digits::Significant(digits as u8));
     while let Some(part) = parts.next_part()? {
         let (mesh, name) = (part.mesh(), one_line(&part.properties.path));

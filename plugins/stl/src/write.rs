@@ -57,13 +57,13 @@ fn write_text(host: &Host, parts: &mut Parts, output: &mut Output) -> Result<()>
     Ok(())
 }
 
-/// Prints with the digits that were `asked` for, or else with those that keep the coordinates `whole`.
+/// Prints with the digits that were `asked` for, or else with the `lossless` ones.
 #[inline]
-pub fn print_facet(text: &mut Vec<u8>, corners: [Point; 3], asked: Option<Digits>, whole: Digits) {
+pub fn print_facet(text: &mut Vec<u8>, corners: [Point; 3], asked: Option<Digits>, lossless: Digits) {
     text.put("  facet normal").numbers(&face_normal(corners), asked.unwrap_or(Digits::Single));
     text.put("\n    outer loop\n");
     for corner in &corners {
-        text.put("      vertex").numbers(corner, asked.unwrap_or(whole)).put("\n");
+        text.put("      vertex").numbers(corner, asked.unwrap_or(lossless)).put("\n");
     }
     text.put("    endloop\n  endfacet\n");
 }

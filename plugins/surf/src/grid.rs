@@ -1,11 +1,11 @@
 //! The triangles of three formulas over a grid of parameters.
 
-use cadconv_core::{ByteSlice, Error, Host, Limit, Mesh, Point, Result, bail};
+use cadconv_core::{ByteSlice, Error, Host, Limit, Limits, Mesh, Point, Result, bail};
 use cadconv_geometry::{Bounds, weld};
 use cadconv_text::formats::formula::Formula;
 use cadconv_text::{parse_integer, quote};
 
-/// As shares of the diagonal: what counts as 0, and as one point. They close seams and poles exactly.
+/// As fractions of the diagonal: what counts as 0, and as one point. They close seams and poles exactly.
 const ZERO: f64 = 1e-12;
 pub const SAME_POINT: f64 = 1e-9;
 
@@ -16,8 +16,9 @@ struct Steps {
 }
 
 pub fn surface(host: &Host) -> Result<Mesh> {
-    let [u_count, v_count] = counts(host)?;
-    let (u, v) = (steps(host, "u-range", u_count)?, steps(host, "v-range", v_count)?);
+    let [u_count, v_count] = counts(host.text("mesh").unwrap_or_default(), &host.limits())?;
+    let steps = |flag, count| steps(flag, host.text(flag).unwrap_or_default(), count, &host.limits());
+    let (u, v) = (steps("u-range", u_count)?, steps("v-range", v_count)?);
     let formula = |name| match host.text(name) {
         Some(text) => Formula::parse(text, &["u", "v"], &host.limits()),
         None => bail!("a surface is made from formulas, by surf-stl or surf-g, and not read from a file"),
@@ -49,28 +50,24 @@ pub fn surface(host: &Host) -> Result<Mesh> {
     Ok(mesh)
 }
 
-fn counts(host: &Host) -> Result<[u32; 2]> {
-    let text = host.text("mesh").unwrap_or_default();
+fn counts(text: &[u8], limits: &Limits) -> Result<[u32; 2]> {
     let count =
         |word: &[u8]| parse_integer(word.trim_ascii()).filter(|&count| count >= 2).map(|count| count as u64);
     let Some((Some(u), Some(v))) = text.split_once_str(",").map(|(u, v)| (count(u), count(v))) else {
         bail!("--mesh: {} is not two whole numbers of at least 2, as in 25,25", quote(text));
     };
     let triangles = (u - 1).saturating_mul(v - 1).saturating_mul(2);
-    host.limits().check(Limit::Triangles, triangles).map_err(|error| error.about("--mesh"))?;
+    limits.check(Limit::Triangles, triangles).map_err(|error| error.about("--mesh"))?;
     u32::try_from(u.saturating_mul(v))
         .map(|_| [u as u32, v as u32])
         .map_err(|_| Error::new("--mesh: too many points for one mesh"))
 }
 
-fn steps(host: &Host, flag: &str, count: u32) -> Result<Steps> {
-    let text = host.text(flag).unwrap_or_default();
+fn steps(flag: &str, text: &[u8], count: u32, limits: &Limits) -> Result<Steps> {
     let Some((from, to)) = text.split_once_str("..") else {
         bail!("--{flag}: {} is not a range, as in 0..2*PI", quote(text))
     };
-    let end = |text| {
-        Formula::parse(text, &[], &host.limits()).map_err(|error| error.about(format_args!("--{flag}")))
-    };
+    let end = |text| Formula::parse(text, &[], limits).map_err(|error| error.about(format_args!("--{flag}")));
     let (from, to) = (end(from)?.at(&[]), end(to)?.at(&[]));
     if !(to - from).is_finite() || from == to {
         bail!("--{flag}: the ends of {} must be finite and differ", quote(text));
@@ -79,4 +76,29 @@ fn steps(host: &Host, flag: &str, count: u32) -> Result<Steps> {
     let values =
         (0..last).map(|at| low + (high - low) / f64::from(last) * f64::from(at)).chain([high]).collect();
     Ok(Steps { values, is_falling: to < from })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_range_is_cut_evenly_and_remembers_that_it_fell() {
+        let steps = |text: &str| steps("u-range", text.as_bytes(), 5, &Limits::default());
+        let Steps { values, is_falling } = steps("2^2..-4").unwrap();
+        assert_eq!((values, is_falling), (vec![-4.0, -2.0, 0.0, 2.0, 4.0], true));
+        for text in ["1..1", "0-1", "0..u", "0..1/0"] {
+            assert!(steps(text).err().unwrap().cause().starts_with("--u-range: "), "{text}");
+        }
+    }
+
+    #[test]
+    fn a_grid_needs_two_points_each_way_and_fits_the_limit() {
+        let mut limits = Limits::default();
+        limits.set(Limit::Triangles, 12);
+        assert_eq!(counts(b"3, 4", &limits), Ok([3, 4]));
+        for text in ["4,4", "1,3", "3", "3,x"] {
+            assert!(counts(text.as_bytes(), &limits).is_err(), "{text}");
+        }
+    }
 }

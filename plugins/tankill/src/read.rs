@@ -10,7 +10,7 @@ use cadconv_geometry::VertexIndex;
 use cadconv_text::Scanner;
 
 const AIR: i64 = 1000;
-/// The code of records that are no real component.
+/// The code of records that are not real components.
 const PHANTOM: i64 = 1001;
 
 pub fn read(host: &Host, input: &Input, model: &mut Builder) -> Result<()> {
@@ -75,4 +75,23 @@ fn read_record(scanner: &mut Scanner) -> Result<(i64, Mesh)> {
     let triangles = strip.windows(3).map(|three| [three[0], three[1], three[2]]);
     let triangles = triangles.filter(|[a, b, c]| a != b && b != c && a != c).collect();
     Ok((code, Mesh::from_triangles(vertices.into_positions(), triangles)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_repeated_point_makes_no_triangle() {
+        let text = b"5 23 0  0 0 0  1 0 0  0 1 0  1 1 0  1 1 0";
+        let (code, mesh) = read_record(&mut Scanner::new(text)).unwrap();
+        assert_eq!((code, mesh.positions.len(), mesh.triangles()), (23, 4, &[[0, 1, 2], [1, 2, 3]][..]));
+    }
+
+    #[test]
+    fn a_false_count_is_refused() {
+        for text in ["-1 23 0", "2 23 0  0 0 0"] {
+            assert!(read_record(&mut Scanner::new(text.as_bytes())).is_err(), "{text}");
+        }
+    }
 }

@@ -29,3 +29,14 @@ pub fn strip(triangles: &[[u32; 3]]) -> Vec<u32> {
     }
     strip
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn neighbours_cost_one_point_and_a_jump_makes_no_triangle() {
+        assert_eq!(strip(&[[0, 1, 2], [7, 8, 9], [2, 1, 3], [2, 3, 4]]), [0, 1, 2, 3, 4, 4, 7, 7, 8, 9]);
+        assert_eq!(strip(&[]), []);
+    }
+}

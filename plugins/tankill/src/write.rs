@@ -9,16 +9,16 @@ use crate::strips::strip;
 
 /// TANKILL's world ends this many millimetres from the origin, along each axis.
 const REACH: f64 = 12_000.0;
-const MOST_COMPONENTS: usize = 2000;
+const MAX_COMPONENTS: usize = 2000;
 
 pub fn write(host: &Host, parts: &mut Parts, output: &mut Output) -> Result<()> {
     let parts = parts.all_by_ident()?;
     let (surroundings, idents_file): (i64, _) = (host.required("surroundings")?, host.path("idents"));
     let components: Vec<&[Part]> =
         parts.chunk_by(|a, b| a.properties.ident() == b.properties.ident()).collect();
-    if components.len() > MOST_COMPONENTS {
+    if components.len() > MAX_COMPONENTS {
         log::warn!(
-            "there are {} idents, and TANKILL takes only {MOST_COMPONENTS} components",
+            "there are {} idents, and TANKILL takes only {MAX_COMPONENTS} components",
             components.len()
         );
     }

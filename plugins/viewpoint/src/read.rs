@@ -13,7 +13,7 @@ type Vertex = (Point, Option<Point>);
 
 /// One object, and the numbers that the file's vertices have in it.
 #[derive(Default)]
-struct Named {
+struct NamedMesh {
     name: BString,
     mesh: Mesh,
     numbers: HashMap<i64, u32>,
@@ -28,7 +28,7 @@ pub fn read(host: &Host, input: &Input, model: &mut Builder) -> Result<()> {
         read_objects(&elements, &vertices, model).map_err(|error| error.in_file(elements.path()))?;
 
     let mut members = Vec::new();
-    for Named { name, mut mesh, .. } in objects {
+    for NamedMesh { name, mut mesh, .. } in objects {
         if mesh.normals.len() != mesh.positions.len() {
             mesh.normals.clear();
         }
@@ -49,7 +49,7 @@ fn read_vertices(scanner: &mut Scanner) -> Result<HashMap<i64, Vertex>> {
     let mut vertices = HashMap::new();
     while scanner.has_word() {
         let line = scanner.rest_of_line();
-        // A spreadsheet that writes decimal commas parts the fields by semicolons.
+        // A spreadsheet that writes decimal commas separates the fields by semicolons.
         let separator = if line.contains(&b';') { ";" } else { "," };
         let fields: Vec<&[u8]> = line
             .trim_end_with(|last| separator.contains(last))
@@ -57,7 +57,7 @@ fn read_vertices(scanner: &mut Scanner) -> Result<HashMap<i64, Vertex>> {
             .map(<[u8]>::trim_ascii)
             .collect();
         if fields.len() != 4 && fields.len() != 7 {
-            bail!("a vertex has 4 or 7 fields parted by commas, not {}", fields.len());
+            bail!("a vertex has 4 or 7 fields separated by commas, not {}", fields.len());
         }
         let wrong = |field: &[u8]| Error::new(format_args!("{} is not a number", quote(field)));
         let number = |field: &[u8]| {
@@ -74,18 +74,22 @@ fn read_vertices(scanner: &mut Scanner) -> Result<HashMap<i64, Vertex>> {
     Ok(vertices)
 }
 
-fn read_objects(elements: &Input, vertices: &HashMap<i64, Vertex>, model: &Builder) -> Result<Vec<Named>> {
+fn read_objects(
+    elements: &Input,
+    vertices: &HashMap<i64, Vertex>,
+    model: &Builder,
+) -> Result<Vec<NamedMesh>> {
     let mut scanner = Scanner::new(elements.text()?);
-    let (mut objects, mut by_word, mut by_name) = (Vec::<Named>::new(), HashMap::new(), HashMap::new());
+    let (mut objects, mut by_word, mut by_name) = (Vec::<NamedMesh>::new(), HashMap::new(), HashMap::new());
     let (mut corners, mut short_lines) = (Vec::new(), 0);
     while let Some(word) = scanner.word() {
         let at = *by_word.entry(word).or_insert_with(|| {
             *by_name.entry(model.filter_name(word)).or_insert_with_key(|name: &BString| {
-                objects.push(Named { name: name.clone(), ..Named::default() });
+                objects.push(NamedMesh { name: name.clone(), ..NamedMesh::default() });
                 objects.len() - 1
             })
         });
-        let Named { mesh, numbers, .. } = &mut objects[at];
+        let NamedMesh { mesh, numbers, .. } = &mut objects[at];
         corners.clear();
         while let Some(word) = scanner.word_on_line() {
             let Some((key, &(position, normal))) =
@@ -113,4 +117,29 @@ fn read_objects(elements: &Input, vertices: &HashMap<i64, Vertex>, model: &Build
     }
     objects.retain(|object| !object.mesh.corners.is_empty());
     Ok(objects)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn vertices(text: &str) -> Result<HashMap<i64, Vertex>> {
+        read_vertices(&mut Scanner::new(text.as_bytes()))
+    }
+
+    #[test]
+    fn y_and_z_are_exchanged_with_either_separator() {
+        let found = vertices("9, 1, 2, 3,\r\n4;0,5;2;3;0;1;0\n").unwrap();
+        assert_eq!(
+            (found[&9], found[&4]),
+            (([1.0, 3.0, 2.0], None), ([0.5, 3.0, 2.0], Some([0.0, 0.0, 1.0])))
+        );
+    }
+
+    #[test]
+    fn a_vertex_may_repeat_only_as_it_was() {
+        assert_eq!(vertices("1,0,0,0\n1,0,0,0").unwrap().len(), 1);
+        assert!(vertices("1,0,0,0\n1,0,0,1").unwrap_err().cause().contains("twice"));
+        assert!(vertices("1,0,0").unwrap_err().cause().contains("not 3"));
+    }
 }

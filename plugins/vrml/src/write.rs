@@ -69,3 +69,16 @@ fn node<'a>(text: &'a mut Vec<u8>, kind: &str, fields: &Fields) -> &'a mut Vec<u
     text.put(kind).put(" {");
     fields.iter().fold(text, |text, (name, value)| text.put(" ").put(name).put(" ").put(value)).put(" }")
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_node_has_its_fields_in_braces() {
+        let mut text = Vec::new();
+        node(&mut text, "Material", &SharedMaterial::of(4321).fields());
+        node(text.put(" "), "Group", &Fields::new());
+        assert_eq!(text, b"Material { diffuseColor 1 0 0 } Group { }");
+    }
+}

@@ -95,7 +95,10 @@ impl Defined {
             '+' | '-' => None,
             _ => scene::name_part(character),
         };
-        let wanted = xml_text(scene::node_name(part, replace).as_bytes());
+        self.unique(xml_text(scene::node_name(part, replace).as_bytes()))
+    }
+
+    fn unique(&mut self, wanted: String) -> String {
         let mut name = wanted.clone();
         while self.names.contains_key(&name) {
             name = format!(
@@ -105,5 +108,24 @@ impl Defined {
         }
         self.names.insert(name.clone(), 1);
         name
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn fields_are_attributes() {
+        let mut text = Vec::new();
+        element(&mut text, "Material", &SharedMaterial::of(4321).fields());
+        assert_eq!(text, b"<Material diffuseColor=\"1 0 0\"/>\n");
+    }
+
+    #[test]
+    fn no_name_is_defined_twice() {
+        let mut defined = Defined::default();
+        let names = ["a", "a_2", "a", "a", "a_3"].map(|name| defined.unique(name.into()));
+        assert_eq!(names, ["a", "a_2", "a_3", "a_4", "a_3_2"]);
     }
 }

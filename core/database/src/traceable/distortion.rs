@@ -11,7 +11,7 @@ const SKEWED: f64 = 0.99e-5;
 pub struct Distortion {
     /// No squared length grows by more than this factor.
     growth: f64,
-    /// The least growth in any direction is at least this share of the greatest.
+    /// The least growth in any direction is at least this fraction of the greatest.
     evenness: f64,
 }
 

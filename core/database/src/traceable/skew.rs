@@ -90,7 +90,7 @@ impl Planner<'_> {
         Node { original, applied, links, distortion }
     }
 
-    /// The placement that a member makes, unless that surely skews nothing, or is past helping.
+    /// The placement that a member makes, unless that surely skews nothing, or cannot be fixed.
     fn in_doubt(&self, link: &Link) -> Option<Placement> {
         let (target, mut matrix) = (link.target?, **link.matrix.as_ref()?);
         let has_perspective = matrix[12..15].iter().any(|value| (value / matrix[15]).abs() > 1e-6);

@@ -5,14 +5,14 @@ use std::collections::LinkedList;
 use cadconv_core::{Combination, Member, Result, Token, bail};
 
 /// A tree may be copied out to this many times its members, or a small one to a million.
-const MOST_GROWTH: usize = 64;
+const MAX_GROWTH: usize = 64;
 
 /// Operators, each with the number of a member. The first is a union.
 type Term = Vec<(Token, usize)>;
 
 pub(super) fn to_list(tree: &Combination) -> Result<Vec<(Token, Member)>> {
     tree.check()?;
-    let mut room = (MOST_GROWTH * tree.members.len()).max(1 << 20);
+    let mut room = (MAX_GROWTH * tree.members.len()).max(1 << 20);
     let (mut operands, mut leaves) = (Vec::<LinkedList<Term>>::new(), 0..);
     for token in tree.postfix() {
         if token == Token::Leaf {

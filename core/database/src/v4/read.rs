@@ -54,7 +54,7 @@ impl<'a> Block<'a> {
     }
 }
 
-/// Decodes a whole file. Free records are passed over.
+/// Decodes a whole file. Free records are skipped.
 pub fn read(file: &[u8]) -> Result<Vec<Record>> {
     let mut blocks = split(file)?;
     let is_little = implausibility(&blocks, true) < implausibility(&blocks, false);

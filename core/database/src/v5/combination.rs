@@ -30,7 +30,7 @@ pub(super) fn read(body: &[u8]) -> Result<Combination> {
     };
     let members = (0..leaves).map(member).collect::<Result<_>>()?;
     let token =
-        |&code| Token::from_code(code).ok_or_else(|| Error::new(format_args!("{code} is no operator")));
+        |&code| Token::from_code(code).ok_or_else(|| Error::new(format_args!("{code} is not an operator")));
     let tree = Combination { members, tokens: body.take(tokens)?.iter().map(token).collect::<Result<_>>()? };
     tree.check()?;
     Ok(tree)

@@ -24,7 +24,7 @@ pub fn split_long_edges(mesh: &mut Mesh, longest: f64, limits: &Limits) -> Resul
         picks(&mesh.corner_texcoords, mesh.texcoords.len()),
     ];
     let (mut new, mut old_faces): ([Vec<u32>; 3], Vec<u32>) = Default::default();
-    let (mut middles, mut pending) = (Middles::default(), Vec::new());
+    let (mut midpoints, mut pending) = (Midpoints::default(), Vec::new());
     for face in 0..old[0].len() / 3 {
         pending.push([0, 1, 2].map(|corner| {
             old.each_ref().map(|picks| picks.get(3 * face + corner).copied().unwrap_or(NO_INDEX))
@@ -36,7 +36,7 @@ pub fn split_long_edges(mesh: &mut Mesh, longest: f64, limits: &Limits) -> Resul
                 Some((_, side)) => {
                     triangle.rotate_left(side);
                     let [a, b, c] = triangle;
-                    let middle = middles.between(a, b, mesh);
+                    let middle = midpoints.between(a, b, mesh);
                     pending.extend([[a, middle, c], [middle, b, c]]);
                 }
                 None => {
@@ -57,9 +57,9 @@ pub fn split_long_edges(mesh: &mut Mesh, longest: f64, limits: &Limits) -> Resul
 
 /// For each array of a corner, the entry that was made between two others.
 #[derive(Default)]
-struct Middles([HashMap<[u32; 2], u32>; 3]);
+struct Midpoints([HashMap<[u32; 2], u32>; 3]);
 
-impl Middles {
+impl Midpoints {
     fn between(&mut self, a: Corner, b: Corner, mesh: &mut Mesh) -> Corner {
         [0, 1, 2].map(|array| match [a[array].min(b[array]), a[array].max(b[array])] {
             [low, high] if low == high || high == NO_INDEX => high,

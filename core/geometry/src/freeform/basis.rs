@@ -39,7 +39,7 @@ pub(super) struct Span {
     first: usize,
 }
 
-/// The share that each of some successive control points has in a point.
+/// The coefficients of some successive control points in a point.
 pub(super) struct Blend {
     first: usize,
     count: usize,
@@ -202,7 +202,7 @@ impl Span {
 }
 
 impl Blend {
-    /// The numbers of the control points, and their shares.
+    /// The numbers of the control points, and their coefficients.
     #[inline]
     pub fn iter(&self) -> impl Iterator<Item = (usize, f64)> {
         (self.first..).zip(self.shares[..self.count].iter().copied())

@@ -1,4 +1,4 @@
-//! The faces, loops, sides and edges of some polygons, which the records of an NMG are made from.
+//! The faces, loops, half-edges and edges of some polygons, which the records of an NMG are made from.
 
 use std::ops::Range;
 
@@ -14,21 +14,21 @@ pub struct Face {
 
 pub struct Loop {
     pub face: usize,
-    pub sides: Range<usize>,
+    pub half_edges: Range<usize>,
 }
 
-pub struct Side {
+pub struct HalfEdge {
     pub owner: usize,
     pub ends: [u32; 2],
 }
 
-/// The faces, loops and sides, with each shell's own vertices.
+/// The faces, loops and half-edges, with each shell's own vertices.
 #[derive(Default)]
 pub struct Topology {
     pub shells: Vec<Range<usize>>,
     pub faces: Vec<Face>,
     pub loops: Vec<Loop>,
-    pub sides: Vec<Side>,
+    pub half_edges: Vec<HalfEdge>,
     pub positions: Vec<DVec3>,
 }
 
@@ -71,52 +71,60 @@ impl Topology {
         order.sort_by_key(|&vertex| origins[vertex]);
         let mut places = vec![0; order.len()];
         (0..).zip(&order).for_each(|(place, &vertex)| places[vertex] = place);
-        self.sides.iter_mut().for_each(|side| side.ends = side.ends.map(|vertex| places[vertex as usize]));
+        self.half_edges
+            .iter_mut()
+            .for_each(|half_edge| half_edge.ends = half_edge.ends.map(|vertex| places[vertex as usize]));
         self.positions = order.into_iter().map(|vertex| self.positions[vertex]).collect();
     }
 
     fn push_loop(&mut self, ring: &[u32], is_hole: bool) {
-        let (owner, first_side) = (self.loops.len(), self.sides.len());
+        let (owner, first_half_edge) = (self.loops.len(), self.half_edges.len());
         let ends = |corner: usize| [ring[corner], ring[(corner + 1) % ring.len()]];
-        self.sides.extend((0..ring.len()).map(|corner| Side { owner, ends: ends(corner) }));
+        self.half_edges.extend((0..ring.len()).map(|corner| HalfEdge { owner, ends: ends(corner) }));
         if !is_hole {
             let from_first = |vertex: u32| self.positions[vertex as usize] - self.positions[ring[0] as usize];
-            let area: DVec3 =
-                ring.windows(2).map(|side| from_first(side[0]).cross(from_first(side[1]))).sum();
-            let normal =
-                area.try_normalize().unwrap_or_else(|| self.direction(first_side).any_orthonormal_vector());
+            let area: DVec3 = ring
+                .windows(2)
+                .map(|half_edge| from_first(half_edge[0]).cross(from_first(half_edge[1])))
+                .sum();
+            let normal = area
+                .try_normalize()
+                .unwrap_or_else(|| self.direction(first_half_edge).any_orthonormal_vector());
             let shell = self.shells.len() - 1;
             self.faces.push(Face { shell, loops: owner..owner, normal });
             self.shells[shell].end += 1;
         }
         let face = self.faces.len() - 1;
         self.faces[face].loops.end += 1;
-        self.loops.push(Loop { face, sides: first_side..self.sides.len() });
+        self.loops.push(Loop { face, half_edges: first_half_edge..self.half_edges.len() });
     }
 
-    fn direction(&self, side: usize) -> DVec3 {
-        let [from, to] = self.sides[side].ends.map(|vertex| self.positions[vertex as usize]);
+    fn direction(&self, half_edge: usize) -> DVec3 {
+        let [from, to] = self.half_edges[half_edge].ends.map(|vertex| self.positions[vertex as usize]);
         (to - from).normalize_or(DVec3::X)
     }
 
-    fn normal(&self, side: usize) -> DVec3 {
-        self.faces[self.loops[self.sides[side].owner].face].normal
+    fn normal(&self, half_edge: usize) -> DVec3 {
+        self.faces[self.loops[self.half_edges[half_edge].owner].face].normal
     }
 
-    /// The sides that lie on each edge, in the order of their faces round it.
+    /// The half-edges that lie on each edge, in the order of their faces round it.
     pub fn edges(&self) -> Vec<Vec<usize>> {
-        let key = |&side: &usize| {
-            let [a, b] = self.sides[side].ends;
+        let key = |&half_edge: &usize| {
+            let [a, b] = self.half_edges[half_edge].ends;
             (a.min(b), a.max(b))
         };
-        let mut sides: Vec<usize> = (0..self.sides.len()).collect();
-        sides.sort_by_key(key);
-        let mut edges: Vec<Vec<usize>> = sides.chunk_by(|a, b| key(a) == key(b)).map(Vec::from).collect();
+        let mut half_edges: Vec<usize> = (0..self.half_edges.len()).collect();
+        half_edges.sort_by_key(key);
+        let mut edges: Vec<Vec<usize>> =
+            half_edges.chunk_by(|a, b| key(a) == key(b)).map(Vec::from).collect();
         for edge in edges.iter_mut().filter(|edge| edge.len() > 2) {
             let axis = self.direction(edge[0]);
-            let inward = |side: usize| self.normal(side).cross(self.direction(side));
+            let inward = |half_edge: usize| self.normal(half_edge).cross(self.direction(half_edge));
             let start = inward(edge[0]);
-            let angle = |side: usize| start.cross(inward(side)).dot(axis).atan2(start.dot(inward(side)));
+            let angle = |half_edge: usize| {
+                start.cross(inward(half_edge)).dot(axis).atan2(start.dot(inward(half_edge)))
+            };
             edge[1..].sort_by(|&a, &b| {
                 angle(a)
                     .rem_euclid(std::f64::consts::TAU)

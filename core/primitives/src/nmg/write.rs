@@ -1,6 +1,6 @@
 //! Builds the records of an NMG from polygons.
 //!
-//! Every face, loop and side has two uses: number `2n` is the outward one and `2n + 1` its mate. A side's
+//! Every face, loop and half-edge has two uses: number `2n` is the outward one and `2n + 1` its mate. A half-edge's
 //! uses each have a vertex use of the same number.
 
 use super::topology::Topology;
@@ -66,13 +66,13 @@ pub(super) fn write(nmg: &Nmg, body: &mut Vec<u8>) {
     use Kind::*;
     let all = Topology::new(nmg);
     let edges = all.edges();
-    let (faces, loops, sides) = (all.faces.len(), all.loops.len(), all.sides.len());
+    let (faces, loops, half_edges) = (all.faces.len(), all.loops.len(), all.half_edges.len());
     let regions = usize::from(faces > 0);
     #[rustfmt::skip]
     let mut out = Output::start(body, &[
         (Model, 1), (Region, regions), (Shell, all.shells.len()), (FaceUse, 2 * faces), (Face, faces), (Plane, faces),
-        (LoopUse, 2 * loops), (Loop, loops), (EdgeUse, 2 * sides), (Edge, edges.len()), (Line, edges.len()),
-        (VertexUse, 2 * sides), (Vertex, all.positions.len()), (Position, all.positions.len()),
+        (LoopUse, 2 * loops), (Loop, loops), (EdgeUse, 2 * half_edges), (Edge, edges.len()), (Line, edges.len()),
+        (VertexUse, 2 * half_edges), (Vertex, all.positions.len()), (Position, all.positions.len()),
     ]);
     out.record(Model, &[&[0], &out.pair(Region, [(regions == 1).then_some(0); 2])], &[]);
     if regions == 1 {
@@ -103,7 +103,8 @@ fn write_faces(all: &Topology, out: &mut Output) {
         out.record(Face, &[&[END, END, out.number(FaceUse, 2 * face), out.number(Plane, face), 0]], &[]);
     }
     for (place, face) in all.faces.iter().enumerate() {
-        let corner = all.positions[all.sides[all.loops[face.loops.start].sides.start].ends[0] as usize];
+        let corner =
+            all.positions[all.half_edges[all.loops[face.loops.start].half_edges.start].ends[0] as usize];
         let plane = face.normal.extend(face.normal.dot(corner));
         out.record(Plane, &[&[out.number(Face, place); 2]], &plane.to_array());
     }
@@ -111,9 +112,9 @@ fn write_faces(all: &Topology, out: &mut Output) {
 
 fn write_loops_and_edges(all: &Topology, edges: &[Vec<usize>], out: &mut Output) {
     use Kind::*;
-    let (loop_uses, edge_uses) = (2 * all.loops.len(), 2 * all.sides.len());
+    let (loop_uses, edge_uses) = (2 * all.loops.len(), 2 * all.half_edges.len());
     let face_use = |at: usize| 2 * all.loops[at / 2].face + at % 2;
-    let loop_use = |at: usize| 2 * all.sides[at / 2].owner + at % 2;
+    let loop_use = |at: usize| 2 * all.half_edges[at / 2].owner + at % 2;
     let in_faces = Chains::new(2 * all.faces.len(), loop_uses, (0..loop_uses).map(|at| (at, face_use(at))));
     let outward_then_inward = (0..edge_uses).step_by(2).chain((1..edge_uses).step_by(2).rev());
     let in_loops = Chains::new(loop_uses, edge_uses, outward_then_inward.map(|at| (at, loop_use(at))));
@@ -125,13 +126,15 @@ fn write_loops_and_edges(all: &Topology, edges: &[Vec<usize>], out: &mut Output)
     }
     (0..all.loops.len()).for_each(|place| out.record(Loop, &[&[out.number(LoopUse, 2 * place), 0]], &[]));
 
-    let (mut edge_of, mut radials) = (vec![0; all.sides.len()], vec![0; edge_uses]);
-    for (edge, sides) in edges.iter().enumerate() {
-        // The use that runs along the edge's first side faces the next face round the edge.
-        let leading = |side: usize| 2 * side + usize::from(all.sides[side].ends != all.sides[sides[0]].ends);
-        for (place, &side) in sides.iter().enumerate() {
-            let (own, facing) = (leading(side), leading(sides[(place + 1) % sides.len()]) ^ 1);
-            (radials[own], radials[facing], edge_of[side]) = (facing, own, edge);
+    let (mut edge_of, mut radials) = (vec![0; all.half_edges.len()], vec![0; edge_uses]);
+    for (edge, half_edges) in edges.iter().enumerate() {
+        // The use that runs along the edge's first half-edge faces the next face round the edge.
+        let leading = |half_edge: usize| {
+            2 * half_edge + usize::from(all.half_edges[half_edge].ends != all.half_edges[half_edges[0]].ends)
+        };
+        for (place, &half_edge) in half_edges.iter().enumerate() {
+            let (own, facing) = (leading(half_edge), leading(half_edges[(place + 1) % half_edges.len()]) ^ 1);
+            (radials[own], radials[facing], edge_of[half_edge]) = (facing, own, edge);
         }
     }
     let on_lines = Chains::new(edges.len(), edge_uses, (0..edge_uses).map(|at| (at, edge_of[at / 2])));
@@ -146,9 +149,11 @@ fn write_loops_and_edges(all: &Topology, edges: &[Vec<usize>], out: &mut Output)
         let rest = [out.number(Edge, edge), 0, 0, out.number(VertexUse, at), out.number(Line, edge)];
         out.record(EdgeUse, &[links.as_flattened(), &uses, &rest], &[]);
     }
-    edges.iter().for_each(|sides| out.record(Edge, &[&[out.number(EdgeUse, 2 * sides[0]), 1]], &[]));
-    for (edge, sides) in edges.iter().enumerate() {
-        let [from, to] = all.sides[sides[0]].ends.map(|vertex| all.positions[vertex as usize]);
+    edges
+        .iter()
+        .for_each(|half_edges| out.record(Edge, &[&[out.number(EdgeUse, 2 * half_edges[0]), 1]], &[]));
+    for (edge, half_edges) in edges.iter().enumerate() {
+        let [from, to] = all.half_edges[half_edges[0]].ends.map(|vertex| all.positions[vertex as usize]);
         let line = [from.to_array(), (to - from).to_array()];
         out.record(Line, &[&out.pair(EdgeUse, on_lines.ends[edge])], line.as_flattened());
     }
@@ -156,7 +161,7 @@ fn write_loops_and_edges(all: &Topology, edges: &[Vec<usize>], out: &mut Output)
 
 fn write_vertices(all: &Topology, out: &mut Output) {
     use Kind::*;
-    let (uses, vertex) = (2 * all.sides.len(), |at: usize| all.sides[at / 2].ends[at % 2] as usize);
+    let (uses, vertex) = (2 * all.half_edges.len(), |at: usize| all.half_edges[at / 2].ends[at % 2] as usize);
     let at_vertices = Chains::new(all.positions.len(), uses, (0..uses).map(|at| (at, vertex(at))));
     for at in 0..uses {
         let rest = [out.number(EdgeUse, at), out.number(Vertex, vertex(at)), 0];

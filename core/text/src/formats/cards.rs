@@ -1,7 +1,7 @@
 //! Decks of fixed-column cards, as Fortran programs read them.
 //!
 //! ```
-//! let mut cards = cadconv_text::cards::Cards::new(b"\ngrid\t7\t\t1.5-3\tx\r\n");
+//! let mut cards = cadconv_text::formats::cards::Cards::new(b"\ngrid\t7\t\t1.5-3\tx\r\n");
 //! let card = cards.next().unwrap();
 //! assert!(card.starts_with("GRID"));
 //! assert_eq!((card.integer(2), card.real(4), card.real(9)), (Ok(7), Ok(0.0015), Ok(0.0)));

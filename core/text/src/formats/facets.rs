@@ -19,7 +19,7 @@ pub enum Record<'a> {
     Other(&'a [u8]),
 }
 
-/// Reads the next record. Keywords match in any case, and normals are passed over unread.
+/// Reads the next record. Keywords match in any case, and normals are skipped unread.
 ///
 /// A facet's corners replace what `corners` held. Errors are not located yet.
 #[inline]

@@ -52,7 +52,7 @@ impl Project {
         for config in CONFIGS {
             package.children_of(config, |xml| {
                 if xml.name() == "object" {
-                    objects.insert(whole(xml, "id")?, Notes::read(xml)?);
+                    objects.insert(integer(xml, "id")?, Notes::read(xml)?);
                 }
                 Ok(())
             })?;
@@ -89,10 +89,12 @@ impl Notes {
                 "metadata" if xml.attribute("key")? == "name" => notes.name = xml.attribute("value")?,
                 "metadata" if xml.attribute("key")? == "extruder" => notes.filament = filament(xml)?,
                 "volume" => {
-                    let triangles = whole(xml, "firstid")? as usize..whole(xml, "lastid")? as usize + 1;
+                    let triangles = integer(xml, "firstid")? as usize..integer(xml, "lastid")? as usize + 1;
                     notes.volumes.push(Volume { triangles, setting: Setting::read(xml)? });
                 }
-                "part" => notes.parts.0.entry(whole(xml, "id")?).or_default().push_back(Setting::read(xml)?),
+                "part" => {
+                    notes.parts.0.entry(integer(xml, "id")?).or_default().push_back(Setting::read(xml)?)
+                }
                 _ => {}
             }
             Ok(())
@@ -118,7 +120,7 @@ impl Setting {
     }
 }
 
-fn whole(xml: &Xml, attribute: &str) -> Result<u32> {
+fn integer(xml: &Xml, attribute: &str) -> Result<u32> {
     index(&xml.attribute(attribute)?).map_err(|error| error.about(attribute))
 }
 

@@ -13,16 +13,16 @@ pub type Rgba = DVec4;
 
 /// What an object or a volume says of its colour.
 #[derive(Default)]
-pub struct Look {
+pub struct Appearance {
     /// An id, or nothing.
     pub material: String,
     /// A slicer's filament, which gives the colour if nothing else does; 0 if none.
     pub filament: u32,
-    pub shade: Option<Box<Shade>>,
+    pub color_spec: Option<Box<ColorSpec>>,
 }
 
 /// A `color` element.
-pub struct Shade([Value; 4]);
+pub struct ColorSpec([Value; 4]);
 
 /// A number that may depend on the place.
 pub enum Value {
@@ -55,7 +55,7 @@ impl Value {
     }
 }
 
-impl Shade {
+impl ColorSpec {
     pub fn read(xml: &mut Xml, limits: &Limits) -> Result<Self> {
         let mut channels = [0.0; 4].map(Value::Constant);
         xml.children(|xml| {
@@ -102,4 +102,42 @@ pub fn rounded(color: Option<Rgba>) -> Color {
         a: ((255.0 * (1.0 - color.w)).round() as u8).max(1),
         ..Color::from_fractions(color.truncate().to_array())
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn color_at(channels: &str, point: DVec3) -> Color {
+        let (text, limits) = (format!("<color>{channels}</color>"), Limits::default());
+        let spec =
+            Xml::read_stream(&mut text.as_bytes(), &limits, |xml| ColorSpec::read(xml, &limits)).unwrap();
+        rounded(Some(spec.at(point, &Textures::default())))
+    }
+
+    #[test]
+    fn channels_are_formulas_clamped_to_their_range() {
+        assert_eq!(
+            color_at("<r>x/5</r><g>y</g><b>-1</b>", DVec3::new(1.0, 7.0, 0.0)),
+            Color::rgb(51, 255, 0)
+        );
+    }
+
+    #[test]
+    fn a_is_transparency_but_for_a_plain_one() {
+        assert_eq!(
+            ["<a>0.2</a>", "<a>1</a>", "<a>2-1</a>"].map(|a| color_at(a, DVec3::ZERO).a),
+            [204, 255, 1]
+        );
+    }
+
+    #[test]
+    fn a_transparent_colour_shows_what_is_below() {
+        let (tint, blue) = (Rgba::new(1.0, 0.0, 0.0, 0.25), Rgba::Z);
+        assert_eq!(over(Some(tint), Some(blue)), Some(Rgba::new(0.75, 0.0, 0.25, 0.0)));
+        assert_eq!(
+            mix([(3.0, Rgba::X), (1.0, blue), (0.0, Rgba::Y)].into_iter()),
+            Some(Rgba::new(0.75, 0.0, 0.25, 0.0))
+        );
+    }
 }

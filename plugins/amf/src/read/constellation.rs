@@ -1,4 +1,4 @@
-//! The instances of a constellation, and where they put things.
+//! The instances of a constellation, and their matrices.
 
 use cadconv_core::Result;
 use cadconv_xml::{Xml, number};
@@ -47,13 +47,31 @@ impl Placement {
     }
 }
 
-fn value(xml: &mut Xml, usual: f64) -> Result<f64> {
+fn value(xml: &mut Xml, default: f64) -> Result<f64> {
     let text = xml.text()?;
-    if text.is_empty() { Ok(usual) } else { number(text) }
+    if text.is_empty() { Ok(default) } else { number(text) }
 }
 
-/// Exact at right angles, so that what was flush stays flush.
+/// Exact at right angles, so that coplanar faces stay coplanar.
 fn sine_and_cosine(degrees: f64) -> (f64, f64) {
     let (sine, cosine) = (degrees % 360.0).to_radians().sin_cos();
     if degrees % 90.0 == 0.0 { (sine.round(), cosine.round()) } else { (sine, cosine) }
+}
+
+#[cfg(test)]
+mod tests {
+    use cadconv_core::Limits;
+
+    use super::*;
+
+    #[test]
+    fn an_instance_is_scaled_then_turned_about_x_first_then_shifted() {
+        let text = "<instance objectid='07'><deltax>10</deltax><rz>90</rz><rx>90</rx><scale>2</scale><mirrory>-1</mirrory></instance>";
+        let placement = Xml::read_stream(&mut text.as_bytes(), &Limits::default(), Placement::read).unwrap();
+        assert_eq!(placement.id, "7");
+        assert_eq!(
+            placement.matrix(false).transform_point3(DVec3::new(1.0, 2.0, 3.0)),
+            DVec3::new(16.0, 2.0, -4.0)
+        );
+    }
 }

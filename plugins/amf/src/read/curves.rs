@@ -7,37 +7,37 @@ use glam::DVec3;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::mesh::Mesh;
-use super::patch::{Side, Spot, subdivide, tangent};
+use super::patch::{CurvedEdge, SurfacePoint, subdivide, tangent};
 
 const LEVELS: u32 = 5;
 /// Rather than make more triangles than this, fewer levels are made.
-const MOST_TRIANGLES: u64 = 20_000_000;
-/// A side is straight if its tangents are this near to its chord, as those of rounded normals are.
+const MAX_TRIANGLES: u64 = 20_000_000;
+/// An edge is straight if its tangents are this near to its chord, as those of rounded normals are.
 const STRAIGHT: f64 = 1e-6;
 
-/// A side without its direction: two vertices, the lower first, and whether they stand for all equal points.
+/// An edge without its direction: two vertices, the lower first, and whether they stand for all equal points.
 type Key = ([u32; 2], bool);
 
-/// The curved sides of one object.
+/// The curved edges of one object.
 #[derive(Default)]
 pub struct Curves {
     /// For each vertex, the number of its point.
     points: Vec<u32>,
-    /// The sides that have more than one triangle. The others find their neighbours by position.
+    /// The edges that have more than one triangle. The others find their neighbours by position.
     shared: FxHashSet<[u32; 2]>,
-    /// The tangents of each curved side, from its lower vertex to its higher.
+    /// The tangents of each curved edge, from its lower vertex to its higher.
     tangents: FxHashMap<Key, [DVec3; 2]>,
-    /// All sides of curved triangles.
+    /// All edges of curved triangles.
     divided: FxHashSet<Key>,
     patches: u64,
     flat_triangles: u64,
-    /// How many sides of flat triangles are divided.
+    /// How many edges of flat triangles are divided.
     seams: u64,
 }
 
 /// How many times the curved triangles of a file are cut in four.
 pub fn levels(objects: &[Curves], limits: &Limits) -> u32 {
-    let most = MOST_TRIANGLES.min(limits.get(Limit::Triangles));
+    let most = MAX_TRIANGLES.min(limits.get(Limit::Triangles));
     let count = |levels: u32, own: &Curves| {
         (own.patches << (2 * levels)) + (own.seams << levels) + own.flat_triangles
     };
@@ -59,56 +59,56 @@ impl Curves {
             return curves;
         }
         curves.points = VertexIndex::new().insert_all(&mesh.positions);
-        let (all_sides, mut seen) = (|| triangles().flat_map(sides), FxHashSet::default());
-        curves.shared = all_sides().map(ascending).filter(|&side| !seen.insert(side)).collect();
-        for side in all_sides() {
-            if let Some(tangents) = curved_tangents(mesh, side) {
-                let (key, is_backward) = curves.key(side);
+        let (all_edges, mut seen) = (|| triangles().flat_map(edges), FxHashSet::default());
+        curves.shared = all_edges().map(ascending).filter(|&edge| !seen.insert(edge)).collect();
+        for edge in all_edges() {
+            if let Some(tangents) = curved_tangents(mesh, edge) {
+                let (key, is_backward) = curves.key(edge);
                 curves.tangents.entry(key).or_insert(directed(tangents, is_backward));
             }
         }
         let (patches, flat): (Vec<_>, Vec<_>) = triangles().partition(|triangle| curves.is_patch(triangle));
         (curves.patches, curves.flat_triangles) = (patches.len() as u64, flat.len() as u64);
-        curves.divided = patches.into_iter().flat_map(sides).map(|side| curves.key(side).0).collect();
+        curves.divided = patches.into_iter().flat_map(edges).map(|edge| curves.key(edge).0).collect();
         curves.seams =
-            flat.into_iter().flat_map(sides).filter(|&side| curves.is_divided(side)).count() as u64;
+            flat.into_iter().flat_map(edges).filter(|&edge| curves.is_divided(edge)).count() as u64;
         curves
     }
 
-    /// A side's key, and whether the side runs against it.
-    fn key(&self, side: [u32; 2]) -> (Key, bool) {
-        let is_by_position = !self.shared.contains(&ascending(side));
-        let ends = if is_by_position { side.map(|vertex| self.points[vertex as usize]) } else { side };
+    /// An edge's key, and whether the edge runs against it.
+    fn key(&self, edge: [u32; 2]) -> (Key, bool) {
+        let is_by_position = !self.shared.contains(&ascending(edge));
+        let ends = if is_by_position { edge.map(|vertex| self.points[vertex as usize]) } else { edge };
         ((ascending(ends), is_by_position), ends[0] > ends[1])
     }
 
     fn is_patch(&self, triangle: &[u32; 3]) -> bool {
-        sides(triangle).iter().any(|&side| self.tangents.contains_key(&self.key(side).0))
+        edges(triangle).iter().any(|&edge| self.tangents.contains_key(&self.key(edge).0))
     }
 
-    fn is_divided(&self, side: [u32; 2]) -> bool {
-        self.divided.contains(&self.key(side).0)
+    fn is_divided(&self, edge: [u32; 2]) -> bool {
+        self.divided.contains(&self.key(edge).0)
     }
 
     /// Whether a triangle is curved, or next to one that is.
     #[inline]
     pub fn affect(&self, triangle: &[u32; 3]) -> bool {
-        self.patches > 0 && sides(triangle).iter().any(|&side| self.is_divided(side))
+        self.patches > 0 && edges(triangle).iter().any(|&edge| self.is_divided(edge))
     }
 
     /// Emits the flat triangles that stand for one which the curves affect.
     pub fn divide(
         &self,
         triangle: &[u32; 3],
-        spots: [Spot; 3],
+        samples: [SurfacePoint; 3],
         levels: u32,
-        emit: &mut impl FnMut([Spot; 3]),
+        emit: &mut impl FnMut([SurfacePoint; 3]),
     ) {
-        let pairs = sides(triangle);
+        let pairs = edges(triangle);
         let curves = [0, 1, 2].map(|at| {
-            let (ends, (key, is_backward)) = ([spots[at], spots[(at + 1) % 3]], self.key(pairs[at]));
+            let (ends, (key, is_backward)) = ([samples[at], samples[(at + 1) % 3]], self.key(pairs[at]));
             let straight = [tangent(ends[1].point - ends[0].point, DVec3::ZERO); 2];
-            Side {
+            CurvedEdge {
                 ends,
                 tangents: self.tangents.get(&key).map_or(straight, |&own| directed(own, is_backward)),
             }
@@ -116,14 +116,15 @@ impl Curves {
         if levels == 0 || self.is_patch(triangle) {
             return subdivide(curves, levels, emit);
         }
-        let (is_divided, mut outline) = (pairs.map(|side| self.is_divided(side)), Vec::new());
-        let [a, b, c] = spots;
-        let mut hub = Spot { point: (a.point + b.point + c.point) / 3.0, weights: DVec3::splat(1.0 / 3.0) };
-        // One divided side is fanned from the opposite corner, and several from the middle.
+        let (is_divided, mut outline) = (pairs.map(|edge| self.is_divided(edge)), Vec::new());
+        let [a, b, c] = samples;
+        let mut hub =
+            SurfacePoint { point: (a.point + b.point + c.point) / 3.0, weights: DVec3::splat(1.0 / 3.0) };
+        // One divided edge is fanned from the opposite corner, and several from the middle.
         if let [only] = (0..3).filter(|&at| is_divided[at]).collect::<Vec<_>>()[..] {
             curves[only].trace(levels, &mut outline);
             outline.push(curves[only].ends[1]);
-            hub = spots[(only + 2) % 3];
+            hub = samples[(only + 2) % 3];
         } else {
             (0..3).for_each(|at| curves[at].trace(if is_divided[at] { levels } else { 0 }, &mut outline));
             outline.push(a);
@@ -132,7 +133,7 @@ impl Curves {
     }
 }
 
-/// The tangents at the ends of a side, unless it is straight. An edge's count for more than a vertex's normal.
+/// The tangents at the ends of an edge, unless it is straight. An `edge` element overrides the normals.
 fn curved_tangents(mesh: &Mesh, [from, to]: [u32; 2]) -> Option<[DVec3; 2]> {
     let chord = DVec3::from(mesh.positions[to as usize]) - DVec3::from(mesh.positions[from as usize]);
     let backward = || Some(directed(*mesh.edges.get(&[to, from])?, true));
@@ -146,7 +147,7 @@ fn curved_tangents(mesh: &Mesh, [from, to]: [u32; 2]) -> Option<[DVec3; 2]> {
     tangents.iter().any(|tangent| tangent.distance(straight) > STRAIGHT).then_some(tangents)
 }
 
-fn sides(&[a, b, c]: &[u32; 3]) -> [[u32; 2]; 3] {
+fn edges(&[a, b, c]: &[u32; 3]) -> [[u32; 2]; 3] {
     [[a, b], [b, c], [c, a]]
 }
 

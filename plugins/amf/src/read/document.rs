@@ -6,7 +6,7 @@ use cadconv_printing::{Filaments, drop_slicer_settings};
 use cadconv_text::quote;
 use cadconv_xml::{Xml, unit};
 
-use super::color::{Look, Shade};
+use super::color::{Appearance, ColorSpec};
 use super::constellation::Placement;
 use super::material::Materials;
 use super::mesh::Mesh;
@@ -33,7 +33,7 @@ pub struct Element {
     /// Its names and metadata.
     pub node: Node,
     pub mesh: Mesh,
-    pub look: Look,
+    pub appearance: Appearance,
     pub placements: Vec<Placement>,
 }
 
@@ -63,14 +63,14 @@ impl Element {
     fn read(xml: &mut Xml, limits: &Limits) -> Result<Self> {
         let (id, is_object) = (id(xml, "id")?, xml.name() == "object");
         let mut element = Self { id, is_object, line: xml.line(), ..Self::default() };
-        let Self { id, node, mesh, look, placements, .. } = &mut element;
+        let Self { id, node, mesh, appearance, placements, .. } = &mut element;
         let plain_id = id.replace(|character: char| !character.is_alphanumeric() && character != '-', "_");
         node.label = format!("{}_{plain_id}", xml.name());
-        look.material = self::id(xml, "materialid")?;
+        appearance.material = self::id(xml, "materialid")?;
         xml.children(|xml| {
             match xml.name() {
                 "metadata" => note(xml, &mut node.metadata)?,
-                "color" | "colour" => look.shade = Some(Box::new(Shade::read(xml, limits)?)),
+                "color" | "colour" => appearance.color_spec = Some(Box::new(ColorSpec::read(xml, limits)?)),
                 "mesh" if is_object => mesh.read(xml, limits)?,
                 "instance" if !is_object => placements.push(Placement::read(xml)?),
                 _ => {}
@@ -78,7 +78,7 @@ impl Element {
             Ok(())
         })?;
         node.name = node.metadata.take("name");
-        look.filament = filament(&node.metadata);
+        appearance.filament = filament(&node.metadata);
         drop_slicer_settings(&mut node.metadata);
         let owner = node.display_name();
         mesh.volumes.retain(|volume| volume.role.is_kept(&owner, &volume.name));

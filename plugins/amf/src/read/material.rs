@@ -11,7 +11,7 @@ use cadconv_xml::Xml;
 use glam::DVec3;
 use indexmap::IndexMap;
 
-use super::color::{Rgba, Shade, Value, mix};
+use super::color::{ColorSpec, Rgba, Value, mix};
 use super::document::{id, note};
 use super::texture::Textures;
 
@@ -24,8 +24,8 @@ pub struct Materials(IndexMap<String, Material>);
 #[derive(Default)]
 struct Material {
     name: String,
-    shade: Option<Shade>,
-    /// The id and the share of each constituent.
+    color_spec: Option<ColorSpec>,
+    /// The id and the proportion of each constituent.
     shares: Vec<(String, Value)>,
 }
 
@@ -41,7 +41,7 @@ pub struct Palette {
 
 /// One material, ready to be evaluated.
 #[derive(Default)]
-pub struct Recipe {
+pub struct MaterialEvaluator {
     pub name: String,
     constant: Option<Rgba>,
     /// Those of its constituents that vary, each after its own, and then itself; empty if it does not vary.
@@ -56,7 +56,7 @@ impl Materials {
         xml.children(|xml| {
             match xml.name() {
                 "metadata" => note(xml, &mut metadata)?,
-                "color" | "colour" => material.shade = Some(Shade::read(xml, limits)?),
+                "color" | "colour" => material.color_spec = Some(ColorSpec::read(xml, limits)?),
                 "composite" => {
                     material.shares.push((id(xml, "materialid")?, Value::parse(xml.text()?, limits)?))
                 }
@@ -74,7 +74,7 @@ impl Materials {
         let mut palette =
             Palette { materials: self.0, constants: HashMap::new(), reported: RefCell::default(), textures };
         for at in palette.varying(0..palette.materials.len())? {
-            let (id, Material { shade, shares, .. }) =
+            let (id, Material { color_spec, shares, .. }) =
                 palette.materials.get_index(at).expect("it was counted");
             let is_graded = shares.iter().any(|(_, share)| share.varies());
             if is_graded {
@@ -82,8 +82,8 @@ impl Materials {
             }
             shares.iter().for_each(|(id, _)| _ = palette.find(id));
             if !is_graded
-                && !shade.as_ref().is_some_and(Shade::varies)
-                && palette.unsettled(at).next().is_none()
+                && !color_spec.as_ref().is_some_and(ColorSpec::varies)
+                && palette.non_constant(at).next().is_none()
             {
                 let color = palette.color(at, DVec3::ZERO, &HashMap::new());
                 palette.constants.insert(at, color);
@@ -95,12 +95,12 @@ impl Materials {
 
 impl Palette {
     /// The material with an id. One that is absent, missing or the void has no colour.
-    pub fn recipe(&self, id: &str) -> Result<Recipe> {
-        let Some(at) = self.find(id) else { return Ok(Recipe::default()) };
+    pub fn evaluator(&self, id: &str) -> Result<MaterialEvaluator> {
+        let Some(at) = self.find(id) else { return Ok(MaterialEvaluator::default()) };
         let name = self.materials[at].name.replace('\0', " ");
         Ok(match self.constants.get(&at) {
-            Some(&constant) => Recipe { name, constant, ..Recipe::default() },
-            None => Recipe { name, steps: self.varying([at])?, ..Recipe::default() },
+            Some(&constant) => MaterialEvaluator { name, constant, ..MaterialEvaluator::default() },
+            None => MaterialEvaluator { name, steps: self.varying([at])?, ..MaterialEvaluator::default() },
         })
     }
 
@@ -116,7 +116,7 @@ impl Palette {
     }
 
     /// The constituents of a material that are not known to be constant.
-    fn unsettled(&self, at: usize) -> impl Iterator<Item = usize> {
+    fn non_constant(&self, at: usize) -> impl Iterator<Item = usize> {
         let constituents =
             self.materials[at].shares.iter().filter_map(|(id, _)| self.materials.get_index_of(id));
         constituents.filter(|at| !self.constants.contains_key(at))
@@ -124,21 +124,21 @@ impl Palette {
 
     fn varying(&self, roots: impl IntoIterator<Item = usize>) -> Result<Vec<usize>> {
         let name = |at: usize| format!("material {}", quote(self.materials.keys()[at].as_bytes()));
-        leaves_first(roots, |at| self.unsettled(at), name)
+        leaves_first(roots, |at| self.non_constant(at), name)
     }
 
     /// A material's colour, given those of its constituents that vary. Its own counts only if they give none.
     fn color(&self, at: usize, point: DVec3, varying: &HashMap<usize, Option<Rgba>>) -> Option<Rgba> {
-        let Material { shade, shares, .. } = &self.materials[at];
+        let Material { color_spec, shares, .. } = &self.materials[at];
         let weighted = shares.iter().filter_map(|(id, share)| {
             let at = self.materials.get_index_of(id)?;
             Some((share.at(point, &self.textures), (*self.constants.get(&at).or(varying.get(&at))?)?))
         });
-        mix(weighted).or_else(|| Some(shade.as_ref()?.at(point, &self.textures)))
+        mix(weighted).or_else(|| Some(color_spec.as_ref()?.at(point, &self.textures)))
     }
 }
 
-impl Recipe {
+impl MaterialEvaluator {
     pub fn varies(&self) -> bool {
         !self.steps.is_empty()
     }

@@ -7,7 +7,7 @@ use cadconv_xml::{Xml, index, number};
 use glam::DVec3;
 use rustc_hash::FxHashMap;
 
-use super::color::{Look, Shade};
+use super::color::{Appearance, ColorSpec};
 use super::document::{filament, id, note};
 use super::texture::TextureMap;
 
@@ -16,7 +16,7 @@ pub struct Mesh {
     pub positions: Vec<Point>,
     /// By vertex. These two end at the last vertex that has one; no normal is zero.
     pub normals: Vec<DVec3>,
-    pub shades: Vec<Option<Box<Shade>>>,
+    pub color_specs: Vec<Option<Box<ColorSpec>>>,
     /// The tangents at the start and the end of an edge, by its vertices; zero where there is none.
     pub edges: FxHashMap<[u32; 2], [DVec3; 2]>,
     pub volumes: Vec<Volume>,
@@ -27,16 +27,16 @@ pub struct Volume {
     pub name: String,
     pub metadata: Metadata,
     pub role: Role,
-    pub look: Look,
+    pub appearance: Appearance,
     pub triangles: Vec<[u32; 3]>,
     /// By triangle, up to the last that has any.
-    pub coats: Vec<Option<Box<Coat>>>,
+    pub face_colors: Vec<Option<Box<FaceColor>>>,
 }
 
 /// The colours of one triangle.
 #[derive(Default)]
-pub struct Coat {
-    pub shade: Option<Shade>,
+pub struct FaceColor {
+    pub color_spec: Option<ColorSpec>,
     pub map: Option<TextureMap>,
 }
 
@@ -89,7 +89,7 @@ impl Reader<'_> {
                 "coordinates" => position = numbers(xml, ["x", "y", "z"])?,
                 "normal" => put(&mut self.mesh.normals, at, direction(numbers(xml, ["nx", "ny", "nz"])?)),
                 "color" | "colour" => {
-                    put(&mut self.mesh.shades, at, Some(Shade::read(xml, self.limits)?.into()))
+                    put(&mut self.mesh.color_specs, at, Some(ColorSpec::read(xml, self.limits)?.into()))
                 }
                 _ => {}
             }
@@ -119,12 +119,14 @@ impl Reader<'_> {
     fn volume(&mut self, xml: &mut Xml) -> Result<()> {
         let is_support = xml.attribute("type")?.eq_ignore_ascii_case("support");
         let mut volume = Volume::default();
-        volume.look.material = id(xml, "materialid")?;
+        volume.appearance.material = id(xml, "materialid")?;
         xml.children(|xml| {
             match xml.name() {
                 "triangle" => self.triangle(xml, &mut volume)?,
                 "metadata" => note(xml, &mut volume.metadata)?,
-                "color" | "colour" => volume.look.shade = Some(Shade::read(xml, self.limits)?.into()),
+                "color" | "colour" => {
+                    volume.appearance.color_spec = Some(ColorSpec::read(xml, self.limits)?.into())
+                }
                 _ => {}
             }
             Ok(())
@@ -135,30 +137,30 @@ impl Reader<'_> {
             word => Role::named(word),
         };
         volume.name = volume.metadata.take("name");
-        volume.look.filament = filament(&volume.metadata);
+        volume.appearance.filament = filament(&volume.metadata);
         drop_slicer_settings(&mut volume.metadata);
         self.mesh.volumes.push(volume);
         Ok(())
     }
 
     fn triangle(&mut self, xml: &mut Xml, volume: &mut Volume) -> Result<()> {
-        let (mut corners, mut coat) = ([None; 3], None::<Box<Coat>>);
+        let (mut corners, mut face_color) = ([None; 3], None::<Box<FaceColor>>);
         xml.children(|xml| {
             match xml.name() {
                 "v1" => corners[0] = Some(self.vertex_number(xml)?),
                 "v2" => corners[1] = Some(self.vertex_number(xml)?),
                 "v3" => corners[2] = Some(self.vertex_number(xml)?),
                 "color" | "colour" => {
-                    coat.get_or_insert_default().shade = Some(Shade::read(xml, self.limits)?)
+                    face_color.get_or_insert_default().color_spec = Some(ColorSpec::read(xml, self.limits)?)
                 }
-                "texmap" | "map" => coat.get_or_insert_default().map = Some(TextureMap::read(xml)?),
+                "texmap" | "map" => face_color.get_or_insert_default().map = Some(TextureMap::read(xml)?),
                 _ => {}
             }
             Ok(())
         })?;
         let [Some(a), Some(b), Some(c)] = corners else { bail!("a triangle lacks a vertex, v1, v2 or v3") };
-        if coat.is_some() {
-            put(&mut volume.coats, volume.triangles.len(), coat);
+        if face_color.is_some() {
+            put(&mut volume.face_colors, volume.triangles.len(), face_color);
         }
         volume.triangles.push([a, b, c]);
         Ok(())

@@ -23,7 +23,7 @@ const BASE64: GeneralPurpose = GeneralPurpose::new(
 #[derive(Default)]
 pub struct Textures {
     by_id: FxHashMap<i64, Texture>,
-    /// The ids that were asked for in vain.
+    /// The ids that were asked for and are missing.
     missing: RefCell<HashSet<i64>>,
 }
 
@@ -44,12 +44,12 @@ pub struct TextureMap {
 
 impl Textures {
     /// More warnings than these would say nothing new.
-    const MOST_MISSING: usize = 10;
+    const MAX_MISSING: usize = 10;
 
     pub fn read(&mut self, xml: &mut Xml) -> Result<()> {
         let (line, mut size) = (xml.line(), [1; 3]);
         let Ok(id) = xml.attribute("id")?.parse::<i64>() else {
-            warn!("line {line}: leaving out a texture whose id is no integer");
+            warn!("line {line}: leaving out a texture whose id is not an integer");
             return Ok(());
         };
         for (size, name) in size.iter_mut().zip(["width", "height", "depth"]) {
@@ -76,7 +76,7 @@ impl Textures {
 
     fn find(&self, id: i64) -> Option<&Texture> {
         let (texture, mut missing) = (self.by_id.get(&id), self.missing.borrow_mut());
-        if texture.is_none() && missing.len() < Self::MOST_MISSING && missing.insert(id) {
+        if texture.is_none() && missing.len() < Self::MAX_MISSING && missing.insert(id) {
             warn!("texture {id} is missing");
         }
         texture

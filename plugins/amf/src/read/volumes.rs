@@ -6,11 +6,11 @@ use cadconv_geometry::VertexIndex;
 use cadconv_printing::{Filaments, Role};
 use glam::DVec3;
 
-use super::color::{Look, Rgba, Shade, mix, over, rounded};
+use super::color::{Appearance, ColorSpec, Rgba, mix, over, rounded};
 use super::curves::Curves;
-use super::material::{Palette, Recipe};
+use super::material::{MaterialEvaluator, Palette};
 use super::mesh::{Mesh, Volume};
-use super::patch::Spot;
+use super::patch::SurfacePoint;
 
 /// Triangles over the distinct points of an object, and their colours.
 type Faces = (Vec<[u32; 3]>, Paint);
@@ -18,7 +18,7 @@ type Faces = (Vec<[u32; 3]>, Paint);
 /// Each closed volume is a mesh, and the open ones together are one more, in the place of the first.
 pub fn into_meshes(
     mut mesh: Mesh,
-    look: &Look,
+    appearance: &Appearance,
     curves: &Curves,
     levels: u32,
     palette: &Palette,
@@ -29,17 +29,26 @@ pub fn into_meshes(
     let mut flattened = Vec::new();
     for volume in std::mem::take(&mut mesh.volumes).into_iter().filter(|volume| !volume.triangles.is_empty())
     {
-        let material = if volume.look.material.is_empty() { &look.material } else { &volume.look.material };
-        let shades = [look.shade.as_deref(), volume.look.shade.as_deref()];
-        let mut painter =
-            Painter { mesh: &mesh, volume: &volume, palette, shades, recipe: palette.recipe(material)? };
+        let material = if volume.appearance.material.is_empty() {
+            &appearance.material
+        } else {
+            &volume.appearance.material
+        };
+        let color_specs = [appearance.color_spec.as_deref(), volume.appearance.color_spec.as_deref()];
+        let mut painter = Painter {
+            mesh: &mesh,
+            volume: &volume,
+            palette,
+            color_specs,
+            evaluator: palette.evaluator(material)?,
+        };
         let (triangles, mut paint) = flatten(&mut painter, curves, levels, &numbers, &mut points);
         if paint.0.is_empty() && !filaments.is_empty() {
-            let of_object = filaments.color(look.filament, filaments.default_color());
-            paint.0 = vec![[filaments.color(volume.look.filament, of_object); 3]; triangles.len()];
+            let of_object = filaments.color(appearance.filament, filaments.default_color());
+            paint.0 = vec![[filaments.color(volume.appearance.filament, of_object); 3]; triangles.len()];
         }
         let mut header = NodeMesh::new(Shell::default());
-        (header.material, header.is_negative) = (painter.recipe.name, volume.role == Role::Negative);
+        (header.material, header.is_negative) = (painter.evaluator.name, volume.role == Role::Negative);
         (header.name, header.metadata) = (volume.name, volume.metadata);
         flattened.push((header, (triangles, paint)));
     }
@@ -89,23 +98,24 @@ fn flatten(
     let (mesh, volume, varies) = (painter.mesh, painter.volume, painter.varies());
     let (mut triangles, mut paint) = (Vec::with_capacity(volume.triangles.len()), Vec::new());
     for (face, triangle) in volume.triangles.iter().enumerate() {
-        let corner = |at: usize| Spot {
+        let corner = |at: usize| SurfacePoint {
             point: mesh.positions[triangle[at] as usize].into(),
             weights: DVec3::AXES[at],
         };
-        let mut color =
-            |spots: [Spot; 3]| paint.extend(varies.then(|| spots.map(|spot| painter.at(face, spot))));
+        let mut color = |samples: [SurfacePoint; 3]| {
+            paint.extend(varies.then(|| samples.map(|sample| painter.at(face, sample))))
+        };
         if curves.affect(triangle) {
-            curves.divide(triangle, [0, 1, 2].map(corner), levels, &mut |spots| {
-                triangles.push(spots.map(|spot| points.insert(spot.point.into())));
-                color(spots);
+            curves.divide(triangle, [0, 1, 2].map(corner), levels, &mut |samples| {
+                triangles.push(samples.map(|sample| points.insert(sample.point.into())));
+                color(samples);
             });
         } else {
             triangles.push(triangle.map(|vertex| numbers[vertex as usize]));
             color([0, 1, 2].map(corner));
         }
     }
-    if !varies && let Some(color) = rounded(painter.ground(DVec3::ZERO)).get() {
+    if !varies && let Some(color) = rounded(painter.base_color(DVec3::ZERO)).get() {
         paint = vec![[color; 3]; triangles.len()];
     }
     (triangles, Paint(paint))
@@ -116,34 +126,38 @@ struct Painter<'a> {
     mesh: &'a Mesh,
     volume: &'a Volume,
     palette: &'a Palette,
-    recipe: Recipe,
+    evaluator: MaterialEvaluator,
     /// Of the object and of the volume.
-    shades: [Option<&'a Shade>; 2],
+    color_specs: [Option<&'a ColorSpec>; 2],
 }
 
 impl Painter<'_> {
     fn varies(&self) -> bool {
-        !(self.mesh.shades.is_empty() && self.volume.coats.is_empty())
-            || self.recipe.varies()
-            || self.shades.into_iter().flatten().any(Shade::varies)
+        !(self.mesh.color_specs.is_empty() && self.volume.face_colors.is_empty())
+            || self.evaluator.varies()
+            || self.color_specs.into_iter().flatten().any(ColorSpec::varies)
     }
 
     /// What the material, the object and the volume make together.
-    fn ground(&mut self, point: DVec3) -> Option<Rgba> {
-        let (material, shades) = (self.recipe.at(point, self.palette), self.shades.into_iter().flatten());
-        shades.fold(material, |below, shade| over(Some(shade.at(point, &self.palette.textures)), below))
+    fn base_color(&mut self, point: DVec3) -> Option<Rgba> {
+        let (material, color_specs) =
+            (self.evaluator.at(point, self.palette), self.color_specs.into_iter().flatten());
+        color_specs.fold(material, |below, color_spec| {
+            over(Some(color_spec.at(point, &self.palette.textures)), below)
+        })
     }
 
-    fn at(&mut self, face: usize, Spot { point, weights }: Spot) -> Color {
-        let (ground, textures) = (self.ground(point), &self.palette.textures);
+    fn at(&mut self, face: usize, SurfacePoint { point, weights }: SurfacePoint) -> Color {
+        let (base_color, textures) = (self.base_color(point), &self.palette.textures);
         let corners = self.volume.triangles[face].into_iter().zip(weights.to_array());
         let mut color = mix(corners.filter(|(_, weight)| *weight > 0.0).filter_map(|(vertex, weight)| {
-            let shade = self.mesh.shades.get(vertex as usize).and_then(Option::as_ref);
-            Some((weight, over(shade.map(|shade| shade.at(point, textures)), ground)?))
+            let color_spec = self.mesh.color_specs.get(vertex as usize).and_then(Option::as_ref);
+            Some((weight, over(color_spec.map(|color_spec| color_spec.at(point, textures)), base_color)?))
         }));
-        if let Some(Some(coat)) = self.volume.coats.get(face) {
-            color = over(coat.shade.as_ref().map(|shade| shade.at(point, textures)), color);
-            color = over(coat.map.as_ref().and_then(|map| map.at(weights, textures)), color);
+        if let Some(Some(face_color)) = self.volume.face_colors.get(face) {
+            color =
+                over(face_color.color_spec.as_ref().map(|color_spec| color_spec.at(point, textures)), color);
+            color = over(face_color.map.as_ref().and_then(|map| map.at(weights, textures)), color);
         }
         rounded(color)
     }

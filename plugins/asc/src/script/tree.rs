@@ -94,3 +94,27 @@ pub fn without(tree: &Combination, is_removed: impl Fn(&Member) -> bool) -> Comb
     }
     kept
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_tree_becomes_postfix_and_can_lose_a_leaf() {
+        let tree = Combination::parse(b"- {u {l a} {l b}} {l {c d}}").unwrap();
+        assert_eq!(
+            Vec::from_iter(tree.postfix()),
+            [Token::Leaf, Token::Leaf, Token::Union, Token::Leaf, Token::Subtract]
+        );
+        let pruned = without(&tree, |member| member.name == "a");
+        assert_eq!(pruned, Combination::parse(b"- {l b} {l {c d}}").unwrap());
+        assert_eq!(pruned.members[1].name, "c d");
+    }
+
+    #[test]
+    fn a_malformed_tree_is_refused() {
+        for text in ["u {l a}", "? {l a} {l b}", "l", "u {l a} {l b} {l c}"] {
+            assert!(Combination::parse(text.as_bytes()).is_err(), "{text}");
+        }
+    }
+}

@@ -2,15 +2,15 @@
 
 use cadconv_core::{Error, Limit, Limits, Result};
 
-/// The bytes that an average loop turn may read, so that few turns over huge values are stopped as well.
-const BYTES_A_TURN: u64 = 100;
+/// The bytes that an average loop iteration may read, so that few iterations over huge values are stopped as well.
+const BYTES_PER_ITERATION: u64 = 100;
 const SPARE_MEMORY: usize = 256 << 20;
 
-/// Counts loop turns, work and memory. The allowances grow with the input, so no flat file exceeds them.
+/// Counts loop iterations, work and memory. The allowances grow with the input, so no flat file exceeds them.
 pub struct Budget {
     limits: Limits,
     input: usize,
-    turns: u64,
+    iterations: u64,
     work: u64,
     memory: usize,
     /// Once it is spent, `catch` catches nothing.
@@ -19,7 +19,7 @@ pub struct Budget {
 
 impl Budget {
     pub(super) fn new(limits: Limits, input: usize) -> Self {
-        Self { limits, input, turns: 0, work: 0, memory: 0, is_spent: false }
+        Self { limits, input, iterations: 0, work: 0, memory: 0, is_spent: false }
     }
 
     fn check(&mut self, limit: Limit, count: u64) -> Result<()> {
@@ -35,17 +35,17 @@ impl Budget {
         self.check(Limit::Nesting, depth as u64)
     }
 
-    pub(super) fn turn(&mut self) -> Result<()> {
-        self.turns += 1;
-        self.check(Limit::ScriptSteps, self.turns)
+    pub(super) fn iteration(&mut self) -> Result<()> {
+        self.iterations += 1;
+        self.check(Limit::ScriptSteps, self.iterations)
     }
 
     /// Counts bytes that are read or copied.
     pub fn work(&mut self, bytes: usize) -> Result<()> {
         self.work += bytes as u64;
-        let turns = self.work.saturating_sub(64 * self.input as u64) / BYTES_A_TURN;
-        let checked = self.limits.check(Limit::ScriptSteps, turns);
-        checked.map_err(|error| self.spend(error.about("its work, counted in short turns, is")))
+        let iterations = self.work.saturating_sub(64 * self.input as u64) / BYTES_PER_ITERATION;
+        let checked = self.limits.check(Limit::ScriptSteps, iterations);
+        checked.map_err(|error| self.spend(error.about("its work, counted in short iterations, is")))
     }
 
     /// Counts memory that stays in use. It is refused before it is taken.

@@ -93,8 +93,8 @@ impl Interpreter<'_> {
     }
 
     /// Runs the body of a loop once, and says whether to go on.
-    fn turn(&mut self, body: &[u8]) -> Outcome<bool> {
-        self.budget.turn()?;
+    fn iteration(&mut self, body: &[u8]) -> Outcome<bool> {
+        self.budget.iteration()?;
         match self.evaluate(body) {
             Ok(_) | Err(Stop::Continue) => Ok(true),
             Err(Stop::Break) => Ok(false),
@@ -103,7 +103,7 @@ impl Interpreter<'_> {
     }
 
     fn repeat(&mut self, test: &[u8], step: &[u8], body: &[u8]) -> Outcome {
-        while self.test(test)? && self.turn(body)? {
+        while self.test(test)? && self.iteration(body)? {
             self.evaluate(step)?;
         }
         Ok(Value::EMPTY)
@@ -120,7 +120,7 @@ impl Interpreter<'_> {
                 self.budget.work(OVERHEAD)?;
                 self.set(&name?, Rc::new(values.next().transpose()?.unwrap_or_default().into_owned()))?;
             }
-            if !self.turn(body)? {
+            if !self.iteration(body)? {
                 break;
             }
         }

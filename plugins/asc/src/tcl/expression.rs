@@ -128,7 +128,7 @@ impl Interpreter<'_> {
                     _ => apply("*", &Operand::Integer(if *first == b'-' { -1 } else { 1 }), &inner),
                 };
             }
-            [b'$' | b'[', ..] => self.piece(rest, &|_| true)?,
+            [b'$' | b'[', ..] => self.token(rest, &|_| true)?,
             [b'"', ..] => self.quoted(rest)?,
             [b'{', ..] => braced(rest)?,
             _ => literal(rest)?,

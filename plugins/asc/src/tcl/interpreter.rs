@@ -38,7 +38,7 @@ pub(super) struct Interpreter<'a> {
     pub budget: Budget,
     pub variables: HashMap<Vec<u8>, Rc<Vec<u8>>>,
     depth: usize,
-    /// False while the side of `&&` or `||` that does not count is passed over.
+    /// False while the side of `&&` or `||` that does not count is skipped.
     pub is_live: bool,
 }
 
@@ -132,16 +132,16 @@ impl Interpreter<'_> {
         let (mut word, mut held) = (Value::EMPTY, 0);
         let mut read = || {
             while !rest.is_empty() && !ends(rest) {
-                let piece = self.piece(rest, ends)?;
+                let token = self.token(rest, ends)?;
                 if word.is_empty() {
-                    word = piece;
+                    word = token;
                     continue;
                 }
-                let growth = word.len() + piece.len() - held;
+                let growth = word.len() + token.len() - held;
                 held += growth;
                 self.budget.keep(growth).and_then(|()| self.budget.work(growth))?;
                 let mut text = std::mem::replace(&mut word, Value::EMPTY).shared();
-                Rc::make_mut(&mut text).extend_from_slice(&piece);
+                Rc::make_mut(&mut text).extend_from_slice(&token);
                 word = Value::Shared(text);
             }
             Ok(())
@@ -152,7 +152,7 @@ impl Interpreter<'_> {
     }
 
     /// Reads one variable, script or escape, or else the plain text up to the next.
-    pub fn piece<'s>(&mut self, rest: &mut &'s [u8], ends: &dyn Fn(&[u8]) -> bool) -> Outcome<Value<'s>> {
+    pub fn token<'s>(&mut self, rest: &mut &'s [u8], ends: &dyn Fn(&[u8]) -> bool) -> Outcome<Value<'s>> {
         let is_in_name = |byte: &u8| byte.is_ascii_alphanumeric() || *byte == b'_';
         let (text, name) =
             (*rest, |after: &'s [u8]| after.split_at(after.iter().take_while(|b| is_in_name(b)).count()));

@@ -159,3 +159,32 @@ pub fn push_element(out: &mut Vec<u8>, text: &[u8]) {
 fn is_special(byte: u8) -> bool {
     byte <= b' ' || b"{}[]$\"\\;#".contains(&byte)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn split(list: &[u8]) -> Result<Vec<Vec<u8>>> {
+        elements(list).map(|element| Ok(element?.into_owned())).collect()
+    }
+
+    #[test]
+    fn braces_keep_backslashes_and_quotes_do_not() {
+        assert_eq!(
+            split(br#"a\ b {c {d} \n} "e\x41\101\n" {}"#).unwrap(),
+            [&b"a b"[..], br"c {d} \n", b"eAA\n", b""]
+        );
+        assert!(split(b"{a").is_err() && split(b"\"a").is_err());
+    }
+
+    #[test]
+    fn any_text_reads_back() {
+        let texts = [&b"plain"[..], b"", b"}{", b"a\\", b"a\\\nb", b"\r", b"[exit] $x;", b"\xff \""];
+        let mut list = Vec::new();
+        for text in texts {
+            push_element(&mut list, text);
+            list.push(b' ');
+        }
+        assert_eq!(split(&list).unwrap(), texts);
+    }
+}

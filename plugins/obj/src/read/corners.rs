@@ -83,3 +83,30 @@ fn take_integer(text: &mut &[u8]) -> Option<i64> {
     *text = &text[length..];
     Some(integer)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn corner(word: &str) -> Result<([u32; 3], bool)> {
+        let numbering = Numbering { so_far: [4, 2, 1], totals: [6, 2, 1] };
+        let it = numbering.next_corner(&mut Scanner::new(word.as_bytes()))?.unwrap();
+        Ok(([it.vertex, it.texcoord, it.normal], it.is_dangling))
+    }
+
+    #[test]
+    fn negative_indices_count_back_from_the_statement_and_positive_ones_may_point_ahead() {
+        assert_eq!(corner("-1/-2/-1"), Ok(([3, 0, 0], false)));
+        assert_eq!(corner("6//1"), Ok(([5, NO_INDEX, 0], false)));
+    }
+
+    #[test]
+    fn only_a_missing_vertex_is_an_error() {
+        assert_eq!(corner("1/3"), Ok(([0, NO_INDEX, NO_INDEX], true)));
+        for (word, cause) in
+            [("0", "count from 1"), ("-5", "4 vertices so far"), ("7", "6 vertices"), ("1x", "not a vertex")]
+        {
+            assert!(corner(word).unwrap_err().cause().contains(cause), "{word}");
+        }
+    }
+}

@@ -1,4 +1,4 @@
-//! The third pass: joining the pieces into one mesh, and noting which names were in force for each element.
+//! The third pass: joining the chunks into one mesh, and noting which names were in force for each element.
 
 use cadconv_core::log::warn;
 use cadconv_core::{Color, Host, Mesh, NO_INDEX, Result, bail};
@@ -6,17 +6,17 @@ use cadconv_geometry::{append, drop_invalid_attributes};
 use cadconv_text::{in_order, line_at, quote};
 use indexmap::{IndexMap, IndexSet};
 
+use super::chunk::{Chunk, Elements};
 use super::corners::Numbering;
 use super::freeform::{Context, Freeform, Shape};
-use super::outline::{Counts, Outline, Source, Stretch};
-use super::piece::{Elements, Piece};
+use super::outline::{Counts, Outline, Section, Source};
 use super::statements::Statement;
 
 /// Statements that are for a renderer, and change no geometry.
 const FOR_RENDERERS: [&[u8]; 8] =
     [b"s", b"lod", b"bevel", b"c_interp", b"d_interp", b"maplib", b"shadow_obj", b"trace_obj"];
 /// A file with more kinds of fault than this is hardly OBJ, and gets no more warnings.
-const MOST_WARNINGS: usize = 20;
+const MAX_WARNINGS: usize = 20;
 
 /// The last `g`, `o`, `usemtl` and `usemap`, as indices into [`Document::names`].
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -51,8 +51,8 @@ pub struct Document<'a> {
 struct Reader<'a> {
     document: Document<'a>,
     totals: Counts,
-    /// All the pieces so far.
-    whole: Piece<'a>,
+    /// All the chunks so far.
+    whole: Chunk<'a>,
     open_run: Run,
     freeform: Freeform<'a>,
     /// For each warning, where it first applied and how often.
@@ -66,12 +66,12 @@ impl<'a> Document<'a> {
         }
         let mut reader = Reader { totals: outline.totals, ..Reader::default() };
         reader.whole.mesh.positions.reserve(outline.totals[0]);
-        let parse = |stretch: &Stretch| {
-            let source = &outline.sources[stretch.source];
-            (source, Piece::parse(source, stretch, outline.totals))
+        let parse = |section: &Section| {
+            let source = &outline.sources[section.source];
+            (source, Chunk::parse(source, section, outline.totals))
         };
-        in_order(host.threads(), &outline.stretches, parse, |mut pieces| {
-            (&mut pieces).try_for_each(|(source, piece)| reader.add(source, &piece?))
+        in_order(host.threads(), &outline.sections, parse, |mut chunks| {
+            (&mut chunks).try_for_each(|(source, chunk)| reader.add(source, &chunk?))
         })?;
         reader.finish(host)
     }
@@ -94,8 +94,8 @@ impl<'a> Document<'a> {
 }
 
 impl<'a> Reader<'a> {
-    fn add(&mut self, source: &'a Source, piece: &Piece) -> Result<()> {
-        for (statement, so_far, before) in &piece.others {
+    fn add(&mut self, source: &'a Source, chunk: &Chunk) -> Result<()> {
+        for (statement, so_far, before) in &chunk.others {
             let labels = self.carry_out(source, statement, *so_far).map_err(|error| {
                 source.locate(error.about(statement.keyword().escape_ascii()), statement.offset)
             })?;
@@ -103,13 +103,13 @@ impl<'a> Reader<'a> {
                 self.start_run(labels, self.whole.elements() + *before);
             }
         }
-        for &offset in &piece.too_short {
+        for &offset in &chunk.too_short {
             self.warn("skipped a face or line with too few vertices", source, offset);
         }
-        for &offset in &piece.dangling {
+        for &offset in &chunk.dangling {
             self.warn("a face names a vt or vn that does not exist, and goes without it", source, offset);
         }
-        self.whole.append(piece);
+        self.whole.append(chunk);
         Ok(())
     }
 
@@ -148,7 +148,7 @@ impl<'a> Reader<'a> {
     fn warn(&mut self, cause: &str, source: &'a Source, offset: usize) {
         if let Some((_, _, count)) = self.warnings.get_mut(cause) {
             *count += 1;
-        } else if self.warnings.len() < MOST_WARNINGS {
+        } else if self.warnings.len() < MAX_WARNINGS {
             self.warnings.insert(cause.to_owned(), (source, offset, 1));
         }
     }
@@ -172,7 +172,7 @@ impl<'a> Reader<'a> {
 }
 
 /// Brings the arrays to their full lengths, and drops those that nothing uses.
-fn into_mesh(whole: Piece) -> Mesh {
+fn into_mesh(whole: Chunk) -> Mesh {
     fn pad<T: Copy>(array: &mut Vec<T>, length: usize, usual: T) {
         array.resize(if array.is_empty() { 0 } else { length }, usual);
     }

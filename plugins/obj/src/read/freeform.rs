@@ -6,10 +6,10 @@ mod settings;
 use cadconv_core::{Error, Point, Result, bail};
 use cadconv_text::{Scanner, parse_integer, quote};
 
+use super::chunk::up_to;
 use super::corners::{Corner, Numbering};
 use super::document::Labels;
 use super::outline::Source;
-use super::piece::up_to;
 use super::statements::Statement;
 pub use facet::Shape;
 use settings::{Kind, Settings};

@@ -9,8 +9,8 @@ use cadconv_core::{Color, Host, Result};
 use cadconv_text::{Scanner, quote, to_utf8};
 use indexmap::IndexMap;
 
+use super::chunk::up_to;
 use super::outline::Source;
-use super::piece::up_to;
 use super::statements::statements;
 
 /// The diffuse colours of materials, by the bytes of their names.

@@ -1,4 +1,4 @@
-//! The first pass: following `call`, and counting vertices so that any stretch of text can be parsed alone.
+//! The first pass: following `call`, and counting vertices so that any section of text can be parsed alone.
 
 use std::borrow::Cow;
 use std::collections::HashMap;
@@ -13,7 +13,7 @@ use cadconv_text::{Scanner, chunks, in_order, line_at, parse_integer, quote};
 use super::statements::{Kind, may_cut, statements};
 
 /// What a call counts for against the limits on unpacking, however small its file.
-const LEAST_CALL_BYTES: u64 = 1024;
+const MIN_CALL_BYTES: u64 = 1024;
 
 /// How many `v`, `vt` and `vn` statements there are, in that order.
 pub type Counts = [usize; 3];
@@ -25,7 +25,7 @@ pub struct Source<'a> {
 }
 
 /// A range of whole statements, none of them a `call`.
-pub struct Stretch {
+pub struct Section {
     pub source: usize,
     pub range: Range<usize>,
     /// The counts before it.
@@ -35,11 +35,11 @@ pub struct Stretch {
 #[derive(Default)]
 pub struct Outline<'a> {
     pub sources: Vec<Source<'a>>,
-    pub stretches: Vec<Stretch>,
+    pub sections: Vec<Section>,
     pub totals: Counts,
 }
 
-/// A stretch whose place is not known yet, and the `call` that ends it.
+/// A section whose place is not known yet, and the `call` that ends it.
 struct Counted {
     range: Range<usize>,
     counts: Counts,
@@ -64,7 +64,7 @@ impl Source<'_> {
         error.at_line(line_at(&self.text, offset)).in_file(self.input.path())
     }
 
-    /// The file that a name in this one refers to. `\` parts folders, as on Windows.
+    /// The file that a name in this one refers to. `\` separates folders, as on Windows.
     pub fn beside(&self, name: &[u8]) -> PathBuf {
         self.input.path().with_file_name(OsStr::from_bytes(&name.replace(b"\\", b"/")))
     }
@@ -102,7 +102,7 @@ impl<'a> Walker<'a> {
         self.outline.sources.push(source);
         for Counted { range, counts, call } in counted {
             let (before, end) = (self.outline.totals, range.end);
-            self.outline.stretches.push(Stretch { source: index, range, before });
+            self.outline.sections.push(Section { source: index, range, before });
             self.outline.totals = [0, 1, 2].map(|kind| before[kind] + counts[kind]);
             if let Some(arguments) = call {
                 self.call(index, &arguments)
@@ -144,7 +144,7 @@ impl<'a> Walker<'a> {
     fn fill_in(&mut self, text: &'a [u8], words: &[&[u8]]) -> Result<Cow<'a, [u8]>> {
         let dollars = memchr::memchr_iter(b'$', text).count();
         let longest = words[1..].iter().map(|word| word.len()).max().unwrap_or(0);
-        self.called_bytes += LEAST_CALL_BYTES.max((text.len() + dollars * longest) as u64);
+        self.called_bytes += MIN_CALL_BYTES.max((text.len() + dollars * longest) as u64);
         self.limits
             .check_unpacked(self.file_bytes, self.called_bytes)
             .map_err(|error| error.about("call"))?;
@@ -174,7 +174,7 @@ fn count(text: &[u8], range: Range<usize>) -> Vec<Counted> {
             Kind::Vertex => counts[0] += 1,
             Kind::Texcoord => counts[1] += 1,
             Kind::Normal => counts[2] += 1,
-            // The statement itself starts the next stretch, where it is passed over.
+            // The statement itself starts the next section, where it is skipped.
             Kind::Call => {
                 counted.push(Counted {
                     range: start..statement.offset,

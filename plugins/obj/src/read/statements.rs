@@ -125,3 +125,24 @@ fn join<'a>(mut line: &'a [u8], scanner: &mut Scanner<'a>) -> Cow<'a, [u8]> {
     joined.extend(line.trim_ascii());
     Cow::Owned(joined)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn split(text: &str) -> Vec<String> {
+        let line = |it: Statement| String::from_utf8([it.keyword(), b"|", it.arguments()].concat()).unwrap();
+        statements(text.as_bytes(), 0..text.len()).map(line).collect()
+    }
+
+    #[test]
+    fn a_backslash_continues_a_line_but_not_a_comment() {
+        assert_eq!(split("f 1 \\\r\n 2 3\n# c \\\nv 1 # d \\\nv 2"), ["f|1 2 3", "v|1", "v|2"]);
+        assert_eq!([may_cut(b"f 1 \\\n", b"2"), may_cut(b"f 1\n", b"f")], [false, true]);
+    }
+
+    #[test]
+    fn a_name_may_hold_a_hash() {
+        assert_eq!(split("g part #2\n\u{feff}s 1 #2\n"), ["g|part #2", "s|1"]);
+    }
+}

@@ -16,7 +16,7 @@ const COLOR: usize = 8;
 const ALPHA: usize = 11;
 
 const INDEX_LISTS: [&str; 2] = ["vertex_indices", "vertex_index"];
-const MOST_NAMED: usize = 8;
+const MAX_NAMED: usize = 8;
 
 #[derive(Default)]
 struct Reader {
@@ -68,9 +68,9 @@ pub fn read_elements(
             skipped.map(|(property, _)| quote(format!("{} {}", element.name, property.name).as_bytes())),
         );
     }
-    if left_out.len() > MOST_NAMED {
-        let more = format!("and {} more properties", left_out.len() - MOST_NAMED);
-        left_out.splice(MOST_NAMED.., [more]);
+    if left_out.len() > MAX_NAMED {
+        let more = format!("and {} more properties", left_out.len() - MAX_NAMED);
+        left_out.splice(MAX_NAMED.., [more]);
     }
     Ok((reader.finish(input)?, left_out))
 }

@@ -176,3 +176,39 @@ impl Property {
         Ok(Self { name: to_utf8(name).to_lowercase(), length, scalar: Scalar::named(scalar)? })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const HEADER: &str = "ply\nformat binary_big_endian 1.0\ncomment an element\nelement Face 2\nproperty list uchar int32 V\nproperty short q\nend_header\n";
+
+    #[test]
+    fn data_starts_after_the_files_own_kind_of_line_end() {
+        for end in ["\n", "\r\n", "\r"] {
+            let text = HEADER.replace('\n', end);
+            let header = Header::parse(format!("{text}\n\r").as_bytes()).unwrap();
+            let Element { name, count, properties, .. } = &header.elements[0];
+            assert_eq!((header.length, &**name, *count, &*properties[0].name), (text.len(), "face", 2, "v"));
+            assert!(properties[0].length == Some(Scalar::U8) && properties[0].scalar == Scalar::I32);
+        }
+    }
+
+    #[test]
+    fn counts_must_fit_the_file() {
+        let header = Header::parse(HEADER.as_bytes()).unwrap();
+        let fits =
+            |bytes: usize| header.check_size((HEADER.to_owned() + &"x".repeat(bytes)).as_bytes()).is_ok();
+        assert_eq!([fits(5), fits(6)], [false, true]);
+    }
+
+    #[test]
+    fn a_bad_declaration_is_refused_at_its_line() {
+        for (old, new, line) in
+            [("big", "middle", 2), (" 2", " -2", 4), ("int32", "int24", 5), ("property s", "xproperty s", 6)]
+        {
+            let error = Header::parse(HEADER.replace(old, new).as_bytes()).err().unwrap();
+            assert_eq!(error.position(), Some(Position::Line(line)), "{error}");
+        }
+    }
+}

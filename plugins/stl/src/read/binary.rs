@@ -121,3 +121,34 @@ fn add_under_bare_name(name: &[u8], mesh: Mesh, model: &mut Builder) -> Result<(
     }
     Ok(())
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::write::{Convention, attribute, binary_facet};
+
+    use super::*;
+
+    #[test]
+    fn the_size_must_match_the_count() {
+        let file =
+            |facets: usize| [vec![0; HEADER_BYTES], vec![2, 0, 0, 0], vec![0; facets * FACET_BYTES]].concat();
+        assert_eq!([1, 2, 3].map(|facets| has_exact_size(&file(facets))), [false, true, false]);
+        assert!(!has_exact_size(&[0; 83]));
+    }
+
+    #[test]
+    fn a_facet_reads_back_as_it_was_written() {
+        let triangle = [[0.5, 0.0, 0.0], [0.0, -2.0, 0.0], [0.0, 0.0, 3.0]];
+        assert_eq!(corners(&binary_facet(triangle, 0)), triangle);
+    }
+
+    #[test]
+    fn the_two_conventions_have_opposite_channels_and_flags() {
+        let (red, grey) = (Color::rgb(255, 0, 0), Color::rgb(9, 9, 9));
+        let words =
+            [Convention::Viscam, Convention::Magics].map(|convention| attribute(Some(red), convention));
+        assert_eq!(words, [0xfc00, 0x001f]);
+        assert_eq!([color(0xfc00, None), color(0x001f, Some(grey))], [red; 2]);
+        assert_eq!([color(0, None), color(0x8000, Some(grey))], [Color::NONE, grey]);
+    }
+}

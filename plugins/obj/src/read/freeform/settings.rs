@@ -42,7 +42,7 @@ pub struct Settings {
 }
 
 impl Settings {
-    /// Carries out a statement, and returns false if it is no attribute.
+    /// Carries out a statement, and returns false if it is not an attribute.
     pub fn change(&mut self, keyword: &[u8], mut words: Scanner) -> Result<bool> {
         match keyword {
             b"cstype" => {
@@ -98,7 +98,7 @@ impl Technique {
             (b"cparma", &[across, along]) => Self::Steps([across, along]),
             (b"cspace", &[length]) => Self::Length(length),
             (b"curv", &[distance, degrees]) => Self::Curvature { distance, degrees },
-            _ => bail!("{} and its numbers are no technique", quote(name)),
+            _ => bail!("{} and its numbers are not a technique", quote(name)),
         })
     }
 

@@ -16,9 +16,9 @@ const IN_PLANE: f64 = 0.001;
 const DIRECTIONS: usize = 128;
 
 /// The points that a plate looks away from: that of its batch, and failing that the model's.
-pub struct Middles([DVec3; 2]);
+pub struct Centers([DVec3; 2]);
 
-impl Middles {
+impl Centers {
     pub fn new(sequence: &[&Row], center: DVec3) -> Self {
         let mut points: Vec<DVec3> = sequence.iter().map(|row| row.point()).collect();
         points.dedup();
@@ -26,8 +26,8 @@ impl Middles {
     }
 }
 
-/// Winds each connected piece of a surface so that its normals point away from its thickness.
-pub fn face_outward(surface: &mut Mesh, Middles(middles): &Middles) {
+/// Winds each connected component of a surface so that its normals point away from its thickness.
+pub fn face_outward(surface: &mut Mesh, Centers(origins): &Centers) {
     let corners =
         surface.triangles().iter().map(|&triangle| surface.view().corners_of(triangle).map(DVec3::from));
     let (areas, centers): (Vec<DVec3>, Vec<DVec3>) =
@@ -35,7 +35,7 @@ pub fn face_outward(surface: &mut Mesh, Middles(middles): &Middles) {
     let facing = flat_facing(&areas);
     wind_components(surface, |face| {
         let cosine = |way: DVec3| areas[face].normalize_or_zero().dot(way.normalize_or_zero());
-        let [own, model] = middles.map(|middle| cosine(centers[face] - middle));
+        let [own, model] = origins.map(|origin| cosine(centers[face] - origin));
         facing.map_or(if own.abs() > IN_PLANE { own } else { model }, cosine) < 0.0
     });
 }

@@ -1,4 +1,4 @@
-//! The second pass: parsing the vertices, faces, lines and points of one stretch of text.
+//! The second pass: parsing the vertices, faces, lines and points of one section of text.
 
 use std::ops::Add;
 
@@ -6,7 +6,7 @@ use cadconv_core::{Color, Mesh, NO_INDEX, Result, bail};
 use cadconv_text::Scanner;
 
 use super::corners::Numbering;
-use super::outline::{Counts, Source, Stretch};
+use super::outline::{Counts, Section, Source};
 use super::statements::{Kind, Statement, statements};
 
 /// How many faces, corners, lines and points there are up to some place.
@@ -18,11 +18,11 @@ pub struct Elements {
     pub points: usize,
 }
 
-/// What a stretch holds. Indices count from 0 through the whole file.
+/// What a section holds. Indices count from 0 through the whole file.
 ///
-/// The arrays that most files do without stop at their last entry that is not the usual one.
+/// The arrays that most files do without stop at their last entry that is not the default one.
 #[derive(Default)]
-pub struct Piece<'a> {
+pub struct Chunk<'a> {
     pub mesh: Mesh,
     pub faces: usize,
     /// The vertex colours of `mesh` are read as fractions. These are the same numbers read as 0 to 255.
@@ -37,22 +37,22 @@ pub struct Piece<'a> {
     pub dangling: Vec<usize>,
 }
 
-impl<'a> Piece<'a> {
-    pub fn parse(source: &'a Source, stretch: &Stretch, totals: Counts) -> Result<Self> {
-        let mut piece = Self::default();
-        let mut numbering = Numbering { so_far: stretch.before, totals };
-        for statement in statements(&source.text, stretch.range.clone()) {
+impl<'a> Chunk<'a> {
+    pub fn parse(source: &'a Source, section: &Section, totals: Counts) -> Result<Self> {
+        let mut chunk = Self::default();
+        let mut numbering = Numbering { so_far: section.before, totals };
+        for statement in statements(&source.text, section.range.clone()) {
             let (offset, is_unended) = (statement.offset, statement.is_unended);
-            piece.add(statement, &mut numbering).map_err(|error| {
+            chunk.add(statement, &mut numbering).map_err(|error| {
                 source.locate(if is_unended { error.about("truncated or malformed") } else { error }, offset)
             })?;
         }
-        source.input.consumed(&source.text[stretch.range.clone()]);
-        Ok(piece)
+        source.input.consumed(&source.text[section.range.clone()]);
+        Ok(chunk)
     }
 
-    /// Adds the vertices and elements of the next piece.
-    pub fn append(&mut self, next: &Piece) {
+    /// Adds the vertices and elements of the next chunk.
+    pub fn append(&mut self, next: &Chunk) {
         let (mesh, more) = (&mut self.mesh, &next.mesh);
         let (vertices, corners) = (mesh.positions.len(), mesh.corners.len());
         put_all(&mut mesh.vertex_colors, vertices, &more.vertex_colors, Color::NONE);
@@ -186,19 +186,19 @@ pub fn up_to<const N: usize>(words: &mut Scanner, missing: f64) -> Result<([f64;
     Ok((numbers, count))
 }
 
-/// Sets an entry past the end of an array that leaves off its `usual` entries.
+/// Sets an entry past the end of an array that leaves off its `default` entries.
 #[inline]
-fn put<T: Copy + PartialEq>(array: &mut Vec<T>, index: usize, value: T, usual: T) {
-    if value != usual {
-        array.resize(index, usual);
+fn put<T: Copy + PartialEq>(array: &mut Vec<T>, index: usize, value: T, default: T) {
+    if value != default {
+        array.resize(index, default);
         array.push(value);
     }
 }
 
 /// Puts entries at `start` of such an array.
-fn put_all<T: Copy>(array: &mut Vec<T>, start: usize, entries: &[T], usual: T) {
+fn put_all<T: Copy>(array: &mut Vec<T>, start: usize, entries: &[T], default: T) {
     if !entries.is_empty() {
-        array.resize(start, usual);
+        array.resize(start, default);
         array.extend(entries);
     }
 }
