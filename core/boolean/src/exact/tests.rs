@@ -74,7 +74,7 @@ impl NearTies {
             let size = [1.0, 2f64.powi(-30), 2f64.powi(40)][case % 3];
             let perturbation = size * [1e-10, 1e-16, 1e-25, 1e-40][case / 3 % 4];
             let center = DVec3::new(1.0, -2.0, 3.0) * size * [0.0, 1.0, 1e6][case / 12 % 3];
-            Self { draws: 1000 * case as u64, center, size, perturbation, is_lattice: case / 36 % 2 == 0 }
+            Self { draws: 1000 * case as u64, center, size, perturbation, is_lattice: case % 72 < 36 }
         })
     }
 
