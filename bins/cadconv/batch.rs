@@ -20,7 +20,7 @@ pub fn run(
     files: &[OsString],
     folder: &Path,
 ) -> Result<()> {
-    let Some(to) = arguments.value("to") else {
+    let Some(to) = Conversion::new(registry, interface, arguments).to() else {
         bail!("--out-dir needs --to, the extension of the files to write")
     };
     if arguments.count("file-per-part") > 0 {
@@ -53,9 +53,11 @@ pub fn run(
         return Ok(());
     }
     let named: Vec<_> =
-        failed.iter().take(MOST_FAILURES_NAMED).map(|&index| files[index].to_string_lossy()).collect();
+        failed.iter().take(MOST_FAILURES_NAMED).map(|&(index, _)| files[index].to_string_lossy()).collect();
     let more = if failed.len() > named.len() { ", ..." } else { "" };
-    bail!("{summary}; {} failed: {}{more}", failed.len(), named.join(", "))
+    let worst = failed.iter().map(|&(_, status)| status).max().unwrap_or(1);
+    Err(Error::new(format_args!("{summary}; {} failed: {}{more}", failed.len(), named.join(", ")))
+        .with_status(worst))
 }
 
 /// What `--to` says if that is an extension, else the first of the format that it names.
@@ -84,17 +86,21 @@ fn output_names(files: &[OsString], folder: &Path, extension: &str) -> Vec<Resul
     files.iter().map(Path::new).map(name).collect()
 }
 
-/// Prints some failures, and returns the numbers of their files.
-fn report(files: &[OsString], failures: Vec<(usize, Error)>) -> Vec<usize> {
+/// The number of a file that failed, and the exit status that it calls for.
+type Failure = (usize, u8);
+
+/// Prints some errors.
+fn report(files: &[OsString], errors: Vec<(usize, Error)>) -> Vec<Failure> {
     let report = |(index, error): (usize, Error)| {
+        let status = error.status();
         console::report(&error.in_file(&files[index]));
-        index
+        (index, status)
     };
-    failures.into_iter().map(report).collect()
+    errors.into_iter().map(report).collect()
 }
 
-/// Converts every file, and gathers the numbers of those that failed.
-fn on_threads(files: usize, workers: usize, convert: impl Fn(usize) -> Vec<usize> + Sync) -> Vec<usize> {
+/// Converts every file, and gathers the failures.
+fn on_threads(files: usize, workers: usize, convert: impl Fn(usize) -> Vec<Failure> + Sync) -> Vec<Failure> {
     let progress = Progress::start("converting", files as u64);
     let next = AtomicUsize::new(0);
     let work = || {

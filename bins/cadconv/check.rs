@@ -1,7 +1,7 @@
 //! `cadconv check`: whether each part is a sound solid.
 
 use cadconv_host::core::log::warn;
-use cadconv_host::core::{Result, bail};
+use cadconv_host::core::{Error, Result};
 use cadconv_host::inspect::{PartReport, Soundness};
 use cadconv_host::{Arguments, Conversion};
 use serde_json::{Value, json};
@@ -37,11 +37,12 @@ pub fn run(conversion: Conversion, arguments: &Arguments) -> Result<()> {
         };
         print::text(&format!("{}{sound} of {total} parts are sound\n{note}", print::table(&rows)))?;
     }
-    match total {
-        0 => bail!("{file}: it is empty, or has no triangles"),
-        _ if sound < total => bail!("{file}: {} of {total} parts are not sound solids", total - sound),
-        _ => Ok(()),
-    }
+    let cause = match total {
+        0 => "it is empty, or has no triangles".to_owned(),
+        _ if sound < total => format!("{} of {total} parts are not sound solids", total - sound),
+        _ => return Ok(()),
+    };
+    Err(Error::new(cause).in_file(&report.input).with_status(report.worst_status()))
 }
 
 /// What the faces enclose means nothing unless they are closed and agree.

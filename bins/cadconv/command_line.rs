@@ -92,8 +92,8 @@ pub fn run(
         parsed = interface.parse(words);
     }
     match parsed {
-        Parsed::Usage(help) => act(Parsed::Show(help), |_| Ok(())),
-        parsed => act(parsed, |arguments| work(&interface, arguments)),
+        Parsed::Usage(help) => print::text(&help).map(|()| ExitCode::SUCCESS),
+        parsed => act(registry, &interface, parsed, |arguments| work(&interface, arguments)),
     }
 }
 
@@ -112,18 +112,31 @@ fn may_be_shadowed(registry: &Registry, words: &[OsString], parsed: &Parsed) -> 
 
 /// Parses the words of a command whose formats are known, and does its work.
 pub fn arguments(
+    registry: &Registry,
     interface: &Interface,
     words: &[OsString],
     work: impl FnOnce(Arguments) -> Result<()>,
 ) -> Result<ExitCode> {
     // A filter that is given nothing, and has a person for its input, should say how it is used.
     let is_idle = words.is_empty() && std::io::IsTerminal::is_terminal(&std::io::stdin());
-    act(if is_idle { interface.parse(&["-h".into()]) } else { interface.parse(words) }, work)
+    act(
+        registry,
+        interface,
+        if is_idle { interface.parse(&["-h".into()]) } else { interface.parse(words) },
+        work,
+    )
 }
 
-fn act(parsed: Parsed, work: impl FnOnce(Arguments) -> Result<()>) -> Result<ExitCode> {
+fn act(
+    registry: &Registry,
+    interface: &Interface,
+    parsed: Parsed,
+    work: impl FnOnce(Arguments) -> Result<()>,
+) -> Result<ExitCode> {
     match parsed {
-        Parsed::Run(arguments) => console::start(&arguments).and_then(|()| work(arguments))?,
+        Parsed::Run(arguments) => {
+            console::start_command(registry.config(), interface, &arguments).and_then(|()| work(arguments))?
+        }
         Parsed::Show(text) => print::text(&text)?,
         Parsed::Usage(message) | Parsed::Mistake { message, .. } => {
             let _ = std::io::Write::write_all(&mut std::io::stderr(), message.as_bytes());

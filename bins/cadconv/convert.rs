@@ -1,4 +1,4 @@
-//! `cadconv INPUT OUTPUT [OBJECT...]`, and the turn-off for many files.
+//! `cadconv INPUT OUTPUT [OBJECT...]`, and its other form for many files.
 
 use std::ffi::OsString;
 
@@ -13,7 +13,8 @@ pub fn run(registry: &Registry, interface: &Interface, mut arguments: Arguments)
         return batch::run(registry, interface, &arguments, &files, folder.as_ref());
     }
     // With a file for each part the output only names the format, which `--to` can do too.
-    let needs_output = arguments.count("file-per-part") == 0 || arguments.count("to") == 0;
+    let needs_output = arguments.count("file-per-part") == 0
+        || Conversion::new(registry, interface, &arguments).to().is_none();
     if files.len() < 2 && needs_output {
         bail!("name an input and an output, or give --to and --out-dir; see --help");
     }

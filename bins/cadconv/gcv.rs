@@ -7,13 +7,16 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 use std::process::ExitCode;
 
-use cadconv_host::core::declaration::Command;
+use cadconv_host::core::declaration::{Command, Value};
 use cadconv_host::core::{Error, Result, bail};
-use cadconv_host::{Arguments, Conversion, Format, Interface, Registry, console};
+use cadconv_host::{Arguments, Conversion, Format, Interface, Registry, console, host_flags};
 
 use crate::command_line;
 
-pub const NAME: &str = "gcv";
+/// That of the command in the database's declaration.
+pub const DIALECT: &str = "gcv";
+/// The name under which BRL-CAD reads and writes a file of any format through Assimp.
+const ANY_FORMAT: &str = "assetimport";
 
 /// Whom a word that is not one of gcv's own options is for.
 #[derive(Clone, Copy, PartialEq)]
@@ -37,28 +40,43 @@ pub fn run(registry: &Registry, own: &Interface, words: &[OsString]) -> Result<E
     let asked = words.iter().find(|word| ["-h", "-?", "--help", "--version"].iter().any(|flag| word == flag));
     if words.is_empty() || asked.is_some() {
         let flag = asked.filter(|word| *word == "--version").cloned().unwrap_or("--help".into());
-        return command_line::arguments(own, &[flag], |_| Ok(()));
+        return command_line::arguments(registry, own, &[flag], |_| Ok(()));
     }
     let mut words = sort(words)?;
     let [input, output] = words.take_files(registry)?;
-    let stated =
-        |format: &Option<OsString>| format.as_ref().map(|word| registry.named(&word.to_string_lossy()));
-    let writer = stated(&words.formats[1]).unwrap_or_else(|| registry.writer_for(output.as_ref()))?;
-    let reader =
-        stated(&words.formats[0]).unwrap_or_else(|| Conversion::reader_of(registry, input.as_ref()))?;
+    let [(reader, reads_any), (writer, writes_any)] =
+        [words.format(0, &input, registry)?, words.format(1, &output, registry)?];
 
     let mut command = Command::default();
     (command.from, command.to) = (Some(reader.name().to_owned()), Some(writer.name().to_owned()));
     command.shared = vec!["threads".into(), "general".into()];
-    let sides = [side(registry, reader, false, &mut command)?, side(registry, writer, true, &mut command)?];
+    if writer.is_database() {
+        command.defaults.insert("extend".into(), Value::Switch(true));
+        command.defaults.extend(reads_any.then(|| ("top-group".into(), Value::Text("all.g".into()))));
+    }
+    let classics = [
+        classic(registry, reader, false).filter(|_| !reads_any),
+        classic(registry, writer, true).filter(|_| !writes_any),
+    ];
+    let [importer, exporter] = classics.each_ref().map(|classic| classic.as_ref().map(emulated));
+    let general = [
+        Interface::general(&own.name, &command, &[reader], &[])?,
+        Interface::general(&own.name, &command, &[], &[writer])?,
+    ];
+    let mut sides = [0, 1].map(|side| classics[side].clone().unwrap_or_else(|| general[side].clone()));
+    for side in &mut sides {
+        side.flags.retain(|name, _| !["input", "output"].contains(&name.as_str()));
+        command.shared.extend(side.flags.keys().filter(|name| host_flags().contains_key(*name)).cloned());
+    }
     let mut arguments = parse(&words.options, &sides)?;
     arguments.push_operand("input", input);
     match arguments.take("output-dir").is_empty() {
         true => arguments.push_operand("output", output),
         false => arguments.push_flag("parts-folder", output),
     }
-    console::start(&arguments)?;
-    let interface = Interface::general(NAME, &command, &[reader], &[writer])?;
+    let interface =
+        Interface::general(&own.name, &command, &[reader], &[writer])?.emulating(importer, exporter);
+    console::start_command(registry.config(), &interface, &arguments)?;
     Conversion::new(registry, &interface, &arguments).run().map(|()| ExitCode::SUCCESS)
 }
 
@@ -97,6 +115,28 @@ fn sort(words: &[OsString]) -> Result<Words> {
 }
 
 impl Words {
+    /// The format of the input (0) or the output (1), and whether it was named as any format.
+    fn format<'a>(
+        &mut self,
+        which: usize,
+        file: &OsStr,
+        registry: &'a Registry,
+    ) -> Result<(&'a Format, bool)> {
+        let is_any = self.formats[which].take_if(|name| name.eq_ignore_ascii_case(ANY_FORMAT)).is_some();
+        let other = [Side::Writer, Side::Reader][which];
+        let option =
+            self.options.iter().position(|(side, word)| is_any && *side != other && word == "--format");
+        if let Some(at) = option.filter(|at| at + 1 < self.options.len()) {
+            self.formats[which] = self.options.drain(at..at + 2).next_back().map(|(_, name)| name);
+        }
+        let format = match &self.formats[which] {
+            Some(name) => registry.named(&name.to_string_lossy()),
+            None if which == 0 => Conversion::reader_of(registry, file.as_ref()),
+            None => registry.writer_for(file.as_ref()),
+        };
+        Ok((format?, is_any))
+    }
+
     /// Takes the files that no option named from the start of the loose words, or else from the end of the line.
     fn take_files(&mut self, registry: &Registry) -> Result<[OsString; 2]> {
         let is_name = |word: &OsString| word == "-" || !word.as_bytes().starts_with(b"-");
@@ -132,39 +172,24 @@ impl Words {
     }
 }
 
-/// The flags of one side, whose classic command's own flags and defaults are added to `command`.
-fn side(registry: &Registry, format: &Format, writes: bool, command: &mut Command) -> Result<Interface> {
+/// A format's first importer, or its first exporter.
+fn classic(registry: &Registry, format: &Format, writes: bool) -> Option<Interface> {
     let names = registry.config().formats[format.name()].commands().iter().filter(|_| !format.is_database());
-    let classics: Vec<Interface> =
-        names.filter_map(|name| Interface::classic(registry, name)).collect::<Result<_>>()?;
-    let database = Some("g".to_owned());
     let fits = |classic: &Interface| {
-        if writes { classic.command.from == database } else { classic.command.to == database }
+        let other = if writes { &classic.command.from } else { &classic.command.to };
+        other.as_deref() == Some("g")
     };
-    let mut interface = match classics.into_iter().find(fits) {
-        Some(classic) => classic,
-        None if writes => Interface::general(NAME, command, &[], &[format])?,
-        None => Interface::general(NAME, command, &[format], &[])?,
-    };
-    interface.flags.retain(|name, _| !["input", "output"].contains(&name.as_str()));
-    if interface.name != NAME {
-        let classic = &interface.command;
-        command.shared.extend(
-            interface.flags.keys().filter(|name| cadconv_host::host_flags().contains_key(*name)).cloned(),
-        );
-        command.flags.extend(classic.flags.clone());
-        let defaults = classic
-            .defaults
-            .iter()
-            .filter(|(name, _)| !["output", "fallback-output", "extend"].contains(&name.as_str()));
-        command
-            .defaults
-            .extend(defaults.chain(&classic.gcv.defaults).map(|(name, value)| (name.clone(), value.clone())));
-    }
-    if writes && format.is_database() {
-        command.defaults.insert("extend".into(), cadconv_host::core::declaration::Value::Switch(true));
-    }
-    Ok(interface)
+    // A command that is faulty can have no say in it.
+    names.filter_map(|name| Interface::classic(registry, name)?.ok()).find(fits)
+}
+
+/// A classic command as gcv departs from it.
+fn emulated(classic: &Interface) -> Command {
+    let mut command = classic.command.clone();
+    command.defaults.retain(|name, _| !["output", "fallback-output", "extend"].contains(&name.as_str()));
+    command.defaults.extend(classic.command.gcv.defaults.clone());
+    command.dialect = classic.command.gcv.dialect.clone().unwrap_or(command.dialect);
+    command
 }
 
 fn parse(options: &[(Side, OsString)], [reader, writer]: &[Interface; 2]) -> Result<Arguments> {
@@ -208,8 +233,7 @@ fn parse(options: &[(Side, OsString)], [reader, writer]: &[Interface; 2]) -> Res
         }
     }
     if is_ident_constant {
-        let default =
-            cadconv_host::host_flags()["first-ident"].default.as_ref().and_then(|value| value.word());
+        let default = host_flags()["first-ident"].default.as_ref().and_then(|value| value.word());
         let first = arguments.take("first-ident").pop().or(default.map(Into::into));
         arguments.push_flag("constant-ident", first.unwrap_or_default());
     }

@@ -52,10 +52,10 @@ fn main() -> ExitCode {
 fn run(name: &str, words: &[OsString]) -> Result<ExitCode> {
     let registry = Registry::new(Config::load(&config_files(words))?, linked::PLUGINS);
     if let Some(interface) = Interface::classic(&registry, name).transpose()? {
-        if name == gcv::NAME {
+        if interface.command.dialect == gcv::DIALECT {
             return gcv::run(&registry, &interface, words);
         }
-        return arguments(&interface, words, |arguments| {
+        return arguments(&registry, &interface, words, |arguments| {
             Conversion::new(&registry, &interface, &arguments).run()
         });
     }

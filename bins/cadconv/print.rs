@@ -63,7 +63,15 @@ pub fn documents<'a>(
     if names.is_empty() {
         names.extend(all.take(if folder.is_some() { usize::MAX } else { 1 }).map(str::to_owned));
     }
-    for (file, content) in names.iter().map(|name| make(name)).collect::<Result<Vec<_>>>()? {
+    // One faulty plugin must not keep the documents of all the others from being made.
+    let made = names.iter().map(|name| (name, make(name))).filter_map(|(name, made)| match made {
+        Err(error) if asked.is_empty() && folder.is_some() => {
+            log::warn!("{name} is left out: {error}");
+            None
+        }
+        made => Some(made),
+    });
+    for (file, content) in made.collect::<Result<Vec<_>>>()? {
         match folder.map(|folder| (folder, folder.join(file))) {
             Some((folder, path)) => fs::create_dir_all(folder)
                 .and_then(|()| fs::write(&path, content))

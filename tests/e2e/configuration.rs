@@ -124,3 +124,37 @@ fn a_limit_can_be_changed() {
     sandbox.ok("head -c 1M /dev/zero | gzip > one; cat $(yes one | head -n 128) > bomb.stl.gz");
     sandbox.refuses("stl-g bomb.stl.gz box.g", &["bomb.stl.gz", "`packing-ratio`"]);
 }
+
+#[test]
+fn the_site_can_set_how_much_is_said_and_where() {
+    let sandbox = Sandbox::new();
+    sandbox.write("in.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\nl 1 2\n");
+    let said = |defaults: &str, flag: &str| {
+        sandbox
+            .write("xdg/cadconv/cadconv.toml", defaults)
+            .ok(&format!("cadconv {flag} in.obj out.stl"))
+            .stderr
+    };
+    assert_eq!(said("defaults.quiet = true", ""), "");
+    assert_has(&said("defaults.quiet = true", "-v"), &["reading in.obj", "dropping lines"]);
+    assert_has(&said("defaults.quiet = true\ncommands.cadconv.quiet = false", ""), &["dropping lines"]);
+    assert_has(&said("defaults.verbose = true", ""), &["reading in.obj"]);
+    assert_eq!(said("defaults.verbose = true", "-q"), "");
+    assert_eq!(said("defaults.error-file = 'log.txt'", ""), sandbox.text("log.txt"));
+}
+
+#[test]
+fn the_sites_formats_count_where_a_name_tells_none() {
+    let sandbox = Sandbox::new();
+    let triangle = "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n";
+    sandbox
+        .write("xdg/cadconv/cadconv.toml", "[defaults]\nto = 'ply'\nfrom = 'cy'")
+        .write("in.obj", triangle);
+    sandbox.ok("cadconv in.obj - > piped; cadconv --out-dir many in.obj; cadconv in.obj out.obj");
+    assert!(sandbox.read("piped").starts_with(b"ply") && sandbox.read("many/in.ply").starts_with(b"ply"));
+    assert_has(&sandbox.text("out.obj"), &["\nf 1 2 3"]);
+    assert_has(
+        &sandbox.write("nameless", "?").run("cadconv -v nameless out.obj").stderr,
+        &["nameless as cy"],
+    );
+}

@@ -21,6 +21,35 @@ const MADE: [(&str, &str); 8] = [
     ("zipped.amf", "cadconv corner.stl zipped.amf"),
 ];
 
+/// The samples whose formats need no last record, so that a shorter file can be valid, and how many of their
+/// truncations are. Of any other sample, every truncation that takes more than blanks must be refused.
+const UNMARKED: &[(&str, usize)] = &[
+    ("corner.brl", 5),
+    ("corner.coor", 5),
+    ("corner.elem", 40),
+    ("corner.stl", 16),
+    ("curves.dxf", 1),
+    ("flat.asc", 63),
+    ("frame.bdf", 166),
+    ("house.nas", 41),
+    ("plate.euclid", 5),
+    ("plates.fg4", 297),
+    ("pyramid.mtl", 46),
+    ("pyramid.obj", 51),
+    ("round.asc", 123),
+    ("script.asc", 31),
+    ("solids.fg4", 733),
+    ("swept.asc", 147),
+    ("target.rp", 35),
+    ("tiles.dxf", 3),
+    ("trimmed.obj", 71),
+    ("wings.bdf", 36),
+    ("new.g", 6),
+    ("old.g", 8),
+    ("old.asc", 145),
+    ("nmg.g", 6),
+];
+
 fn alter(bytes: &[u8], random: &mut Random) -> Vec<u8> {
     let mut bytes = bytes.to_vec();
     let mut place = || random.below(bytes.len() as u32) as usize;
@@ -42,8 +71,7 @@ fn alter(bytes: &[u8], random: &mut Random) -> Vec<u8> {
 }
 
 /// Converts many forms of a sample in one run, each over an old output, and returns how many were refused.
-fn refusals(sample: &Sample, forms: impl Iterator<Item = Vec<u8>>, to: &str) -> usize {
-    let sandbox = Sandbox::new();
+fn refusals(sandbox: Sandbox, sample: &Sample, forms: impl Iterator<Item = Vec<u8>>, to: &str) -> usize {
     let mut inputs = Vec::new();
     for (number, bytes) in forms.enumerate() {
         // An output is named after its input, so each form needs a name of its own.
@@ -63,8 +91,9 @@ fn refusals(sample: &Sample, forms: impl Iterator<Item = Vec<u8>>, to: &str) -> 
     let flags = if to == "g" { "" } else { "-r 0.1 --config \"$SOURCE\"/tests/fuzz/limits.toml" };
     let ran = sandbox.run(&format!("timeout 600 cadconv -q {flags} --to {to} --out-dir out $(cat inputs)"));
     let name = &sample.name;
-    assert!(ran.status < 2, "{name} ended with {}: {:?}", ran.status, ran.stderr.lines().next_back());
-    assert_eq!(ran.stderr.lines().find(|line| line.contains("internal error")), None, "{name}");
+    let bug = ran.stderr.lines().find(|line| line.contains("internal error"));
+    let last = bug.or(ran.stderr.lines().next_back());
+    assert!(ran.status < 2 && bug.is_none(), "{name} ended with {}: {last:?}", ran.status);
 
     let number_in =
         |line: &str| line.strip_prefix("cadconv: error: ")?.split(['/', '.']).nth(1)?.parse().ok();
@@ -85,9 +114,23 @@ fn samples() -> impl Iterator<Item = Sample> {
 #[test]
 fn every_truncation_converts_or_is_refused() {
     for sample in samples() {
-        assert_eq!(refusals(&sample, [sample.bytes.clone()].into_iter(), "g"), 0, "{}", sample.name);
-        let refused = refusals(&sample, (0..sample.bytes.len()).map(|end| sample.bytes[..end].to_vec()), "g");
-        println!("{}: {refused} of {} truncations refused", sample.name, sample.bytes.len());
+        assert_eq!(
+            refusals(Sandbox::new(), &sample, [sample.bytes.clone()].into_iter(), "g"),
+            0,
+            "{}",
+            sample.name
+        );
+        let refused = refusals(
+            Sandbox::new(),
+            &sample,
+            (0..sample.bytes.len()).map(|end| sample.bytes[..end].to_vec()),
+            "g",
+        );
+        let unmarked = UNMARKED.iter().find(|(name, _)| *name == sample.name);
+        let harmless = sample.bytes.len() - sample.bytes.trim_ascii_end().len();
+        let (accepted, allowed) =
+            (sample.bytes.len() - refused, unmarked.map_or(harmless, |&(_, count)| count));
+        assert!(accepted <= allowed, "{accepted} truncations of {} convert, and {allowed} may", sample.name);
     }
 }
 
@@ -95,7 +138,21 @@ fn every_truncation_converts_or_is_refused() {
 fn every_alteration_converts_or_is_refused() {
     for sample in samples() {
         let mut random = Random(sample.bytes.len() as u64);
-        let refused = refusals(&sample, (0..ALTERATIONS).map(|_| alter(&sample.bytes, &mut random)), "stl");
-        println!("{}: {refused} of {ALTERATIONS} alterations refused", sample.name);
+        let refused = refusals(
+            Sandbox::new(),
+            &sample,
+            (0..ALTERATIONS).map(|_| alter(&sample.bytes, &mut random)),
+            "stl",
+        );
+        assert!(refused > 0 || sample.is_companion(), "no alteration of {} is refused", sample.name);
     }
+}
+
+#[test]
+#[should_panic(expected = "ended with 70")]
+fn a_panic_in_one_file_of_many_fails_these_tests() {
+    let sandbox = Sandbox::new();
+    sandbox.register_faulty();
+    let sample = Sample { name: "sample.faulty".into(), bytes: Vec::new(), partner: None };
+    refusals(sandbox, &sample, ["sound", "panic", "sound"].into_iter().map(Vec::from), "g");
 }

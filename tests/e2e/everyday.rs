@@ -147,7 +147,7 @@ fn every_command_has_help_a_version_and_a_usage() {
         sandbox.refuses(&format!("{command} --no-such-flag a.g b.g"), &["--no-such-flag"]);
     }
     sandbox.refuses("g-stl '-?'", &["Usage: g-stl", "-r, --relative"]);
-    assert_has(&sandbox.ok("cadconv -h").stdout, &["--out-dir", "--azimuth"]);
+    assert_has(&sandbox.ok("cadconv --help").stdout, &["--out-dir", "--azimuth"]);
 }
 
 #[test]

@@ -50,7 +50,7 @@ fn tolerance_flags_count_from_left_to_right() {
     // The fewest sides that hold the tolerance, rounded up to a multiple of four.
     let fewest = |half_step: f64| (PI / half_step / 4.0).ceil() as usize * 4;
     let for_distance = |distance: f64| fewest((1.0 - distance / 100.0).acos());
-    assert_eq!(sides(""), for_distance(1.0));
+    assert_eq!(sides("-r 0.01"), for_distance(1.0));
     assert_eq!(sides("-a10"), for_distance(10.0));
     assert_eq!(sides("-r0.001 -a 10"), for_distance(10.0));
     assert_eq!(sides("-a 10 -r0.001"), for_distance(0.1));

@@ -62,3 +62,24 @@ fn a_wrong_command_line_names_the_culprit() {
     sandbox.refuses("gcv in.g out.stl -I --binary", &["'--binary'"]);
     assert_has(&sandbox.ok("gcv").stdout, &["Usage: gcv"]);
 }
+
+#[test]
+fn assetimport_is_any_format_in_millimetres_under_one_top_group() {
+    let sandbox = Sandbox::new();
+    sandbox.write_database("table.g", &models::table());
+    sandbox.ok("gcv --output-format=assetimport table.g table.dat -O --format ply");
+    sandbox.ok("gcv --input-format=assetimport table.dat out.g; cp table.dat again.ply");
+    sandbox.ok("gcv --input-format=assetimport again.ply out.g; g-stl -o out.stl out.g all.g");
+    assert_near(sandbox.mesh("out.stl").volume(), 2.0 * TABLE_VOLUME, 1e-9);
+    sandbox.refuses("gcv --output-format=assetimport table.g out.fbx", &["out.fbx", "no format"]);
+}
+
+#[test]
+fn fastgen_sections_and_colours_have_their_gcv_spellings() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .write("colours", "0 9999 10 200 30\n")
+        .ok("cp \"$SOURCE\"/tests/samples/formats/solids.fg4 in.fg4");
+    sandbox.ok("gcv in.fg4 a.g -I --colors=colours --sections '1, 1000-1999'; fast4-g -C colours -c 1,1000-1999 in.fg4 b.g");
+    assert_eq!(sandbox.database("a.g").objects, sandbox.database("b.g").objects);
+}

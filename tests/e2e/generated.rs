@@ -7,10 +7,15 @@ use std::path::Path;
 
 use crate::support::{SOURCE, Sandbox};
 
+pub fn is_regenerating() -> bool {
+    std::env::var_os("CADCONV_REGENERATE").is_some()
+}
+
 #[track_caller]
-fn assert_fresh(file: &str, generated: &[u8]) {
+pub fn assert_fresh(file: &str, generated: &[u8]) {
     let path = Path::new(SOURCE).join(file);
-    if std::env::var_os("CADCONV_REGENERATE").is_some() {
+    // A file that is written again is compiled again.
+    if is_regenerating() && !fs::read(&path).is_ok_and(|kept| kept == generated) {
         fs::write(&path, generated).unwrap();
     }
     assert!(fs::read(&path).is_ok_and(|kept| kept == generated), "{file} is stale: run `make generate`");

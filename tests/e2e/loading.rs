@@ -149,3 +149,13 @@ fn an_unregistered_link_says_how_to_register_it() {
     sandbox.ok("ln -s $(command -v cadconv) g-nothing");
     sandbox.refuses("./g-nothing", &["'g-nothing'", "`commands`"]);
 }
+
+#[test]
+fn a_batch_ends_with_its_worst_status() {
+    let sandbox = Sandbox::new();
+    sandbox.register_faulty().write("a.faulty", "panic").write("b.faulty", "sound").write("c.stl", "solid");
+    let ran = sandbox.run("cadconv --to obj --out-dir out a.faulty b.faulty c.stl");
+    assert_eq!((ran.status, sandbox.exists("out/b.obj")), (70, true));
+    assert_has(&ran.stderr, &["a.faulty: plugin 'faulty'", "internal error: the reader gave up", "1 of 3"]);
+    assert_eq!(sandbox.run("cadconv --to obj --out-dir out b.faulty c.stl").status, 1);
+}

@@ -4,7 +4,7 @@ mod tree;
 
 use std::collections::BTreeMap;
 
-use cadconv_host::core::{Model, Object, Result, bail, units};
+use cadconv_host::core::{Error, Model, Object, Result, units};
 use cadconv_host::inspect::{Bounds, PartReport, Report, kind_of};
 use cadconv_host::{Arguments, Conversion};
 use serde_json::{Map, Value, json};
@@ -19,7 +19,8 @@ pub fn run(conversion: Conversion, arguments: &Arguments) -> Result<()> {
         print::text(&(summary(&report) + "\n" + &tree::draw(&report, arguments.count("primitives") > 0)))?;
     }
     if !report.failures.is_empty() {
-        bail!("the counts and bounds lack what could not be faceted");
+        let error = Error::new("the counts and bounds lack what could not be faceted");
+        return Err(error.with_status(report.worst_status()));
     }
     Ok(())
 }

@@ -4,7 +4,7 @@ mod roff;
 
 use cadconv_host::core::declaration::{self, Command, Flag};
 use cadconv_host::core::{Limit, Result, bail};
-use cadconv_host::{Arguments, Interface, Registry, host_flags};
+use cadconv_host::{Arguments, Format, Interface, Registry, host_flags};
 
 use self::roff::Page;
 use crate::command_line::{self, COMMANDS, PROGRAM};
@@ -18,7 +18,8 @@ const TOPICS: [(&str, u8, &str); 2] = [
 
 const EXIT_STATUS: &str = "0 on success, also after warnings. 1 after a usage error, bad input or a failure to write; \
     the message names the file, the place and the cause, no output is left behind, and an existing one is as it was. \
-    70 after a fault in cadconv or a plugin.";
+    Only `--keep-going` and `--out-dir` write what did convert, and still end with the worst status. \
+    70 after a bug in cadconv or a plugin.";
 
 pub fn run(registry: &Registry, mut arguments: Arguments) -> Result<()> {
     let all =
@@ -43,10 +44,7 @@ fn command_page(interface: &Interface) -> Page {
 
 /// The page of `cadconv` itself, with its subcommands and the flags of every format.
 fn main_page(registry: &Registry) -> Result<Page> {
-    let mut interface = command_line::interface(PROGRAM, &registry.loadable().collect::<Vec<_>>())?;
-    interface
-        .flags
-        .retain(|name, _| host_flags().contains_key(name) || COMMANDS[PROGRAM].flags.contains_key(name));
+    let interface = command_line::interface(PROGRAM, &registry.loadable().collect::<Vec<_>>())?;
     let mut page = opening(&interface);
     page.section("Subcommands");
     for name in COMMANDS.keys().filter(|name| *name != PROGRAM) {
@@ -59,28 +57,15 @@ fn main_page(registry: &Registry) -> Result<Page> {
         );
     }
     page.section("Formats");
-    page.prose(
-        "A format's own flags, and those of the flags above that it lists, apply when it is read or written.",
-    );
     for (name, entry) in &registry.config().formats {
-        let Ok(format) = registry.format(name) else { continue };
-        let declared = format.declaration();
-        page.subsection(&format!("{name}: {}", declared.summary));
-        let (shared, own): (Vec<_>, Vec<_>) = Interface::of_format(format)?
-            .flags
-            .into_iter()
-            .partition(|(name, _)| interface.flags.contains_key(name));
+        let Ok(declared) = registry.format(name).map(Format::declaration) else { continue };
         let abilities = [declared.read.as_ref().map(|_| "read"), declared.write.as_ref().map(|_| "written")];
-        let mut text =
-            format!("Can be {}.", abilities.into_iter().flatten().collect::<Vec<_>>().join(" and "));
-        let shared: Vec<_> = shared.iter().map(|(name, _)| format!("--{name}")).collect();
-        for (label, words) in
-            [("Extensions", entry.extensions()), ("Commands", entry.commands()), ("Flags", &shared)]
-        {
+        let abilities = abilities.into_iter().flatten().collect::<Vec<_>>().join(" and ");
+        let mut text = format!("{}. Can be {abilities}.", declared.summary);
+        for (label, words) in [("Extensions", entry.extensions()), ("Commands", entry.commands())] {
             text.extend((!words.is_empty()).then(|| format!(" {label}: `{}`.", words.join("`, `"))));
         }
-        page.prose(&text);
-        flags(&mut page, own.iter().map(|(name, flag)| (name, flag)));
+        page.item(name, None, &text);
     }
     let commands: String = registry.config().command_names().map(|name| format!(", `{name}`(1)")).collect();
     closing(&mut page, &interface.command, &format!("`cadconv.toml`(5), `cadconv-plugins`(7){commands}"));
@@ -105,7 +90,7 @@ fn topic_page(name: &str, section: u8, topic: &Command) -> Page {
                 );
             }),
             "shared-flags" => {
-                host_flags().iter().for_each(|(name, flag)| page.item(name, None, &Interface::describe(flag)))
+                page.prose(&format!("`{}`.", Vec::from_iter(host_flags().keys().cloned()).join("`, `")))
             }
             _ => {}
         }
@@ -125,8 +110,13 @@ fn opening(interface: &Interface) -> Page {
     }
     page.section("Options");
     page.prose("Letters may be run together and take their value attached, as in `-vq` and `-P2`. Flags may stand anywhere before `--`.");
-    flags(&mut page, interface.flags.iter());
-    page.item("-h, -?, --help", None, "Print the usage.");
+    for section in interface.sections() {
+        page.subsection(&section.heading);
+        flags(&mut page, section.flags.iter());
+    }
+    page.subsection("Help");
+    page.item("-h, -?", None, "Print a summary.");
+    page.item("--help", None, "Print all flags, and examples.");
     page.item("--version", None, "Print the version.");
     page
 }

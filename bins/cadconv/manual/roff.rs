@@ -1,6 +1,6 @@
 //! Writes a man page from the light markup of declarations.
 //!
-//! Blank lines part paragraphs, `- ` starts a list item, four blanks start a literal line, and
+//! Blank lines separate paragraphs, `- ` starts a list item, four blanks start a literal line, and
 //! `backticks` mark what is typed.
 
 /// The date that the pages of this release bear.

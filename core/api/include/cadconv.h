@@ -170,6 +170,10 @@ typedef struct CadconvError {
      * The exit status; 0 stands for 1.
      */
     uint8_t status;
+    /**
+     * Whose fault it is: 0 the input's, 1 the command line's, 2 the system's, 3 a limit's, 4 a bug.
+     */
+    uint64_t kind;
 } CadconvError;
 
 /**

@@ -4,8 +4,8 @@
 //! text, so that C and Rust plugins declare alike and new keys need no new ABI. cadconv-plugins(7) has the keys.
 
 use indexmap::IndexMap;
-use serde::Deserialize;
-use serde::de::DeserializeOwned;
+use serde::de::{DeserializeOwned, IntoDeserializer};
+use serde::{Deserialize, Deserializer};
 
 use crate::{Error, Result};
 
@@ -22,6 +22,8 @@ pub type Values = IndexMap<String, Value>;
 pub struct Declaration {
     /// What the format is, in a few words.
     pub summary: String,
+    /// Its usual file name extensions, the first being the one to write. The configuration has the last word.
+    pub extensions: Vec<String>,
     /// A program that the plugin runs, and is of no use without.
     pub requires: Option<Requirement>,
     /// Present if the format can be read.
@@ -70,7 +72,11 @@ pub struct Writer {
     /// What it is given.
     pub takes: Takes,
     /// What it can store besides triangles. The host drops the rest, with a warning.
+    #[serde(deserialize_with = "known_extras")]
     pub holds: Vec<Extra>,
+    /// What the format could store too, but this writer does not. It changes only the words of that warning.
+    #[serde(deserialize_with = "known_extras")]
+    pub unwritten: Vec<Extra>,
     /// Whether it stores 32-bit coordinates, so that faceted parts must stay sound after rounding.
     pub single_precision: bool,
     /// Whether the format fixes or records its own unit, so that the writer wants millimetres.
@@ -116,6 +122,12 @@ pub enum Extra {
     VertexColors,
 }
 
+/// Passes over the words of later releases, which a plugin may use and still load in this one.
+fn known_extras<'de, D: Deserializer<'de>>(list: D) -> Result<Vec<Extra>, D::Error> {
+    let extra = |word: String| Extra::deserialize(IntoDeserializer::<D::Error>::into_deserializer(word)).ok();
+    Ok(Vec::<String>::deserialize(list)?.into_iter().filter_map(extra).collect())
+}
+
 /// A command such as `stl-g`: one command line over the conversion between two formats.
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
@@ -127,6 +139,8 @@ pub struct Command {
     pub to: Option<String>,
     /// Whether it makes no model: the plugin's `read` writes the output itself, and the formats' flags do not apply.
     pub filter: bool,
+    /// A word by which its reader and writer tell it from their other commands.
+    pub dialect: String,
     /// What it does, in one line.
     pub summary: String,
     /// Its forms, one to a line, where the one made from its operands will not do.
@@ -150,6 +164,10 @@ pub struct Command {
     pub flags: Flags,
     /// Flags of its formats that it does not offer.
     pub without: Vec<String>,
+    /// The host's flags that its help lists besides its own, by name or group. Absent means all that it accepts.
+    pub listed: Option<Vec<String>>,
+    /// The flags that `-h` lists. None means those that have letters.
+    pub main: Vec<String>,
     /// Flags that must be given.
     pub required: Vec<String>,
     /// Flags whose value, if out of range, draws a warning and leaves the default.
@@ -171,6 +189,8 @@ pub struct Command {
 pub struct Gcv {
     /// Its spellings of options and values, and the command's own for each.
     pub words: IndexMap<String, String>,
+    /// Its dialect, if that differs.
+    pub dialect: Option<String>,
     /// Its defaults.
     pub defaults: Values,
 }
@@ -193,6 +213,11 @@ pub struct Example {
 pub struct Flag {
     /// What it does.
     pub help: String,
+    /// A word for its job. Where it does not apply, the flags with the same word are suggested.
+    pub purpose: Option<String>,
+    /// The heading that one of the host's flags stands under in help.
+    #[serde(skip)]
+    pub heading: Option<String>,
     /// Its usual letter.
     pub letter: Option<char>,
     /// What it takes.
@@ -215,6 +240,7 @@ pub struct Flag {
     /// Flags that may not be given with it.
     pub conflicts: Vec<String>,
     /// What the writer holds in addition while this flag is on and not `none`.
+    #[serde(deserialize_with = "known_extras")]
     pub holds: Vec<Extra>,
     /// The writer's `single-precision` while this flag is on; among several such flags, true wins.
     pub single_precision: Option<bool>,

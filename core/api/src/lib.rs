@@ -16,7 +16,7 @@ mod plugin;
 pub mod units;
 
 pub use bstr::{self, BStr, BString, ByteSlice};
-pub use error::{Error, Position, Result};
+pub use error::{Error, ErrorKind, Position, Result, catch_panic};
 pub use limits::{Limit, Limits};
 pub use log;
 pub use model::*;

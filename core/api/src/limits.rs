@@ -1,6 +1,6 @@
 //! Every limit on the size of a job, in one place. The `[limits]` table of `cadconv.toml` raises them.
 
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 /// Something that a small input can multiply without bound.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -114,6 +114,7 @@ impl Limits {
             self.get(limit),
             limit.counts(),
             limit.key()
-        )))
+        ))
+        .with_kind(ErrorKind::Limit))
     }
 }

@@ -1,9 +1,8 @@
 //! A model made ready for walking and evaluating, from any number of threads.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 
-use cadconv_core::{BString, ColorRange, Error, Limits, Mesh, Model, Properties, Result};
+use cadconv_core::{BString, ColorRange, Limits, Mesh, Model, Properties, Result, catch_panic};
 
 use crate::part::Fineness;
 use crate::shapes::Request;
@@ -104,11 +103,8 @@ impl<'a> Scene<'a> {
             let (formula, leaves) = expand(&self.catalog, placement)?;
             part::evaluate(&self.catalog, &formula, &leaves, &Request { tolerance, ..self.request }, fineness)
         };
-        let panicked = |_| Err(Error::new("its evaluation failed, which is a fault in cadconv"));
         let path = || self.properties(placement).path;
-        let (mesh, warnings) = catch_unwind(AssertUnwindSafe(evaluate))
-            .unwrap_or_else(panicked)
-            .map_err(|error| error.about(path()))?;
+        let (mesh, warnings) = catch_panic(evaluate).map_err(|error| error.about(path()))?;
         warnings.into_iter().for_each(|warning| self.catalog.warn_once(format!("{} {warning}", path())));
         Ok(Some(mesh).filter(|mesh| !mesh.positions.is_empty()))
     }

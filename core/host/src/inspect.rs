@@ -8,10 +8,11 @@ use cadconv_primitives::Shape;
 
 pub use cadconv_geometry::{Bounds, Measures};
 
-use crate::Conversion;
+use crate::capabilities::Capabilities;
 use crate::conversion::Reading;
-use crate::export::{Export, Holdings, Part, selection};
+use crate::export::{Export, Part};
 use crate::files::Outputs;
+use crate::{Conversion, selection};
 
 /// What a file holds.
 #[derive(Debug)]
@@ -34,6 +35,11 @@ pub struct Report {
 }
 
 impl Report {
+    /// The worst exit status among the failures; 1 if there are none.
+    pub fn worst_status(&self) -> u8 {
+        self.failures.iter().map(Error::status).max().unwrap_or(1)
+    }
+
     /// The BoTs that are closed but stored as surfaces, within the objects that were asked for.
     pub fn closed_surfaces(&self) -> Vec<&BString> {
         let paths = if self.asked_for.is_empty() { &self.tops } else { &self.asked_for };
@@ -90,16 +96,10 @@ impl Conversion<'_> {
     /// Reads and facets the input, going on after a part that fails, and writes nothing.
     pub fn inspect(self, with_soundness: bool) -> Result<Report> {
         let mut reading = Reading::prepare(self, None)?;
-        reading.options.set("keep-going", "1");
+        reading.settings.export.keeps_going = true;
         let mut content = reading.read(&mut Outputs::default())?;
-        let export = Export {
-            options: &reading.options,
-            limits: reading.limits,
-            input: reading.shown(),
-            holdings: Holdings::everything(),
-            single_precision: false,
-            files: None,
-        };
+        let (settings, input) = (&reading.settings, reading.shown());
+        let export = Export { settings, input, capabilities: Capabilities::everything(), files: None };
         let surveyed = export.stream(&mut content, |stream| {
             let parts = std::iter::from_fn(|| stream.next_part().transpose());
             let parts: Result<_> = parts.map(|part| Ok(describe(part?, with_soundness))).collect();
@@ -111,7 +111,7 @@ impl Conversion<'_> {
             (Vec::new(), vec![error])
         });
         let (format, tops) = (reading.format.name().to_owned(), selection::tops(&content.model));
-        let (input, asked_for) = (reading.shown().to_owned(), reading.options.objects());
+        let (input, asked_for) = (reading.shown().to_owned(), reading.settings.objects.clone());
         Ok(Report { input, asked_for, format, model: content.model, tops, parts, failures })
     }
 }

@@ -8,22 +8,27 @@
 //! [`Config`] says which formats exist, the [`Registry`] loads them, an [`Interface`] turns a command line
 //! into [`Arguments`], and a [`Conversion`] runs the pipeline.
 
+mod capabilities;
 pub mod config;
 pub mod console;
+mod content;
 mod conversion;
 mod export;
 mod files;
 mod import;
 pub mod inspect;
+mod interface;
 pub mod memory;
-mod options;
 mod registry;
+mod selection;
 mod session;
+mod settings;
 mod suggest;
 
 pub use cadconv_core as core;
+pub use cadconv_core::catch_panic;
 pub use config::Config;
-pub use conversion::{Batch, Conversion, catch_panic};
+pub use conversion::{Batch, Conversion};
 pub use files::clean_up_on_signals;
-pub use options::{Arguments, Interface, Operand, Parsed, host_flags, is_reserved_flag};
+pub use interface::{Arguments, Interface, Operand, Parsed, Section, host_flags, is_reserved_flag};
 pub use registry::{Format, Linked, Origin, Registry};

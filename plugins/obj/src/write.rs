@@ -27,10 +27,10 @@ struct Firsts {
 }
 
 pub fn write(host: &Host, parts: &mut Parts, output: &mut Output) -> Result<()> {
-    let dialect = match &**host.command() {
-        b"g-wave" => Dialect::GWave,
-        b"g-obj" => Dialect::GObj,
-        b"gcv" => Dialect::Gcv,
+    let dialect = match host.dialect() {
+        "g-wave" => Dialect::GWave,
+        "g-obj" => Dialect::GObj,
+        "gcv" => Dialect::Gcv,
         _ => Dialect::Cadconv,
     };
     let mut materials = Materials::new(host, dialect);

@@ -30,7 +30,7 @@ impl Converter for Patch {
     }
 
     fn read(host: &Host, input: &Input, model: &mut Builder) -> Result<()> {
-        if host.command() == "rpatch" {
+        if host.dialect() == "rpatch" {
             return rpatch::filter(host, input.text()?);
         }
         let tolerance = host.number("inch-tolerance").map_or(DEFAULT_TOLERANCE, |inches: f64| inches * INCH);

@@ -23,8 +23,8 @@ pub fn recognize(input: &Input) -> bool {
 pub fn read(host: &Host, input: &Input, model: &mut Builder) -> Result<()> {
     model.set_title("Conversion from PLY format");
     let (mesh, left_out) = read_mesh(host, input)?;
-    if let Some(scale) = host.number("scale") {
-        return add_region(input, mesh, scale, model);
+    if host.dialect() == "ply-g" {
+        return add_region(input, mesh, host.required("scale")?, model);
     }
     if !left_out.is_empty() {
         warn!("{}: left out {}", input.path().display(), left_out.join(", "));

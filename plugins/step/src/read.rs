@@ -16,9 +16,9 @@ pub fn read(host: &Host, input: &Input, model: &mut Builder) -> Result<()> {
         bail!("drawings cannot be converted, only surfaces and solids");
     }
     let text = source::text_of(input, &host.limits())?;
-    let format = match (Format::of(&text), &**host.command()) {
-        (Some(Format::Iges), b"step-g") => bail!("not a STEP file: it is IGES, which iges-g converts"),
-        (Some(Format::Step), b"iges-g") => bail!("not an IGES file: it is STEP, which step-g converts"),
+    let format = match (Format::of(&text), host.dialect()) {
+        (Some(Format::Iges), "step") => bail!("not a STEP file: it is IGES, which iges-g converts"),
+        (Some(Format::Step), "iges") => bail!("not an IGES file: it is STEP, which step-g converts"),
         (Some(format), _) => format,
         (None, _) => bail!("not a STEP or IGES file"),
     };

@@ -125,7 +125,7 @@ pub fn rounded_far_out(part: &Part, has_warned: &mut bool) -> Result<Option<Mesh
 }
 
 pub fn header(host: &Host, colors: Option<Convention>) -> Result<Vec<u8>> {
-    let origin = if host.command() == "cadconv" { "cadconv" } else { "BRL-CAD" };
+    let origin = if host.dialect() == "cadconv" { "cadconv" } else { "BRL-CAD" };
     let label = units::label(host.required("units")?);
     let unit = if label == "in" { "inches" } else { &label };
     let mut header = format!("{origin} generated STL FILE (Units={unit})").into_bytes();

@@ -83,6 +83,8 @@ impl Sandbox {
         let mut command = Command::new("bash");
         command.args(["-eo", "pipefail", "-c", script]).current_dir(self.0.path()).stdin(Stdio::null());
         command.env("PATH", path).env("SOURCE", super::SOURCE).env("CADCONV_PLUGIN_PATH", plugins_folder());
+        // Every test then fails if a plugin asks for a value that it does not declare.
+        command.env("CADCONV_STRICT", "1");
         command.env("XDG_CONFIG_HOME", self.path("xdg")).env_remove("CADCONV_CONFIG").env_remove("RUST_LOG");
         command
     }

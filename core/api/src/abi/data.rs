@@ -226,4 +226,7 @@ pub struct CadconvError {
     pub has_byte: u8,
     /// The exit status; 0 stands for 1.
     pub status: u8,
+    /// Whose fault it is: 0 the input's, 1 the command line's, 2 the system's, 3 a limit's, 4 a bug.
+    // A narrower field would lie in the first version's padding, and leave `size` as it was.
+    pub kind: u64,
 }

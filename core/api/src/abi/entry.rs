@@ -2,11 +2,10 @@
 
 use std::any::Any;
 use std::ffi::c_int;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Once, OnceLock};
 
 use super::*;
-use crate::{Builder, Converter, Error, Host, Input, Output, Parts, Result};
+use crate::{Builder, Converter, Host, Input, Output, Parts, Result, catch_panic};
 
 impl CadconvPlugin {
     /// The table that leads to a [`Converter`].
@@ -19,6 +18,26 @@ impl CadconvPlugin {
             read: Some(read::<C>),
             write: Some(write::<C>),
         }
+    }
+}
+
+/// The table of a [`Converter`], for a program that links its plugin in.
+///
+/// Safe code can fill a [`CadconvPlugin`] with any pointers, so a host trusts only this, which it cannot.
+pub struct LinkedPlugin(CadconvPlugin);
+
+impl LinkedPlugin {
+    /// The table that leads to a converter.
+    pub const fn of<C: Converter>() -> Self {
+        Self(CadconvPlugin::of::<C>())
+    }
+}
+
+impl std::ops::Deref for LinkedPlugin {
+    type Target = CadconvPlugin;
+
+    fn deref(&self) -> &CadconvPlugin {
+        &self.0
     }
 }
 
@@ -49,12 +68,7 @@ unsafe fn guard(host: *const CadconvHost, run: impl FnOnce(&Remote) -> Result<bo
     // SAFETY: the caller's table is live, and `remote` ends with this call.
     let Ok(remote) = (unsafe { Remote::new(host) }) else { return CADCONV_FAILED };
     forward_log(remote.table());
-    let outcome = catch_unwind(AssertUnwindSafe(|| run(&remote))).unwrap_or_else(|panic| {
-        let cause = panic_message(&*panic);
-        Err(Error::new(format_args!("it panicked: {cause}; report this, with the input, to its author"))
-            .with_status(CADCONV_STATUS_BUG))
-    });
-    match outcome {
+    match catch_panic(|| run(&remote)) {
         Ok(true) => CADCONV_OK,
         Ok(false) => CADCONV_NOTHING,
         Err(error) => remote.fail(&error),

@@ -108,6 +108,7 @@ impl Loan {
             byte: byte.unwrap_or(0),
             has_byte: byte.is_some().into(),
             status: error.status(),
+            kind: error.kind() as u64,
         };
         self.keep([lent])
     }

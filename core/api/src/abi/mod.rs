@@ -15,7 +15,7 @@ mod tables;
 mod take;
 
 pub use data::*;
-pub use entry::{panic_message, prepare_library};
+pub use entry::{LinkedPlugin, panic_message, prepare_library};
 pub use lend::Loan;
 pub(crate) use remote::{Remote, RemoteInput, RemoteParts};
 pub use tables::*;

@@ -9,8 +9,8 @@ use std::os::unix::ffi::OsStrExt;
 
 use super::data::*;
 use crate::{
-    Attributes, BString, Body, Combination, Error, Member, MeshSolid, MeshView, Mode, Model, Object, Part,
-    Position, Primitive, Properties, Result, Storage, Token, Winding, bail,
+    Attributes, BString, Body, Combination, Error, ErrorKind, Member, MeshSolid, MeshView, Mode, Model,
+    Object, Part, Position, Primitive, Properties, Result, Storage, Token, Winding, bail,
 };
 
 impl CadconvText {
@@ -105,7 +105,9 @@ pub unsafe fn take_error(error: *const CadconvError) -> Error {
         Ok(lent) => unsafe { (lent, lent.cause.bytes(), lent.file.bytes()) },
         Err(malformed) => return malformed,
     };
-    let mut error = Error::new(String::from_utf8_lossy(cause)).with_status(lent.status);
+    let kinds = [ErrorKind::Usage, ErrorKind::Io, ErrorKind::Limit, ErrorKind::Bug];
+    let kind = kinds.into_iter().find(|&kind| kind as u64 == lent.kind).unwrap_or_default();
+    let mut error = Error::new(String::from_utf8_lossy(cause)).with_status(lent.status).with_kind(kind);
     if !file.is_empty() {
         error = error.in_file(OsStr::from_bytes(file));
     }

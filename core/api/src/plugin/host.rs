@@ -21,6 +21,11 @@ impl<'a> Host<'a> {
         self.text("command").unwrap_or_default()
     }
 
+    /// The `dialect` that the command declares, for a plugin whose commands differ by more than their flags.
+    pub fn dialect(&self) -> &'a str {
+        self.text("dialect").and_then(|dialect| dialect.to_str().ok()).unwrap_or_default()
+    }
+
     /// Whether a switch is on, or a flag has a value.
     pub fn is_set(&self, name: &str) -> bool {
         self.text(name).is_some()
@@ -28,6 +33,8 @@ impl<'a> Host<'a> {
 
     /// Whether the user typed a flag, as opposed to a default giving it its value.
     pub fn was_given(&self, name: &str) -> bool {
+        // Asking for the flag itself lets the host notice a mistyped name.
+        self.text(name);
         self.list("given").contains(&name.into())
     }
 

@@ -45,12 +45,12 @@ pub trait Converter {
 macro_rules! export {
     ($name:literal, $converter:ty) => {
         /// This plugin's table, for a program that links it in.
-        pub static PLUGIN: $crate::abi::CadconvPlugin = $crate::abi::CadconvPlugin::of::<$converter>();
+        pub static PLUGIN: $crate::abi::LinkedPlugin = $crate::abi::LinkedPlugin::of::<$converter>();
 
         #[unsafe(export_name = concat!("cadconv_plugin_", $name))]
         extern "C" fn cadconv_plugin_entry() -> *const $crate::abi::CadconvPlugin {
             $crate::abi::prepare_library();
-            &PLUGIN
+            &*PLUGIN
         }
     };
 }

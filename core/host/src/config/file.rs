@@ -9,7 +9,7 @@ use indexmap::IndexMap;
 use serde::Deserialize;
 use toml::Spanned;
 
-use super::{Config, Defaults, Setting, Source};
+use super::{Config, Defaults, FormatEntry, Setting, Source};
 use crate::files::{decode, io_error};
 
 type Table = IndexMap<Spanned<String>, Value>;
@@ -85,7 +85,15 @@ impl Config {
         self.plugin_path.splice(..0, folders);
         for (name, table) in file.formats {
             let entry = self.formats.entry(name).or_default();
-            entry.layer = self.files.len();
+            let claims = |entry: &FormatEntry| {
+                (
+                    entry.library.as_ref().map(|library| library.value.clone()),
+                    entry.extensions().to_vec(),
+                    entry.commands().to_vec(),
+                )
+            };
+            let before = claims(entry);
+            entry.is_stock |= path.is_none();
             if let Some(library) = table.library {
                 entry.library = Some(layer.setting(library));
             }
@@ -97,6 +105,9 @@ impl Config {
             }
             if let Some(commands) = table.commands {
                 entry.commands = Some(layer.setting(commands));
+            }
+            if claims(entry) != before {
+                entry.layer = self.files.len();
             }
             layer.overlay(&mut entry.defaults, table.defaults);
         }

@@ -12,7 +12,7 @@ use indexmap::IndexMap;
 
 pub(crate) use places::library_folders;
 
-use crate::options::{check_defaults, host_flags};
+use crate::interface::{check_defaults, host_flags};
 use crate::suggest::did_you_mean;
 
 /// A value, and the line that set it.
@@ -39,6 +39,7 @@ impl Source {
         Error::new(cause)
             .at_line(self.line)
             .in_file(self.file.as_deref().unwrap_or("built-in cadconv.toml".as_ref()))
+            .usage()
     }
 
     /// The folder that relative paths on this line start from.
@@ -71,11 +72,17 @@ pub struct FormatEntry {
     pub commands: Option<Setting<Vec<String>>>,
     /// Defaults for every conversion that reads or writes it.
     pub defaults: Defaults,
-    /// The number of the last file that mentions it; a later file wins an extension or command.
+    /// The number of the last file that changes its library, extensions or commands. A later file wins those.
     layer: usize,
+    /// Whether the built-in default has it.
+    is_stock: bool,
 }
 
 impl FormatEntry {
+    pub(crate) fn is_in_house(&self) -> bool {
+        !self.is_stock || self.library.is_some()
+    }
+
     /// Its extensions.
     pub fn extensions(&self) -> &[String] {
         self.extensions.as_ref().map_or(&[], |setting| &setting.value)
@@ -132,10 +139,10 @@ impl Config {
         limits
     }
 
-    /// The formats, those of the latest file first.
+    /// The formats, those of the latest file first, and among those the in-house ones.
     pub(crate) fn formats_by_priority(&self) -> Vec<(&str, &FormatEntry)> {
         let mut formats: Vec<_> = self.formats.iter().map(|(name, entry)| (name.as_str(), entry)).collect();
-        formats.sort_by_key(|(_, entry)| std::cmp::Reverse(entry.layer));
+        formats.sort_by_key(|(_, entry)| std::cmp::Reverse((entry.layer, entry.is_in_house())));
         formats
     }
 
@@ -165,5 +172,30 @@ impl Config {
             }
         }
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The format that gets `.stl` once these files have been read.
+    fn owner_of_stl(files: &[&str]) -> String {
+        let mut config = Config::default();
+        config.merge("formats.stl.extensions = ['stl']", None).unwrap();
+        for text in files {
+            config.files.push("site.toml".into());
+            config.merge(text, Some("site.toml".as_ref())).unwrap();
+        }
+        let claims = |(_, entry): &(&str, &FormatEntry)| entry.extensions().contains(&"stl".to_owned());
+        config.formats_by_priority().into_iter().find(claims).unwrap().0.to_owned()
+    }
+
+    #[test]
+    fn an_in_house_format_wins_an_extension_until_a_later_file_gives_it_away() {
+        let (ours, stock) = ("formats.ours.extensions = ['stl']\n", "formats.stl.extensions = ['stl']\n");
+        assert_eq!(owner_of_stl(&[&format!("{stock}{ours}")]), "ours");
+        assert_eq!(owner_of_stl(&[ours, stock, "formats.stl.defaults.binary = true"]), "ours");
+        assert_eq!(owner_of_stl(&[ours, "formats.stl.extensions = ['stl', 'ast']"]), "stl");
     }
 }

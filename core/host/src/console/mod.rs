@@ -15,7 +15,8 @@ use log::{Level, LevelFilter};
 
 pub use progress::Progress;
 
-use crate::Arguments;
+use crate::settings::RunSettings;
+use crate::{Arguments, Config, Interface};
 
 static PROGRAM: OnceLock<String> = OnceLock::new();
 
@@ -32,22 +33,23 @@ pub fn set_program(name: &str) {
 
 /// Starts logging as `--verbose`, `--quiet`, `--debug`, `--error-file` and `RUST_LOG` say.
 pub fn start(arguments: &Arguments) -> Result<()> {
-    let debug_level = arguments.value("debug-level").and_then(|level| level.to_str()?.parse::<u32>().ok());
-    let debugging = arguments.count("debug") + usize::from(debug_level > Some(0));
-    let level = match arguments.count("verbose") + 2 * debugging {
-        0 if arguments.count("quiet") > 0 => LevelFilter::Error,
-        0 => LevelFilter::Warn,
-        1 => LevelFilter::Info,
-        _ => LevelFilter::Debug,
-    };
+    start_as(RunSettings { arguments, site: None })
+}
+
+/// Like [`start`], but where none of those flags is given the site's defaults for the command count.
+pub fn start_command(config: &Config, interface: &Interface, arguments: &Arguments) -> Result<()> {
+    start_as(RunSettings { arguments, site: Some((config, interface)) })
+}
+
+fn start_as(settings: RunSettings) -> Result<()> {
     // Failure means that a program which embeds the host has a logger of its own.
     let _ = env_logger::Builder::new()
-        .filter_level(level)
+        .filter_level(settings.log_level())
         .parse_default_env()
         .format(|out, record| out.write_all(line(record.level(), record.args()).as_bytes()))
         .target(env_logger::Target::Pipe(Box::new(Console)))
         .try_init();
-    arguments.path("error-file").map_or(Ok(()), |path| error_file::open(path, arguments))
+    settings.error_file().map_or(Ok(()), |path| error_file::open(&path, settings.arguments))
 }
 
 /// Ends a run: takes the progress bar away, and completes the error file.

@@ -4,9 +4,9 @@ use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use cadconv_core::{Error, Result};
+use cadconv_core::{Error, Result, catch_panic};
 
-use super::{Conversion, Converted, catch_panic};
+use super::{Conversion, Converted};
 use crate::files::{FileId, Ledger, Outputs, folder_of};
 
 /// Syncing a small file takes longer than converting it, so files that replace others are synced in groups: so

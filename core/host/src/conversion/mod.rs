@@ -5,23 +5,21 @@ mod read;
 mod upgrade;
 mod write;
 
-use std::fs::File;
-use std::os::fd::AsFd;
-use std::os::unix::fs::FileTypeExt;
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::ffi::OsString;
+use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 use std::sync::Arc;
 
-use cadconv_core::abi::{CADCONV_STATUS_BUG, panic_message};
 use cadconv_core::declaration::Takes;
-use cadconv_core::{Error, Result, bail};
+use cadconv_core::{BString, Error, Result, bail};
 
 pub use batch::Batch;
 pub(crate) use read::Reading;
 
+use crate::content::Content;
 use crate::export::PartFiles;
 use crate::files::{FileId, Ledger, Outputs, STANDARD_STREAM, refuse_database};
-use crate::options::{Options, thread_budget};
+use crate::settings::{RunSettings, Settings};
 use crate::{Arguments, Format, Interface, Registry, console};
 
 /// One input on its way to one output.
@@ -40,8 +38,8 @@ impl<'a> Conversion<'a> {
 
     /// Converts. After an error no output has been made or changed, unless `--keep-going` was given.
     pub fn run(self) -> Result<()> {
-        let outcome = match self.interface.name.as_str() {
-            "dbupgrade" => upgrade::run(self),
+        let outcome = match self.interface.command.dialect.as_str() {
+            upgrade::DIALECT => upgrade::run(self),
             _ => self.convert(Arc::default()).and_then(Converted::commit),
         };
         console::error_file::release();
@@ -53,34 +51,32 @@ impl<'a> Conversion<'a> {
         self.registry.config().files.iter().try_for_each(|file| outputs.protect(FileId::at(file)))?;
         if self.interface.command.filter {
             Reading::prepare(self, None)?.read(&mut outputs)?;
-            return Ok(Converted { outputs, failures: 0 });
+            return Ok(Converted { outputs, failures: Vec::new() });
         }
         let writer = self.writer()?;
         let takes = writer.writer()?.takes;
         let mut reading = Reading::prepare(self, Some(writer))?;
         outputs.protect(reading.file())?;
-        let options = &mut reading.options;
-        settle_output(options);
-        if takes == Takes::Objects {
-            options.set("to-database", "1");
-        }
 
         // Outputs are started first, so that one which cannot be written is known before any work is done.
-        let files = PartFiles::new(options, &self.extension(writer, options), &mut outputs)?;
-        let path = options.path("output").unwrap_or(STANDARD_STREAM.as_ref());
+        let settings = &reading.settings;
+        let files = PartFiles::new(settings, &self.extension(writer, settings), &mut outputs)?;
+        let path = settings.output.as_deref().unwrap_or(STANDARD_STREAM.as_ref());
         let output = files.is_none().then(|| outputs.create(path)).transpose()?;
-        if output.is_some() && takes == Takes::Parts && options.is_set("output") {
+        if output.is_some() && takes == Takes::Parts && settings.output.is_some() {
             refuse_database(path).map_err(|error| error.in_file(path))?;
         }
 
         let content = reading.read(&mut outputs)?;
-        if files.is_some() && self.arguments.count("to") > 0 {
-            reading.take_output_for_object(&content);
+        if files.is_some() && self.to().is_some() {
+            take_output_for_object(&mut reading.settings, &content);
         }
+        self.refuse_output_as_object(&reading.settings, &content)
+            .map_err(|error| error.in_file(reading.shown()))?;
         let access = content.access.clone();
         let mut writing = write::Writing { format: writer, reading: &reading, access, outputs, output };
         let failures = match takes {
-            Takes::Objects => writing.objects(content.model).map(|()| 0),
+            Takes::Objects => writing.objects(content).map(|()| Vec::new()),
             _ => writing.parts(content, files),
         }?;
         writing.outputs.close_all()?;
@@ -89,12 +85,42 @@ impl<'a> Conversion<'a> {
 
     /// The format that a file would be read in, by its extension or content.
     pub fn reader_of(registry: &'a Registry, path: &Path) -> Result<&'a Format> {
-        read::detect(registry, path).map(|(format, _)| format)
+        read::detect(registry, path, None).map(|(format, _)| format)
     }
 
     /// The number of threads that the flags and the configuration allow.
     pub fn threads(self) -> Result<usize> {
-        thread_budget(self.registry, self.interface, self.arguments)
+        self.run_settings().threads()
+    }
+
+    /// The format to write as `--to` names it, or else as the site's default does.
+    pub fn to(self) -> Option<OsString> {
+        self.arguments.value("to").map(OsString::from).or_else(|| self.run_settings().default("to"))
+    }
+
+    fn run_settings(self) -> RunSettings<'a> {
+        RunSettings { arguments: self.arguments, site: Some((self.registry.config(), self.interface)) }
+    }
+
+    /// An exporter takes every word after its input for an object, where most other commands take an output.
+    fn refuse_output_as_object(self, settings: &Settings, content: &Content) -> Result<()> {
+        let is_file = |word: &&BString| {
+            !self.registry.by_extension(std::ffi::OsStr::from_bytes(word).as_ref()).is_empty()
+                && !content.has(word)
+        };
+        let lacks_output = self.arguments.count("output") == 0 && self.interface.flags.contains_key("output");
+        match settings.objects.iter().filter(|_| lacks_output).find(is_file) {
+            Some(word) => {
+                let flag = self.interface.flags["output"]
+                    .letter
+                    .map_or("--output".to_owned(), |letter| format!("-{letter}"));
+                Err(Error::new(format_args!(
+                    "there is no object '{word}'; to write to that file, give {flag} {word}"
+                ))
+                .usage())
+            }
+            None => Ok(()),
+        }
     }
 
     /// The format that `--from` or `--to` names, or else the command's own.
@@ -104,64 +130,58 @@ impl<'a> Conversion<'a> {
     }
 
     fn writer(self) -> Result<&'a Format> {
-        match (self.stated_format("to", self.interface.command.to.as_deref())?, self.arguments.path("output"))
-        {
-            (Some(format), _) => Ok(format),
-            (None, Some(path)) if path != Path::new(STANDARD_STREAM) => self.registry.writer_for(path),
-            (None, _) => bail!("standard output has no extension to tell its format by; name one with --to"),
+        let path = self.arguments.path("output").filter(|&path| path != Path::new(STANDARD_STREAM));
+        let has_extension = path.is_some_and(|path| !self.registry.by_extension(path).is_empty());
+        match (self.stated_format("to", self.interface.command.to.as_deref())?, self.to(), path) {
+            (Some(format), ..) => Ok(format),
+            (None, Some(default), _) if !has_extension => self.registry.named(&default.to_string_lossy()),
+            (None, _, Some(path)) => self.registry.writer_for(path),
+            (None, _, None) => {
+                bail!("standard output has no extension to tell its format by; name one with --to")
+            }
         }
     }
 
     /// The extension of the files when each part has its own: the one asked for, else the format's first.
-    fn extension(self, writer: &Format, options: &Options) -> String {
-        let known = self.registry.config().formats[writer.name()].extensions();
-        let asked = [options.path("output").and_then(Path::extension), self.arguments.value("to")];
+    fn extension(self, writer: &Format, settings: &Settings) -> String {
+        let (known, to) = (self.registry.config().formats[writer.name()].extensions(), self.to());
+        let asked = [settings.output.as_deref().and_then(Path::extension), to.as_deref()];
         let extension =
             known.iter().find(|known| asked.iter().flatten().any(|word| word.eq_ignore_ascii_case(known)));
-        extension.or(known.first()).map_or(writer.name(), String::as_str).to_owned()
+        extension
+            .or(known.first())
+            .or(writer.declaration().extensions.first())
+            .map_or(writer.name(), String::as_str)
+            .to_owned()
+    }
+}
+
+/// With `--to` and a file for each part no output need be named, so a word in its place may be an object.
+fn take_output_for_object(settings: &mut Settings, content: &Content) {
+    if let Some(word) =
+        settings.output.as_ref().map(|path| path.as_os_str().as_bytes()).filter(|word| content.has(word))
+    {
+        settings.objects.insert(0, word.into());
     }
 }
 
 /// A conversion whose outputs are complete, but not in place yet.
 struct Converted {
     outputs: Outputs,
-    /// How many parts failed under `--keep-going`.
-    failures: usize,
+    /// The parts that failed under `--keep-going`.
+    failures: Vec<Error>,
 }
 
 impl Converted {
     fn commit(self) -> Result<()> {
         self.outputs.commit()?;
-        match self.failures {
-            0 => Ok(()),
-            1 => bail!("1 part failed, as listed above; the others were written"),
-            failures => bail!("{failures} parts failed, as listed above; the others were written"),
-        }
-    }
-}
-
-/// Runs some work, and turns a panic in it into an error.
-pub fn catch_panic<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
-    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
-        let cause = format!("internal error: {}; please report it, with the input", panic_message(&*panic));
-        Err(Error::new(cause).with_status(CADCONV_STATUS_BUG))
-    })
-}
-
-/// Leaves `output` set only if it is a file.
-fn settle_output(options: &mut Options) {
-    if let (None, Some(fallback)) =
-        (options.path("output"), options.path("fallback-output").map(Path::to_owned))
-    {
-        let stdout =
-            std::io::stdout().as_fd().try_clone_to_owned().and_then(|stdout| File::from(stdout).metadata());
-        if !stdout.is_ok_and(|stdout| {
-            stdout.is_file() || stdout.file_type().is_fifo() || stdout.file_type().is_socket()
-        }) {
-            options.set("output", fallback);
-        }
-    }
-    if options.path("output") == Some(STANDARD_STREAM.as_ref()) {
-        options.unset("output");
+        let Some(status) = self.failures.iter().map(Error::status).max() else { return Ok(()) };
+        let parts = if self.failures.len() == 1 {
+            "1 part".to_owned()
+        } else {
+            format!("{} parts", self.failures.len())
+        };
+        Err(Error::new(format_args!("{parts} failed, as listed above; the others were written"))
+            .with_status(status))
     }
 }

@@ -1,23 +1,23 @@
 //! The first half of the pipeline: picks the reader and has it fill the model.
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use cadconv_core::declaration::Takes;
-use cadconv_core::{BString, Limits, Model, Result, Treatment, paths};
+use cadconv_core::{ErrorKind, Limits, Model, Result, Treatment, paths};
 
 use super::Conversion;
-use crate::export::Fineness;
+use crate::content::Content;
 use crate::files::{self, Access, FileId, Input, Outputs, STANDARD_STREAM};
-use crate::import::{Content, Importer};
-use crate::options::Options;
+use crate::import::Importer;
 use crate::session::{self, Context, Task};
+use crate::settings::{PluginOptions, Settings};
 use crate::{Format, Registry, console};
 
 pub(crate) struct Reading<'a> {
     pub format: &'a Format,
-    pub options: Options,
-    pub limits: Limits,
+    pub settings: Settings,
     /// None for a command that makes its model from its operands.
     path: Option<PathBuf>,
     /// The input, if it had to be opened to tell its format.
@@ -32,27 +32,22 @@ impl<'a> Reading<'a> {
     /// Picks the reader and checks all flags. The input is opened only if its name leaves a doubt.
     pub fn prepare(conversion: Conversion<'a>, writer: Option<&Format>) -> Result<Self> {
         let Conversion { registry, interface, arguments } = conversion;
-        let limits = registry.config().limits();
         let usual = interface.has("input").then_some(Path::new(STANDARD_STREAM));
         let path = arguments.path("input").or(usual);
         let (format, opened) = match conversion.stated_format("from", interface.command.from.as_deref())? {
             Some(format) => (format, None),
-            None => detect(registry, path.unwrap_or(STANDARD_STREAM.as_ref()))?,
+            None => detect(
+                registry,
+                path.unwrap_or(STANDARD_STREAM.as_ref()),
+                conversion.run_settings().default("from"),
+            )?,
         };
-        let options = Options::resolve(registry, interface, arguments, format, writer)?;
-        let path = options.path("input").or(path).map(Path::to_owned);
+        let settings = Settings::resolve(conversion, format, writer)?;
+        let path = settings.input.as_deref().or(path).map(Path::to_owned);
         let takes_objects =
             |writer: &Format| writer.writer().is_ok_and(|writer| writer.takes == Takes::Objects);
         let wants_stored_kinds = writer.is_some_and(|writer| !writer.is_database() && takes_objects(writer));
-        Ok(Self {
-            format,
-            options,
-            limits,
-            path,
-            opened,
-            wants_stored_kinds,
-            is_filter: interface.command.filter,
-        })
+        Ok(Self { format, settings, path, opened, wants_stored_kinds, is_filter: interface.command.filter })
     }
 
     /// The input's name in messages; empty if there is no input.
@@ -70,32 +65,30 @@ impl<'a> Reading<'a> {
         let stem = self.path.as_deref().map_or(&[][..], paths::stem);
         let input = match (self.opened.take(), &self.path) {
             (Some(input), _) => input,
-            (None, Some(path)) => Arc::new(Input::open(path, &self.limits)?),
+            (None, Some(path)) => Arc::new(Input::open(path, &self.settings.limits)?),
             (None, None) => Arc::new(Input::none()),
         };
         outputs.protect(input.id())?;
-        let access = Access::new(&input, self.options.is_set_for_host("confine"), outputs.ledger().clone());
+        let access = Access::new(&input, self.settings.is_confined, outputs.ledger().clone());
         // Only now, so that no run waits for a pipe while others wait for it.
-        if !self.is_filter && (self.options.is_set("extend") || self.options.is_set("append")) {
+        if !self.is_filter && (self.settings.extends || self.settings.appends) {
             outputs.take_turn()?;
         }
         let base = self.database_to_extend()?;
-        let (is_extending, is_copy) = (base.is_some(), self.format.is_database() && base.is_none());
+        let (is_extending, is_copy) = (
+            base.is_some(),
+            self.format.is_database() && base.is_none() && self.settings.import.top_group.is_none(),
+        );
         let is_old = self.wants_stored_kinds && is_copy && cadconv_database::v4::is_database(input.bytes());
-        if is_old {
-            self.options.set("database-version", "4");
-        }
-        let mut importer = Importer::new(&self.options, self.format.name(), stem)?;
+        let mut importer = Importer::new(&self.settings, self.format.name(), stem)?;
         base.into_iter()
             .for_each(|base| importer.extend(base, self.format.reader().is_ok_and(|reader| reader.edits)));
         log::info!("reading {} as {}", input.shown().display(), self.format.name());
         let content = console::about(input.shown(), || {
             if !self.format.is_database() {
-                let mut options = self.options.clone();
-                Fineness::of(&self.options).instruct_reader(&mut options);
                 let context = Context {
-                    options: &options,
-                    limits: self.limits,
+                    options: &self.settings.reader.during(self.settings.call()),
+                    limits: self.settings.limits,
                     access: &access,
                     input: Some(input.clone()),
                     outputs,
@@ -103,13 +96,13 @@ impl<'a> Reading<'a> {
                 };
                 session::call(self.format, context, Task::Read(&mut importer))?;
                 if !self.format.reader()?.verbatim {
-                    importer.make_traceable(&self.limits)?;
+                    importer.make_traceable(&self.settings.limits)?;
                 }
                 return importer.finish(self.is_filter || self.format.reader()?.may_be_empty);
             }
             let model = read_database(&input, is_old)?;
             if is_copy {
-                return Ok(Content { model, ..Content::default() });
+                return Ok(Content { model, is_version_4: is_old, ..Content::default() });
             }
             model.attributes.iter().for_each(|(key, value)| importer.set_attribute(key, value));
             model
@@ -121,28 +114,17 @@ impl<'a> Reading<'a> {
         let content = content.map_err(|error| error.in_file(input.shown()))?;
         if is_extending {
             // They have been picked from the new objects, and all of the old ones stay.
-            self.options.unset("objects");
+            self.settings.objects.clear();
         }
         Ok(Content { access, ..content })
     }
 
-    /// With `--to` and a file for each part no output need be named, so a word in its place may be an object.
-    pub fn take_output_for_object(&mut self, content: &Content) {
-        let Some(word) = self.options.text("output").map(BString::from) else { return };
-        let top = word.split(|&byte| byte == b'/').find(|name| !name.is_empty()).unwrap_or_default();
-        if content.model.objects.iter().any(|object| object.name == top)
-            || content.parts.iter().any(|(properties, _)| properties.path == word)
-        {
-            self.options.prepend("objects", &word);
-        }
-    }
-
     /// Under `--extend`, what the output holds already.
     fn database_to_extend(&self) -> Result<Option<Model>> {
-        let extends = self.options.is_set("extend") && self.options.is_set("to-database");
-        let existing = self.options.path("output").filter(|path| extends && path.is_file());
+        let extends = self.settings.extends && self.settings.import.is_for_database;
+        let existing = self.settings.output.as_deref().filter(|path| extends && path.is_file());
         let read = |path: &Path| {
-            let input = Input::open(path, &self.limits)?;
+            let input = Input::open(path, &self.settings.limits)?;
             if cadconv_database::v4::is_database(input.bytes()) {
                 log::warn!("{}: adding to it makes it a database of version 5", path.display());
             }
@@ -152,13 +134,23 @@ impl<'a> Reading<'a> {
     }
 }
 
-/// The format of a file, and the file if it had to be opened to tell.
-pub(super) fn detect<'a>(registry: &'a Registry, path: &Path) -> Result<(&'a Format, Option<Arc<Input>>)> {
+/// The format of a file, or the `default` if nothing tells it, and the file if it had to be opened.
+pub(super) fn detect<'a>(
+    registry: &'a Registry,
+    path: &Path,
+    default: Option<OsString>,
+) -> Result<(&'a Format, Option<Arc<Input>>)> {
     let limits = registry.config().limits();
     let is_in_doubt = registry.by_extension(path).len() != 1;
     let opened = is_in_doubt.then(|| Input::open(path, &limits).map(Arc::new)).transpose()?;
     let recognizes = |format: &Format| opened.as_ref().is_some_and(|input| recognizes(format, input, limits));
-    Ok((registry.reader_for(files::shown(path), recognizes)?, opened))
+    let format = match (registry.reader_for(files::shown(path), recognizes), default) {
+        (Err(_), Some(default)) if registry.by_extension(path).is_empty() => {
+            registry.named(&default.to_string_lossy())
+        }
+        (found, _) => found,
+    };
+    Ok((format?, opened))
 }
 
 fn read_database(input: &Input, as_stored: bool) -> Result<Model> {
@@ -171,8 +163,14 @@ fn recognizes(format: &Format, input: &Arc<Input>, limits: Limits) -> bool {
     if format.is_database() {
         return cadconv_database::is_database(input.bytes());
     }
-    let (options, outputs) = (&Options::default(), &mut Outputs::default());
+    let (options, outputs) = (&PluginOptions::default(), &mut Outputs::default());
     let access = &Access::default();
     let context = Context { options, limits, access, input: Some(input.clone()), outputs, output: None };
-    session::call(format, context, Task::Recognize).unwrap_or(false)
+    // One plugin's fault must not keep another's file from being read.
+    session::call(format, context, Task::Recognize).unwrap_or_else(|error| {
+        if error.kind() == ErrorKind::Bug {
+            log::warn!("{error}");
+        }
+        false
+    })
 }

@@ -10,24 +10,28 @@ use super::read::Reading;
 use crate::console;
 use crate::files::{Input, Outputs, STANDARD_STREAM};
 
+/// That of the command in the database's declaration.
+pub(super) const DIALECT: &str = "upgrade";
+
 /// BRL-CAD's exit statuses for an input that is already of version 5, and of version 4.
 const ALREADY: [u8; 2] = [5, 6];
 
 pub(super) fn run(conversion: Conversion) -> Result<()> {
-    let Reading { options, limits, .. } = Reading::prepare(conversion, Some(conversion.writer()?))?;
-    let [from, to] = ["input", "output"].map(|name| options.path(name).unwrap_or(Path::new(STANDARD_STREAM)));
+    let settings = Reading::prepare(conversion, Some(conversion.writer()?))?.settings;
+    let [from, to] =
+        [&settings.input, &settings.output].map(|path| path.as_deref().unwrap_or(Path::new(STANDARD_STREAM)));
     if to != Path::new(STANDARD_STREAM) && to.symlink_metadata().is_ok() {
         return Err(Error::new("it exists already; name a new file").in_file(to));
     }
-    let (input, mut outputs) = (Input::open(from, &limits)?, Outputs::default());
+    let (input, mut outputs) = (Input::open(from, &settings.limits)?, Outputs::default());
     outputs.protect(input.id())?;
     let output = outputs.create(to)?;
-    let reverts = options.is_set("revert");
+    let [reverts, is_forced] = ["revert", "force"].map(|name| settings.switches.iter().any(|on| on == name));
     let convert = || {
         let model = cadconv_database::read_as_stored(input.bytes());
         let mut model = input.check_whole().and(model)?;
         let is_old = v4::is_database(input.bytes());
-        if is_old == reverts && !options.is_set("force") {
+        if is_old == reverts && !is_forced {
             let cause = format!(
                 "it is of version {} already; -f converts it all the same",
                 if is_old { 4 } else { 5 }

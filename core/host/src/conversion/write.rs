@@ -1,17 +1,15 @@
 //! The second half of the pipeline: gives the writer its parts or objects.
 
-use std::ffi::OsStr;
-use std::os::unix::ffi::OsStrExt;
-
-use cadconv_core::{Body, Error, Model, Result, bail};
+use cadconv_core::{Body, Error, Result, bail};
 
 use super::Reading;
-use crate::Format;
-use crate::export::{Export, Holdings, PartFiles, Stream, selection};
+use crate::capabilities::Capabilities;
+use crate::content::Content;
+use crate::export::{Export, PartFiles, Stream};
 use crate::files::{Access, Outputs};
-use crate::import::Content;
-use crate::options::Options;
 use crate::session::{self, Context, Task};
+use crate::settings::Call;
+use crate::{Format, selection};
 
 pub(super) struct Writing<'a> {
     pub format: &'a Format,
@@ -23,10 +21,10 @@ pub(super) struct Writing<'a> {
 }
 
 impl Writing<'_> {
-    pub fn objects(&mut self, mut model: Model) -> Result<()> {
-        let (options, input) = (&self.reading.options, self.reading.shown());
-        if options.is_set("objects") {
-            selection::keep_only(&mut model, &options.objects()).map_err(|error| error.in_file(input))?;
+    pub fn objects(&mut self, Content { mut model, is_version_4, .. }: Content) -> Result<()> {
+        let (settings, input) = (&self.reading.settings, self.reading.shown());
+        if !settings.objects.is_empty() {
+            selection::keep_only(&mut model, &settings.objects).map_err(|error| error.in_file(input))?;
         }
         log::info!("writing {} objects as {}", model.objects.len(), self.format.name());
         if let (true, Some(output)) = (self.format.is_database(), self.output) {
@@ -39,44 +37,36 @@ impl Writing<'_> {
                     cadconv_database::encode_mesh(solid).map_err(|error| error.about(&object.name))?.into();
             }
         }
-        self.call(options, Task::WriteObjects(&model))
+        self.call(Call { is_version_4, ..settings.call() }, Task::WriteObjects(&model))
     }
 
-    /// Returns how many parts failed under `--keep-going`.
-    pub fn parts(&mut self, mut content: Content, files: Option<PartFiles>) -> Result<usize> {
-        let Reading { options, limits, .. } = self.reading;
-        let writer = self.format.writer()?;
-        let held: Vec<_> = writer.holds.iter().copied().chain(options.extras_held()).collect();
-        let export = Export {
-            options,
-            limits: *limits,
-            input: self.reading.shown(),
-            holdings: Holdings::new(&format!("the {} format", self.format.name()), &held, options),
-            single_precision: options.single_precision().unwrap_or(writer.single_precision),
-            files,
-        };
+    /// Returns why parts failed under `--keep-going`.
+    pub fn parts(&mut self, mut content: Content, files: Option<PartFiles>) -> Result<Vec<Error>> {
+        let settings = &self.reading.settings;
+        let capabilities =
+            Capabilities::of_writer(self.format.name(), self.format.writer()?, &settings.export);
+        let export = Export { settings, input: self.reading.shown(), capabilities, files };
         export.stream(&mut content, |stream| {
             self.files(stream)?;
             if stream.parts == 0 {
-                return Err(
-                    Error::new("nothing to write: it is empty, or has no triangles").in_file(export.input)
-                );
+                let status = stream.failures.iter().map(Error::status).max().unwrap_or(1);
+                let error = Error::new("nothing to write: it is empty, or has no triangles");
+                return Err(error.in_file(export.input).with_status(status));
             }
             log::info!("wrote {} parts, {} triangles", stream.parts, stream.triangles);
-            Ok(stream.failures.len())
+            Ok(std::mem::take(&mut stream.failures))
         })
     }
 
     fn files(&mut self, stream: &mut Stream) -> Result<()> {
-        let mut options = self.reading.options.clone();
         while let Some((file, part)) = stream.next_file()? {
-            if let Some(file) = file {
+            let mut call = self.reading.settings.call();
+            if let Some(file) = &file {
                 self.outputs.close_all()?;
-                self.output = Some(self.outputs.create(&file)?);
-                options.set("output", file);
-                options.set("part", OsStr::from_bytes(&part));
+                self.output = Some(self.outputs.create(file)?);
+                (call.output, call.part) = (Some(file.as_path()), Some(&part));
             }
-            self.call(&options, Task::WriteParts(stream))?;
+            self.call(call, Task::WriteParts(stream))?;
             if let Some(part) = stream.next_part()? {
                 bail!(
                     "plugin '{}' stopped before it had written {}",
@@ -88,11 +78,11 @@ impl Writing<'_> {
         Ok(())
     }
 
-    fn call<'t>(&'t mut self, options: &'t Options, task: Task<'t, '_>) -> Result<()> {
-        let (limits, output) = (self.reading.limits, self.output);
-        let access = &self.access;
+    fn call(&mut self, call: Call, task: Task) -> Result<()> {
+        let (settings, access, output) = (&self.reading.settings, &self.access, self.output);
+        let (options, limits) = (&settings.writer.during(call), settings.limits);
         let context = Context { options, limits, access, input: None, outputs: &mut self.outputs, output };
-        let blame = |error: Error| options.path("output").into_iter().fold(error, Error::in_file);
+        let blame = |error: Error| call.output.into_iter().fold(error, Error::in_file);
         session::call(self.format, context, task).map(drop).map_err(blame)
     }
 }

@@ -1,10 +1,8 @@
 //! Turns what was read into a stream of parts: selected, faceted on all cores, and in the output's units.
 
-mod holdings;
+mod fineness;
 mod ordered;
 mod part_files;
-mod resolution;
-pub(crate) mod selection;
 mod stored;
 mod stream;
 
@@ -12,20 +10,18 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
-use cadconv_core::{BString, Limits, Mesh, Model, Point, Properties, Result, units};
-use cadconv_facet::{Placement, Scene, Settings};
+use cadconv_core::{BString, Mesh, Model, Point, Properties, Result};
+use cadconv_facet::{Placement, Scene};
 use cadconv_geometry::{Bounds, Fit, round_to_single, triangulate};
 
-pub(crate) use holdings::Holdings;
 pub(crate) use part_files::PartFiles;
-pub(crate) use resolution::Fineness;
 pub(crate) use stream::{Part, Stream};
 
-use crate::console;
+use crate::capabilities::Capabilities;
+use crate::content::{Content, change_unit};
 use crate::files::io_error;
-use crate::import::Content;
-use crate::import::meshes::scale;
-use crate::options::Options;
+use crate::settings::{self, Settings};
+use crate::{console, selection};
 
 enum Source {
     /// A reader's mesh, until a thread takes it.
@@ -35,12 +31,10 @@ enum Source {
 
 /// How the parts of one conversion are made.
 pub(crate) struct Export<'a> {
-    pub options: &'a Options,
-    pub limits: Limits,
+    pub settings: &'a Settings,
     /// The input, as messages name it.
     pub input: &'a Path,
-    pub holdings: Holdings,
-    pub single_precision: bool,
+    pub capabilities: Capabilities,
     pub files: Option<PartFiles>,
 }
 
@@ -51,16 +45,18 @@ impl Export<'_> {
         content: &mut Content,
         consume: impl FnOnce(&mut Stream) -> Result<R>,
     ) -> Result<R> {
-        if self.options.is_set("stored-meshes") {
+        let settings::Export { only_stored_meshes, normals, threads, keeps_going, output_box, .. } =
+            self.settings.export;
+        if only_stored_meshes {
             stored::keep_only_meshes(&mut content.model).map_err(|error| error.in_file(self.input))?;
         }
         let admit = |path: &Path| content.access.admit(path);
-        let scene = Scene::admitting(&content.model, self.settings(), &admit);
+        let (limits, folder) = (self.settings.limits, self.input.parent().map(Path::to_owned));
+        let faceting = cadconv_facet::Settings { normals, limits, folder, ..Default::default() };
+        let scene = Scene::admitting(&content.model, faceting, &admit);
         let parts = std::mem::take(&mut content.parts);
-        let fineness = Fineness::of(self.options);
-        let sources = self
-            .select(&scene, &content.model, parts, &fineness)
-            .map_err(|error| error.in_file(self.input))?;
+        let sources =
+            self.select(&scene, &content.model, parts).map_err(|error| error.in_file(self.input))?;
         let sources = self.group_by_file(&scene, sources);
         let cost = |(_, source): &(_, Source)| {
             if let Source::Placed(placement) = source { scene.cost(placement) } else { 0 }
@@ -68,17 +64,16 @@ impl Export<'_> {
         let costs: Vec<u64> = sources.iter().map(cost).collect();
         let job = |index: usize| {
             let (file, source) = &sources[index];
-            let part = console::about(self.input, || self.make(&scene, &fineness, source))
+            let part = console::about(self.input, || self.make(&scene, source))
                 .map_err(|error| error.in_file(self.input));
             let bytes = part.as_ref().ok().and_then(Option::as_ref).map_or(0, |Part { properties, mesh }| {
                 properties.path.len() + size_of_val(&mesh.positions[..]) + size_of_val(&mesh.corners[..])
             });
             ((file.clone(), part), bytes + size_of::<Part>())
         };
-        let threads = self.options.number("threads").unwrap_or(1);
         let consumed = ordered::run(&costs, threads, job, |mut outcomes| {
-            let (count, keeps_going) = (costs.len(), self.options.is_set("keep-going"));
-            let Some(target) = self.output_box() else {
+            let count = costs.len();
+            let Some(target) = output_box else {
                 return consume(&mut Stream::new(&mut outcomes, count, keeps_going));
             };
             let mut all: Vec<_> = outcomes.collect();
@@ -92,14 +87,7 @@ impl Export<'_> {
             .map_err(|error| io_error("cannot start a thread, for want of memory or processes", &error))?
     }
 
-    /// A writer that appends fits the box itself, as only it knows what its file holds already.
-    fn output_box(&self) -> Option<[Point; 2]> {
-        let text = self.options.text("output-box").filter(|_| !self.options.is_set("append"))?;
-        units::parse_box(&String::from_utf8_lossy(text)).ok()
-    }
-
-    fn fit(&self, meshes: Vec<(&mut Mesh, &Source)>, target: [Point; 2]) {
-        let keeps_shape = self.options.text("scaling") == Some(b"constrained");
+    fn fit(&self, meshes: Vec<(&mut Mesh, &Source)>, (target, keeps_shape): ([Point; 2], bool)) {
         let fit =
             Fit::new(Bounds::of(meshes.iter().flat_map(|(mesh, _)| &mesh.positions)), target, keeps_shape);
         for (mesh, source) in meshes {
@@ -112,7 +100,7 @@ impl Export<'_> {
     /// it lies keeps its digits too, for the writer to keep or to warn of. Repair would weld the copies that a
     /// vertex has for its several colours.
     fn round(&self, mesh: &mut Mesh, source: &Source) {
-        if self.single_precision
+        if self.settings.export.is_single_precision
             && matches!(source, Source::Placed(_))
             && mesh.vertex_colors.is_empty()
             && Bounds::of(&mesh.positions).suits_single()
@@ -121,20 +109,13 @@ impl Export<'_> {
         }
     }
 
-    fn settings(&self) -> Settings {
-        let (normals, folder) =
-            (self.options.is_set("vertex-normals"), self.input.parent().map(Path::to_owned));
-        Settings { normals, limits: self.limits, folder, ..Settings::default() }
-    }
-
     fn select(
         &self,
         scene: &Scene,
         model: &Model,
         mut parts: Vec<(Properties, Mesh)>,
-        fineness: &Fineness,
     ) -> Result<Vec<Source>> {
-        let mut names = self.options.objects();
+        let mut names = self.settings.objects.clone();
         if names.is_empty() {
             names = selection::tops(model);
         } else {
@@ -151,7 +132,7 @@ impl Export<'_> {
             .into_iter()
             .map(|(properties, mesh)| Source::Read(Box::new((properties, Mutex::new(mesh)))));
         let placed = console::about(self.input, || scene.walk(&names))?;
-        console::about(self.input, || scene.check_size(&placed, fineness.tolerance))?;
+        console::about(self.input, || scene.check_size(&placed, self.settings.export.fineness.tolerance))?;
         Ok(read.chain(placed.into_iter().map(Source::Placed)).collect())
     }
 
@@ -171,23 +152,26 @@ impl Export<'_> {
         sources
     }
 
-    fn make(&self, scene: &Scene, fineness: &Fineness, source: &Source) -> Result<Option<Part>> {
+    fn make(&self, scene: &Scene, source: &Source) -> Result<Option<Part>> {
+        let settings::Export { fineness, unit, output_box, .. } = self.settings.export;
         let mut properties = properties(scene, source);
         let mut mesh = match source {
             Source::Read(read) => {
-                self.holdings.drop_part_color(&mut properties);
+                self.capabilities.drop_part_color(&mut properties);
                 std::mem::take(&mut *read.1.lock().unwrap_or_else(PoisonError::into_inner))
             }
             Source::Placed(placement) => fineness.evaluate(scene, placement)?.unwrap_or_default(),
         };
-        self.holdings.drop_the_rest(&mut mesh);
+        self.capabilities.drop_the_rest(&mut mesh);
         let had_faces = !mesh.corners.is_empty();
         triangulate(&mut mesh);
-        fineness.split_edges(&mut mesh, &self.limits).map_err(|error| error.about(&properties.path))?;
-        if let Some(unit) = self.options.number::<f64>("units").filter(|&unit| unit != 1.0) {
-            scale(&mut mesh, |value| value / unit).map_err(|error| error.about(&properties.path))?;
+        fineness
+            .split_edges(&mut mesh, &self.settings.limits)
+            .map_err(|error| error.about(&properties.path))?;
+        if unit != 1.0 {
+            change_unit(&mut mesh, |value| value / unit).map_err(|error| error.about(&properties.path))?;
         }
-        if self.output_box().is_none() {
+        if output_box.is_none() {
             self.round(&mut mesh, source);
         }
         if had_faces && mesh.corners.is_empty() && mesh.lines.is_empty() && mesh.points.is_empty() {

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use cadconv_core::{BString, Error, Result, bail};
 
 use crate::files::Outputs;
-use crate::options::Options;
+use crate::settings::{FilePerPart, Settings};
 
 /// What nearly every file system allows in one name.
 const MOST_NAME_BYTES: usize = 255;
@@ -24,35 +24,41 @@ pub(crate) struct PartFiles {
 
 impl PartFiles {
     /// The naming that the flags ask for; none if all parts go into one file.
-    pub fn new(options: &Options, extension: &str, outputs: &mut Outputs) -> Result<Option<Self>> {
-        if options.is_set("separate") {
-            let Some(output) = options.path("output") else {
-                bail!("--separate needs an output file to name others after")
-            };
-            let suffix = [b"_", output.file_name().unwrap_or_default().as_bytes()].concat();
-            let replace = |byte| if matches!(byte, b'/' | ..0x20) { b'_' } else { byte };
-            return Ok(Some(Self {
-                folder: output.parent().unwrap_or(Path::new("")).to_owned(),
-                suffix,
-                replace,
-                may_share: true,
-            }));
-        }
-        let folder = match (options.path("parts-folder"), options.path("file-per-part")) {
-            (Some(folder), _) if !folder.is_dir() => {
+    pub fn new(settings: &Settings, extension: &str, outputs: &mut Outputs) -> Result<Option<Self>> {
+        let (folder, may_share) = match &settings.export.files {
+            None => return Ok(None),
+            Some(FilePerPart::BesideOutput) => return Self::beside(settings.output.as_deref()).map(Some),
+            Some(FilePerPart::Folder(folder)) if folder.is_dir() => (folder, true),
+            Some(FilePerPart::Folder(folder)) => {
                 return Err(Error::new("there is no such folder").in_file(folder));
             }
-            (Some(folder), _) => folder,
-            (None, Some(folder)) => outputs.create_folder(folder).map(|()| folder)?,
-            (None, None) => return Ok(None),
+            Some(FilePerPart::NewFolder(folder)) => {
+                outputs.create_folder(folder).map(|()| (folder, false))?
+            }
         };
         let replace = |byte: u8| match byte {
             b'/' => b'@',
             b'.' | ..=b' ' => b'_',
             other => other,
         };
-        let (suffix, may_share) = (format!(".{extension}").into(), options.is_set("parts-folder"));
-        Ok(Some(Self { folder: folder.to_owned(), suffix, replace, may_share }))
+        Ok(Some(Self {
+            folder: folder.to_owned(),
+            suffix: format!(".{extension}").into(),
+            replace,
+            may_share,
+        }))
+    }
+
+    fn beside(output: Option<&Path>) -> Result<Self> {
+        let Some(output) = output else { bail!("--separate needs an output file to name others after") };
+        let suffix = [b"_", output.file_name().unwrap_or_default().as_bytes()].concat();
+        let replace = |byte| if matches!(byte, b'/' | ..0x20) { b'_' } else { byte };
+        Ok(Self {
+            folder: output.parent().unwrap_or(Path::new("")).to_owned(),
+            suffix,
+            replace,
+            may_share: true,
+        })
     }
 
     /// The file of each part. Placements of one path share theirs.

@@ -15,7 +15,7 @@ mod temporary;
 use std::io;
 use std::path::Path;
 
-use cadconv_core::Error;
+use cadconv_core::{Error, ErrorKind};
 
 pub(crate) use access::Access;
 pub(crate) use input::{Input, shown};
@@ -37,4 +37,5 @@ pub(crate) fn folder_of(path: &Path) -> &Path {
 pub(crate) fn io_error(doing: &str, error: &io::Error) -> Error {
     let reason = error.to_string();
     Error::new(format_args!("{doing}: {}", reason.split(" (os error").next().unwrap_or_default()))
+        .with_kind(ErrorKind::Io)
 }

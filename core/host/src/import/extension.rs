@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use cadconv_core::{Attributes, BString, Body, Combination, Key, Member, Model, Object, Result, Token};
 
-use crate::export::selection;
+use crate::selection;
 
 /// The group that holds all that an import has made.
 pub(super) const TOP: &str = "all";

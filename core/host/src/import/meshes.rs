@@ -3,17 +3,8 @@
 use cadconv_core::{Mesh, MeshSolid, Result, Treatment, Winding, bail};
 use cadconv_geometry::{Origins, drop_flat_faces, edges, split_edges_at_vertices, turn_outward, weld};
 
-use crate::options::Options;
-
-/// Converts every coordinate to another unit.
-pub(crate) fn scale(mesh: &mut Mesh, convert: impl Fn(f64) -> f64) -> Result<()> {
-    let coordinates = mesh.positions.as_flattened_mut();
-    coordinates.iter_mut().for_each(|value| *value = convert(*value));
-    if !coordinates.iter().all(|value| value.is_finite()) {
-        bail!("a coordinate is not finite in these units");
-    }
-    Ok(())
-}
+use crate::content::change_unit;
+use crate::settings::Import;
 
 /// Refuses a mesh whose arrays do not fit each other.
 pub(super) fn check(solid: &MeshSolid) -> Result<()> {
@@ -26,18 +17,17 @@ pub(super) fn check(solid: &MeshSolid) -> Result<()> {
 }
 
 /// Returns whether anything is left, and how many faces were dropped for having no area.
-pub(super) fn treat(solid: &mut MeshSolid, treatment: Treatment, options: &Options) -> Result<(bool, usize)> {
+pub(super) fn treat(solid: &mut MeshSolid, treatment: Treatment, settings: &Import) -> Result<(bool, usize)> {
     let had_faces = !solid.mesh.corners.is_empty();
-    let factor = options.number("input-units").unwrap_or(1.0);
-    if treatment.has(Treatment::SCALE) && factor != 1.0 {
-        scale(&mut solid.mesh, |value| value * factor)?;
+    if treatment.has(Treatment::SCALE) && settings.unit != 1.0 {
+        change_unit(&mut solid.mesh, |value| value * settings.unit)?;
     }
-    let tolerance = options.number("weld-tolerance").unwrap_or(0.0);
+    let tolerance = settings.weld_tolerance;
     let mut dropped = 0;
     if treatment.has(Treatment::WELD) {
         dropped += apply(solid, weld, tolerance);
     }
-    // A closed mesh has no crack to mend, and may need its thinnest faces to stay closed.
+    // A closed mesh has no crack to close, and may need its thinnest faces to stay closed.
     if treatment.has(Treatment::SPLIT_EDGES) && !edges(solid.mesh.view()).open.is_empty() {
         dropped += apply(solid, drop_flat_faces, tolerance);
         apply(solid, split_edges_at_vertices, tolerance);

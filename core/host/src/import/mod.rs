@@ -2,13 +2,12 @@
 
 mod extension;
 mod idents;
-pub(crate) mod meshes;
+mod meshes;
 mod names;
 mod pattern;
 
 use std::collections::HashMap;
 
-use cadconv_core::declaration::Extra;
 use cadconv_core::{
     BString, Body, ByteSlice, Clash, Combination, Key, Limits, Member, Mesh, MeshSolid, Model, Object,
     Properties, Result, Treatment, bail,
@@ -17,22 +16,13 @@ use cadconv_core::{
 use self::extension::{Extension, TOP};
 use self::idents::Idents;
 use self::names::Names;
-use crate::export::Holdings;
-use crate::files::Access;
-use crate::options::Options;
-
-/// What an input turned out to hold.
-#[derive(Default)]
-pub(crate) struct Content {
-    pub model: Model,
-    /// Named meshes that need no tree, because they are bound for a mesh format.
-    pub parts: Vec<(Properties, Mesh)>,
-    /// Which files the model may name.
-    pub access: Access,
-}
+use crate::capabilities::Capabilities;
+use crate::content::Content;
+use crate::selection;
+use crate::settings::Settings;
 
 pub(crate) struct Importer<'a> {
-    options: &'a Options,
+    settings: &'a Settings,
     format: &'a str,
     /// The name of a part that has none.
     stem: BString,
@@ -47,15 +37,15 @@ pub(crate) struct Importer<'a> {
     names: Names,
     idents: Idents,
     /// What a database keeps of a mesh; none if the model is not bound for one.
-    database: Option<Holdings>,
+    database: Option<Capabilities>,
     /// The regions that `add_part` made.
     all: Vec<Member>,
 }
 
 impl<'a> Importer<'a> {
-    pub fn new(options: &'a Options, format: &'a str, stem: &[u8]) -> Result<Self> {
+    pub fn new(settings: &'a Settings, format: &'a str, stem: &[u8]) -> Result<Self> {
         Ok(Self {
-            options,
+            settings,
             format,
             stem: if stem.is_empty() { format.into() } else { stem.into() },
             index: HashMap::new(),
@@ -64,11 +54,9 @@ impl<'a> Importer<'a> {
             edited: None,
             has_added: false,
             dropped_faces: 0,
-            names: Names::new(options)?,
-            idents: Idents::new(options),
-            database: options
-                .is_set("to-database")
-                .then(|| Holdings::new("a database", &[Extra::Normals], options)),
+            names: Names::new(settings.import.strip.as_ref())?,
+            idents: Idents::new(settings.import.idents),
+            database: settings.import.is_for_database.then(Capabilities::of_database),
             all: Vec::new(),
         })
     }
@@ -148,7 +136,7 @@ impl<'a> Importer<'a> {
         if let Some(database) = &self.database {
             database.drop_the_rest(&mut solid.mesh);
         }
-        let (is_kept, dropped) = meshes::treat(solid, treatment, self.options)?;
+        let (is_kept, dropped) = meshes::treat(solid, treatment, &self.settings.import)?;
         self.dropped_faces += dropped;
         Ok(is_kept)
     }
@@ -156,12 +144,13 @@ impl<'a> Importer<'a> {
     /// Returns false if nothing is left of the mesh.
     pub fn add_part(&mut self, mut properties: Properties, mesh: Mesh) -> Result<bool> {
         let own = Some(properties.path.as_slice()).filter(|name| !name.is_empty());
-        let name = self.names.stripped(self.options.text("name").or(own).unwrap_or(&self.stem));
+        let name = self
+            .names
+            .stripped(self.settings.import.name.as_ref().map(|name| &name[..]).or(own).unwrap_or(&self.stem));
         if self.database.is_some() {
             return self.add_region(&name, properties, mesh);
         }
-        let welding =
-            if self.options.was_given("weld-tolerance") { Treatment::WELD } else { Treatment::NONE };
+        let welding = if self.settings.import.always_welds { Treatment::WELD } else { Treatment::NONE };
         let mut solid = MeshSolid::new(mesh);
         let kept = self.treat(&mut solid, Treatment::SCALE | welding)?;
         if kept {
@@ -241,14 +230,34 @@ impl<'a> Importer<'a> {
             };
             self.add_object(Object::new(name, members), Treatment::NONE)?;
         }
+        if let Some(name) = &self.settings.import.top_group {
+            self.group_tops(name)?;
+        }
         if let Some(extension) = self.extension {
-            extension.finish(
-                &mut self.content.model,
-                &self.options.objects(),
-                self.options.is_set("append"),
-            )?;
+            extension.finish(&mut self.content.model, &self.settings.objects, self.settings.appends)?;
         }
         Ok(self.content)
+    }
+
+    /// Makes the top objects that were read the members of a group, which may be there already.
+    fn group_tops(&mut self, name: &BString) -> Result<()> {
+        let model = &mut self.content.model;
+        let is_new = |top: &BString| {
+            self.extension.as_ref().is_none_or(|extension| !extension.is_old(&model.objects[self.index[top]]))
+        };
+        let tops: Vec<_> =
+            selection::tops(model).into_iter().filter(|top| top != name && is_new(top)).collect();
+        let members = tops.into_iter().map(Member::new);
+        let Some(object) = self.index.get(name).map(|&at| &mut model.objects[at]) else {
+            return self
+                .add_object(Object::new(name.clone(), Combination::union(members)), Treatment::NONE)
+                .map(drop);
+        };
+        match (object.is_region(), &mut object.body) {
+            (false, Body::Combination(tree)) => members.for_each(|member| tree.unite(member)),
+            _ => bail!("--top-group: '{name}' is the name of an object that is no group"),
+        }
+        Ok(())
     }
 }
 

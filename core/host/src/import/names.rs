@@ -5,7 +5,6 @@ use std::collections::{HashMap, HashSet};
 use cadconv_core::{BString, Clash, Result};
 
 use super::pattern::Pattern;
-use crate::options::Options;
 
 pub(super) struct Names {
     strip: Option<Pattern>,
@@ -15,8 +14,8 @@ pub(super) struct Names {
 }
 
 impl Names {
-    pub fn new(options: &Options) -> Result<Self> {
-        let strip = options.text("strip").map(Pattern::new).transpose()?;
+    pub fn new(strip: Option<&BString>) -> Result<Self> {
+        let strip = strip.map(|pattern| Pattern::new(pattern)).transpose()?;
         Ok(Self { strip, taken: HashSet::from(["_GLOBAL".into()]), resume: HashMap::new() })
     }
 
@@ -85,4 +84,30 @@ pub(super) fn clean(name: &[u8]) -> BString {
     }
     while cleaned.pop_if(|last| is_separator(last)).is_some() {}
     cleaned.into()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn digits_are_raised_with_their_padding() {
+        for (name, raised) in [("a", "a1"), ("a09.r", "a10.r"), ("a99b", "a100b"), ("7x007", "7x008")] {
+            assert_eq!(raise_digits(name.as_bytes()), raised);
+        }
+    }
+
+    #[test]
+    fn a_name_is_cleaned_as_stl_g_would() {
+        assert_eq!(clean(b"Left  Wing/Tip <old>"), "Left_Wing_Tip");
+        assert_eq!(clean(b"<only>"), "");
+    }
+
+    #[test]
+    fn each_clash_rule_finds_the_next_free_name() {
+        let mut names = Names::new(None).unwrap();
+        ["a", "a_1", "a.1", "a1"].iter().for_each(|name| names.reserve(name.as_bytes()));
+        let found = [Clash::Underscore, Clash::Dot, Clash::RaiseDigits].map(|clash| names.free(b"a", clash));
+        assert_eq!(found, ["a_2", "a.2", "a2"]);
+    }
 }

@@ -11,6 +11,7 @@ use cadconv_core::{Error, Result, bail};
 
 use super::{Linked, loader};
 use crate::config::{Config, library_folders};
+use crate::interface::{Role, is_reserved_flag};
 
 /// The name of the one format that is no plugin.
 const DATABASE: &str = "g";
@@ -41,6 +42,7 @@ impl fmt::Display for Origin {
 pub struct Format {
     name: String,
     origin: Origin,
+    is_in_house: bool,
     declaration: Declaration,
     /// The program that it requires, if that was found.
     program: Option<PathBuf>,
@@ -60,15 +62,25 @@ impl Format {
             }?;
             (origin, Some(loaded.table), loaded.declaration)
         };
-        let declaration: Declaration = declaration::parse(text).map_err(|error| {
+        let is_wrong = |error: Error| {
             Error::new(format_args!("the declaration of plugin '{name}' ({origin}) is wrong: {error}"))
-        })?;
+                .usage()
+        };
+        let declaration: Declaration = declaration::parse(text).map_err(is_wrong)?;
         let program = declaration.requires.as_ref().and_then(|required| {
             let beside =
                 if let Origin::Library(path) = &origin { path.parent().map(Path::to_owned) } else { None };
             find(beside.into_iter().chain(library_folders(config)), required.program.as_ref())
         });
-        Ok(Self { name: name.to_owned(), origin, declaration, program, plugin })
+        let is_in_house = config.formats[name].is_in_house();
+        let format =
+            Self { name: name.to_owned(), origin: origin.clone(), is_in_house, declaration, program, plugin };
+        // Refused here, a fault cannot break a command that only lists the flags of all formats.
+        [Role::Reader, Role::Writer]
+            .into_iter()
+            .try_for_each(|role| role.offered(&format).map(drop))
+            .map_err(is_wrong)?;
+        Ok(format)
     }
 
     /// Its name in the configuration.
@@ -130,6 +142,22 @@ impl Format {
             Err(error) => error.to_string(),
         };
         bail!("{} does not start ({cause}): {}", program.display(), required.hint)
+    }
+
+    /// Whether a configuration file added it, or put its own library in place of the stock one.
+    pub(crate) fn is_in_house(&self) -> bool {
+        self.is_in_house
+    }
+
+    /// The flags and operands that it declares for any role or command, apart from the host's.
+    pub(crate) fn own_names(&self) -> impl Iterator<Item = &str> {
+        let Declaration { read, write, commands, .. } = &self.declaration;
+        let roles = read.iter().map(|read| &read.flags).chain(write.iter().map(|write| &write.flags));
+        let flags =
+            roles.chain(commands.values().map(|command| &command.flags)).flat_map(|flags| flags.keys());
+        let operands = commands.values().flat_map(|command| command.operands.iter().flatten());
+        let operands = operands.map(|operand| operand.trim_matches(['[', ']', '.']));
+        flags.map(String::as_str).chain(operands.filter(|&name| !is_reserved_flag(name) && name != "objects"))
     }
 
     pub(crate) fn program(&self) -> Option<&Path> {

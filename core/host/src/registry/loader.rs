@@ -4,7 +4,7 @@
 use std::error::Error as _;
 use std::path::Path;
 
-use cadconv_core::abi::{CADCONV_ABI_VERSION, CadconvPlugin, take_sized};
+use cadconv_core::abi::{CADCONV_ABI_VERSION, CadconvPlugin, LinkedPlugin, take_sized};
 use cadconv_core::{Error, Result, bail};
 use libloading::Library;
 
@@ -44,9 +44,9 @@ pub(super) fn load(path: &Path, format: &str) -> Result<Loaded> {
 }
 
 /// Takes on a plugin that was linked in.
-pub(super) fn adopt(table: &'static CadconvPlugin) -> Result<Loaded> {
-    // SAFETY: linked tables come from `CadconvPlugin::of`, whose declaration is a constant.
-    unsafe { check(table) }
+pub(super) fn adopt(table: &'static LinkedPlugin) -> Result<Loaded> {
+    // SAFETY: such a table can only be made from a `Converter`, whose declaration is a constant.
+    unsafe { check(&**table) }
 }
 
 unsafe fn check(table: *const CadconvPlugin) -> Result<Loaded> {

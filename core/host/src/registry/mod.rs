@@ -7,7 +7,7 @@ use std::collections::HashMap;
 use std::path::Path;
 use std::sync::OnceLock;
 
-use cadconv_core::abi::CadconvPlugin;
+use cadconv_core::abi::LinkedPlugin;
 use cadconv_core::{Error, Result, bail, paths};
 
 pub use format::{Format, Origin};
@@ -16,7 +16,7 @@ use crate::config::Config;
 use crate::suggest::did_you_mean;
 
 /// Plugins linked into the program, by format. Each is used only where its library is not found.
-pub type Linked = &'static [(&'static str, &'static CadconvPlugin)];
+pub type Linked = &'static [(&'static str, &'static LinkedPlugin)];
 
 /// The formats that a configuration names.
 pub struct Registry {
@@ -81,10 +81,15 @@ impl Registry {
         self.config.formats_by_priority().into_iter().filter_map(|(name, _)| self.format(name).ok())
     }
 
+    /// The formats that claim a file's extension and load. If the likeliest does not, another would hide that.
+    fn claimants(&self, path: &Path) -> Result<Vec<&Format>> {
+        let mut loaded = self.by_extension(path).into_iter().map(|name| self.format(name));
+        Ok(loaded.next().transpose()?.into_iter().chain(loaded.flatten()).collect())
+    }
+
     /// The format to write a file in, by its extension.
     pub fn writer_for(&self, path: &Path) -> Result<&Format> {
-        let formats: Vec<_> =
-            self.by_extension(path).into_iter().map(|name| self.format(name)).collect::<Result<_>>()?;
+        let formats = self.claimants(path)?;
         let writer = formats.iter().find(|format| format.declaration().write.is_some()).or(formats.first());
         writer.copied().ok_or_else(|| {
             Error::new("no format has this extension; name one with --to (`cadconv plugins` lists them)")
@@ -94,8 +99,7 @@ impl Registry {
 
     /// The format to read a file in: by its extension, and by `recognizes` where that leaves a doubt.
     pub(crate) fn reader_for(&self, path: &Path, recognizes: impl Fn(&Format) -> bool) -> Result<&Format> {
-        let formats: Vec<_> =
-            self.by_extension(path).into_iter().map(|name| self.format(name)).collect::<Result<_>>()?;
+        let formats = self.claimants(path)?;
         let reads = |format: &&Format| format.declaration().read.is_some() && recognizes(format);
         let found = match formats[..] {
             [] => self.loadable().find(reads),

@@ -1,12 +1,13 @@
 //! One call into a plugin, and what the host does for the plugin meanwhile.
 
+mod loans;
 mod serve;
 mod table;
 
+use std::ffi::CString;
 use std::path::Path;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
 
-use cadconv_core::abi::CADCONV_STATUS_BUG;
 use cadconv_core::{Error, Limits, Model, Result, bail};
 
 use crate::Format;
@@ -14,7 +15,7 @@ use crate::console::Progress;
 use crate::export::Stream;
 use crate::files::{Access, FileId, Input, Outputs};
 use crate::import::Importer;
-use crate::options::Options;
+use crate::settings::PluginOptions;
 
 /// What the plugin is called for, and what it works on.
 pub(crate) enum Task<'a, 'b> {
@@ -26,7 +27,7 @@ pub(crate) enum Task<'a, 'b> {
 
 /// What a call needs besides its task.
 pub(crate) struct Context<'a> {
-    pub options: &'a Options,
+    pub options: &'a PluginOptions,
     pub limits: Limits,
     /// Which files the plugin may open.
     pub access: &'a Access,
@@ -38,7 +39,8 @@ pub(crate) struct Context<'a> {
 }
 
 struct Session<'a, 'b> {
-    options: &'a Options,
+    format: &'a Format,
+    options: &'a PluginOptions,
     limits: Limits,
     access: &'a Access,
     main_output: Option<usize>,
@@ -55,18 +57,18 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 /// Has a format's plugin do a task. The result is false if it does not recognise the input.
-pub(crate) fn call<'a>(format: &Format, context: Context<'a>, task: Task<'a, '_>) -> Result<bool> {
-    let culprit = || format!("plugin '{}' ({})", format.name(), format.origin());
+pub(crate) fn call<'a>(format: &'a Format, context: Context<'a>, task: Task<'a, '_>) -> Result<bool> {
     let function = format.plugin().and_then(|plugin| match task {
         Task::Recognize => plugin.recognize,
         Task::Read(_) => plugin.read,
         Task::WriteParts(_) | Task::WriteObjects(_) => plugin.write,
     });
     let Some(function) = function else {
-        bail!("{} lacks a function that its declaration promises", culprit())
+        bail!("{} lacks a function that its declaration promises", culprit(format))
     };
     let read = context.input.as_ref().filter(|_| matches!(task, Task::Read(_)));
     let session = Session {
+        format,
         options: context.options,
         limits: context.limits,
         access: context.access,
@@ -79,10 +81,24 @@ pub(crate) fn call<'a>(format: &Format, context: Context<'a>, task: Task<'a, '_>
     };
     let outcome = serve::enter(function, table::of(&session), &session);
     lock(&session.inputs).iter().try_for_each(|input| input.check_whole())?;
-    outcome.map_err(|error| if error.status() == CADCONV_STATUS_BUG { error.about(culprit()) } else { error })
+    outcome
+}
+
+fn culprit(format: &Format) -> String {
+    format!("plugin '{}' ({})", format.name(), format.origin())
 }
 
 impl Session<'_, '_> {
+    /// The values under a name. With `CADCONV_STRICT` set, one that the plugin could never get is its bug.
+    fn option(&self, name: &str) -> Result<&[CString]> {
+        static IS_STRICT: LazyLock<bool> = LazyLock::new(|| std::env::var_os("CADCONV_STRICT").is_some());
+        if *IS_STRICT && !PluginOptions::is_declared(self.format, name) {
+            return Err(Error::bug(format_args!("it asked for '{name}', which it does not declare"))
+                .about(culprit(self.format)));
+        }
+        Ok(self.options.list(name))
+    }
+
     /// The handle and the input at a path, or the main one.
     fn open(&self, path: &Path) -> Result<(usize, Arc<Input>)> {
         if path.as_os_str().is_empty() {

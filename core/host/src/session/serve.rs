@@ -3,27 +3,22 @@
 
 use std::ffi::c_int;
 
-use cadconv_core::abi::{CADCONV_NOTHING, CADCONV_OK, CADCONV_STATUS_BUG, CadconvHost, Loan};
-use cadconv_core::{Error, Result};
+use cadconv_core::abi::{CADCONV_NOTHING, CADCONV_OK, CadconvHost};
+use cadconv_core::{Error, ErrorKind, Result, catch_panic};
 
-use super::{Session, lock};
-use crate::catch_panic;
-use crate::export::Part;
+use super::loans::Loans;
+use super::{Session, culprit, lock};
 
 /// What the host has handed to the plugin, and must keep until the call ends.
 #[derive(Default)]
 pub(super) struct Lent {
-    pub loan: Loan,
-    pub parts: Vec<Part>,
+    pub loans: Loans,
     /// The part from `next_part`, which goes sooner.
-    pub current: Option<(Part, Loan)>,
+    pub current: Loans,
     pub last_error: Option<Error>,
     /// A failure to facet or write, or a forbidden file: it ends the conversion even if the plugin overlooks it.
     pub fatal: Option<Error>,
 }
-
-// SAFETY: a loan holds only plain C structs, which point into memory that no thread changes.
-unsafe impl Send for Lent {}
 
 /// What the failure of a host function means.
 #[derive(PartialEq)]
@@ -46,11 +41,20 @@ pub(super) fn enter(
         (Some(fatal), _) => Err(fatal),
         (None, CADCONV_OK) => Ok(true),
         (None, CADCONV_NOTHING) => Ok(false),
-        (None, _) => Err(lent
-            .last_error
-            .take()
-            .unwrap_or_else(|| Error::new("it failed without saying why").with_status(CADCONV_STATUS_BUG))),
+        (None, _) => {
+            Err(match lent.last_error.take().unwrap_or_else(|| Error::bug("it failed without saying why")) {
+                error if error.kind() == ErrorKind::Bug => {
+                    worded_as_bug(error).about(culprit(session.format))
+                }
+                error => error,
+            })
+        }
     }
+}
+
+/// A plugin in C, or from an earlier release, has its own words for a bug.
+fn worded_as_bug(error: Error) -> Error {
+    if error.cause().contains("internal error: ") { error } else { error.about("internal error") }
 }
 
 /// Runs host code for a plugin, and keeps its error or panic, since neither may cross a C call.
@@ -64,7 +68,8 @@ pub(super) unsafe fn serve<T>(
 ) -> Option<T> {
     // SAFETY: the context of that table is a session that outlives the call.
     let session = unsafe { &*(*host).context.cast::<Session>() };
-    let outcome = catch_panic(|| act(session));
+    // A panic of the host's own is not the plugin's to overlook, nor to be blamed for.
+    let outcome = catch_panic(|| Ok(act(session))).inspect_err(|bug| session.end_with(bug)).flatten();
     let keep = |error: Error| {
         if failure == Failure::Fatal {
             session.end_with(&error);

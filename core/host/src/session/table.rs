@@ -12,6 +12,7 @@ use std::ptr::null;
 use cadconv_core::abi::*;
 use cadconv_core::{BString, Clash, Limit, Result, Treatment, bail};
 
+use super::loans::Loans;
 use super::serve::Failure::{Fatal, Recoverable};
 use super::serve::{Lent, serve};
 use super::{Session, Task, lock};
@@ -75,8 +76,8 @@ unsafe extern "C" fn fail(host: Host, error: *const CadconvError) -> c_int {
 
 unsafe extern "C" fn last_error(host: Host) -> *const CadconvError {
     let lend = |session: &Session| {
-        let Lent { loan, last_error, .. } = &mut *lock(&session.lent);
-        Ok(last_error.as_ref().map_or(null(), |error| loan.error(error)))
+        let Lent { loans, last_error, .. } = &mut *lock(&session.lent);
+        Ok(last_error.as_ref().map_or(null(), |error| loans.error(error)))
     };
     unsafe { serve(host, Fatal, lend) }.unwrap_or(null())
 }
@@ -84,7 +85,7 @@ unsafe extern "C" fn last_error(host: Host) -> *const CadconvError {
 unsafe extern "C" fn option(host: Host, name: CadconvText, index: usize) -> *const c_char {
     let name = String::from_utf8_lossy(unsafe { name.bytes() });
     let find =
-        |session: &Session| Ok(session.options.list(&name).get(index).map_or(null(), |value| value.as_ptr()));
+        |session: &Session| Ok(session.option(&name)?.get(index).map_or(null(), |value| value.as_ptr()));
     unsafe { serve(host, Fatal, find) }.unwrap_or(null())
 }
 
@@ -99,12 +100,12 @@ unsafe extern "C" fn open(host: Host, file: CadconvText) -> *const CadconvInput 
         let (handle, input) = session.open(unsafe { path(file) })?;
         let (path, bytes) =
             (CadconvText::of(input.path().as_os_str().as_bytes()), CadconvText::of(input.bytes()));
-        Ok(lock(&session.lent).loan.keep([CadconvInput {
+        Ok(lock(&session.lent).loans.input(CadconvInput {
             size: size_of::<CadconvInput>(),
             path,
             bytes,
             handle,
-        }]))
+        }))
     };
     unsafe { serve(host, Recoverable, lend) }.unwrap_or(null())
 }
@@ -165,7 +166,7 @@ unsafe extern "C" fn set_attribute(host: Host, key: CadconvText, value: CadconvT
 }
 
 unsafe fn lend_name(host: Host, make: impl FnOnce(&Session) -> Result<BString>) -> CadconvText {
-    let lend = |session: &Session| make(session).map(|name| lock(&session.lent).loan.text(&name));
+    let lend = |session: &Session| make(session).map(|name| lock(&session.lent).loans.text(&name));
     unsafe { serve(host, Fatal, lend) }.unwrap_or(CadconvText::of(b""))
 }
 
@@ -191,12 +192,9 @@ unsafe extern "C" fn reserve_name(host: Host, name: CadconvText) {
 unsafe extern "C" fn next_part(host: Host, next: *mut *const CadconvPart) -> c_int {
     let lend = |session: &Session| {
         unsafe { next.write(null()) };
-        lock(&session.lent).current = None;
+        lock(&session.lent).current = Loans::default();
         if let Some(part) = session.export(|stream| stream.next_part())? {
-            let mut loan = Loan::default();
-            // A loan points into the part's heap arrays, which stay where they are when the part moves.
-            unsafe { next.write(loan.part(&part.properties, part.mesh.view())) };
-            lock(&session.lent).current = Some((part, loan));
+            unsafe { next.write(lock(&session.lent).current.part(part)) };
         }
         Ok(())
     };
@@ -207,14 +205,10 @@ unsafe extern "C" fn all_parts(host: Host, all: *mut *const *const CadconvPart, 
     let lend = |session: &Session| {
         let parts: Vec<Part> =
             session.export(|stream| std::iter::from_fn(|| stream.next_part().transpose()).collect())?;
-        let mut lent = lock(&session.lent);
-        let addresses: Vec<_> =
-            parts.iter().map(|part| lent.loan.part(&part.properties, part.mesh.view())).collect();
         unsafe {
-            count.write(addresses.len());
-            all.write(lent.loan.keep(addresses));
+            count.write(parts.len());
+            all.write(lock(&session.lent).loans.parts(parts));
         }
-        lent.parts.extend(parts);
         Ok(())
     };
     status(unsafe { serve(host, Fatal, lend) })
@@ -222,14 +216,8 @@ unsafe extern "C" fn all_parts(host: Host, all: *mut *const *const CadconvPart, 
 
 unsafe extern "C" fn model(host: Host) -> *const CadconvModel {
     let lend = |session: &Session| match &*lock(&session.task) {
-        Task::WriteObjects(model) => Ok(lock(&session.lent).loan.model(model)),
-        Task::Read(importer) => {
-            // A copy, because the reader goes on to change the model.
-            let (copy, mut lent) = (importer.model().clone(), lock(&session.lent));
-            let address = lent.loan.model(&copy);
-            lent.loan.keep([copy]);
-            Ok(address)
-        }
+        Task::WriteObjects(model) => Ok(lock(&session.lent).loans.model(model)),
+        Task::Read(importer) => Ok(lock(&session.lent).loans.copy_of(importer.model())),
         _ => bail!("only a writer that declares `takes = \"objects\"` can ask for the model"),
     };
     unsafe { serve(host, Fatal, lend) }.unwrap_or(null())

@@ -113,7 +113,7 @@ impl Layout {
 
     pub fn header(&self, host: &Host, encoding: Encoding) -> Vec<u8> {
         let mut text = format!("ply\nformat {} 1.0\n", encoding.word()).into_bytes();
-        text.put(if host.command() == "cadconv" {
+        text.put(if host.dialect() == "cadconv" {
             "comment written by cadconv\n"
         } else {
             "comment converted from BRL-CAD\n"

@@ -22,7 +22,7 @@ impl Converter for Faulty {
     fn read(host: &Host, input: &Input, model: &mut Builder) -> Result<()> {
         log::warn!("a warning from the plugin");
         log::info!("progress from the plugin");
-        assert!(!host.is("fault", "panic"), "the reader gave up");
+        assert!(!host.is("fault", "panic") && input.bytes() != b"panic", "the reader gave up");
         if host.is("fault", "shrink") {
             std::fs::write(input.path(), "")?;
             std::hint::black_box(input.bytes().iter().map(|&byte| u64::from(byte)).sum::<u64>());

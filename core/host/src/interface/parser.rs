@@ -2,14 +2,12 @@
 
 use std::ffi::OsString;
 
-use cadconv_core::declaration::{Flag, Kind, Value};
+use cadconv_core::declaration::{Flag, Kind};
 use clap::builder::PossibleValuesParser;
 use clap::error::ErrorKind;
 use clap::{Arg, ArgAction, ValueHint, value_parser};
 
 use super::{Arguments, Interface, Operand};
-
-const HELP_WIDTH: usize = 110;
 
 /// What a command line asks for.
 #[derive(Debug)]
@@ -38,10 +36,11 @@ impl Interface {
             Err(error) => {
                 let message = error.render().to_string();
                 return match error.kind() {
-                    ErrorKind::DisplayHelp if !words.iter().any(|word| word == "--help") => {
-                        Parsed::Usage(message)
+                    ErrorKind::DisplayHelp if words.iter().any(|word| word == "--help") => {
+                        Parsed::Show(self.help())
                     }
-                    ErrorKind::DisplayHelp | ErrorKind::DisplayVersion => Parsed::Show(message),
+                    ErrorKind::DisplayHelp => Parsed::Usage(self.usage()),
+                    ErrorKind::DisplayVersion => Parsed::Show(message),
                     kind => Parsed::Mistake { message, is_unknown_flag: kind == ErrorKind::UnknownArgument },
                 };
             }
@@ -91,48 +90,12 @@ impl Interface {
         self.clap(true)
     }
 
-    /// The command's name and operands, as a synopsis shows them.
-    pub fn synopsis(&self) -> String {
-        if !self.command.synopsis.is_empty() {
-            return self.command.synopsis.trim().to_owned();
-        }
-        let required = self.command.required.iter().filter_map(|name| {
-            let flag =
-                self.flags.get(name).filter(|_| self.operands.iter().all(|operand| operand.name != *name))?;
-            let spelled = flag.letter.map_or_else(|| format!("--{name}"), |letter| format!("-{letter}"));
-            Some(format!("{spelled} {}", flag.value.as_deref().unwrap_or_default()))
-        });
-        let words = [self.name.clone(), "[OPTIONS]".to_owned()].into_iter().chain(required);
-        words.chain(self.operands.iter().map(Operand::synopsis)).collect::<Vec<_>>().join(" ")
-    }
-
-    /// A flag's help, followed by its choices and default.
-    pub fn describe(flag: &Flag) -> String {
-        let mut help = flag.help.clone();
-        if !flag.choices.is_empty() {
-            help += &format!(" One of `{}`.", flag.choices.join("`, `"));
-        }
-        match &flag.default {
-            Some(Value::Switch(true)) => help += " This is the default.",
-            Some(value) => help.extend(value.word().map(|word| format!(" Default: `{word}`."))),
-            None => {}
-        }
-        help
-    }
-
     fn clap(&self, with_choices: bool) -> clap::Command {
-        let examples = self.command.examples.iter().map(|example| {
-            format!("\n  # {}\n  {}\n", example.text, example.run.trim().replace('\n', "\n  "))
-        });
-        let examples: String = examples.collect();
-        let heading = if examples.is_empty() { "" } else { "Examples:" };
         let help = Arg::new("help").long("help").short('h').short_alias('?').action(ArgAction::Help);
         clap::Command::new(self.name.clone())
             .version(env!("CARGO_PKG_VERSION"))
             .about(format!("{} - {}", self.name, self.command.summary))
             .override_usage(self.synopsis().replace('\n', "\n       "))
-            .after_help(format!("{heading}{examples}"))
-            .max_term_width(HELP_WIDTH)
             .disable_help_flag(true)
             .disable_version_flag(true)
             .args(self.operands.iter().map(operand_arg))

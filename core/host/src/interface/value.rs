@@ -9,7 +9,7 @@ use crate::config::Defaults;
 use crate::suggest::did_you_mean;
 
 /// The value as plugins see it: numbers plain, units in millimetres, choices as declared.
-pub(super) fn normalize(flag: &Flag, word: &OsStr) -> Result<OsString> {
+pub(crate) fn normalize(flag: &Flag, word: &OsStr) -> Result<OsString> {
     let text = word.to_string_lossy();
     if text.contains('\0') {
         bail!("a value cannot hold a NUL character");
@@ -50,7 +50,7 @@ pub(super) fn normalize(flag: &Flag, word: &OsStr) -> Result<OsString> {
 }
 
 /// Refuses a number outside a flag's range.
-pub(super) fn check_range(flag: &Flag, word: &OsStr) -> Result<()> {
+pub(crate) fn check_range(flag: &Flag, word: &OsStr) -> Result<()> {
     let text = word.to_string_lossy();
     let Ok(number) = text.trim().parse::<f64>() else { return Ok(()) };
     match (flag.min, flag.above, flag.max) {
@@ -62,7 +62,7 @@ pub(super) fn check_range(flag: &Flag, word: &OsStr) -> Result<()> {
 }
 
 /// A value from TOML as plugins see it; none for `false`.
-pub(super) fn from_toml(flag: &Flag, value: &Value) -> Result<Option<OsString>> {
+pub(crate) fn from_toml(flag: &Flag, value: &Value) -> Result<Option<OsString>> {
     match (flag.kind, value) {
         (_, Value::Switch(false)) | (Kind::Switch, Value::Switch(true)) => {}
         (Kind::Switch, _) => bail!("a switch takes true or false"),

@@ -5,7 +5,7 @@ use std::path::Path;
 
 /// One flag or operand.
 #[derive(Clone, Debug)]
-pub(super) struct Given {
+pub(crate) struct Given {
     pub name: String,
     pub value: OsString,
     pub is_operand: bool,
@@ -13,7 +13,7 @@ pub(super) struct Given {
 
 /// The flags and operands of a command line, by their long names. Their order counts.
 #[derive(Clone, Debug, Default)]
-pub struct Arguments(pub(super) Vec<Given>);
+pub struct Arguments(pub(crate) Vec<Given>);
 
 impl Arguments {
     /// Adds a flag, as if it had been typed last. A switch's value is `1`.

@@ -108,7 +108,7 @@ pub(crate) fn keep_only(model: &mut Model, names: &[BString]) -> Result<()> {
 }
 
 /// The error for a name that is none of the known ones.
-pub(super) fn unknown<'a>(name: &BString, known: impl Iterator<Item = &'a BString>) -> Error {
+pub(crate) fn unknown<'a>(name: &BString, known: impl Iterator<Item = &'a BString>) -> Error {
     let mut known: Vec<&str> = known.filter_map(|name| std::str::from_utf8(name).ok()).collect();
     known.sort_unstable();
     Error::new(format_args!("there is no object '{name}'{}", did_you_mean(&name.to_string(), known)))

@@ -2,10 +2,10 @@
 
 use std::sync::Once;
 
-use cadconv_core::declaration::Extra;
+use cadconv_core::declaration::{Extra, Writer};
 use cadconv_core::{Mesh, Properties};
 
-use crate::options::Options;
+use crate::settings::Export;
 
 const EXTRAS: [(Extra, &str); 7] = [
     (Extra::Lines, "lines"),
@@ -18,19 +18,35 @@ const EXTRAS: [(Extra, &str); 7] = [
 ];
 
 /// What one target holds.
-pub(crate) struct Holdings {
+pub(crate) struct Capabilities {
     /// The extras that it lacks, each with its warning.
     lacks: Vec<(Extra, String, Once)>,
 }
 
-impl Holdings {
-    pub fn new(target: &str, held: &[Extra], options: &Options) -> Self {
-        let warning = |extra: Extra, noun: &str| match options.flag_that_holds(extra) {
-            Some(flag) => format!("dropping {noun}, which {target} holds only with --{flag}"),
-            None => format!("dropping {noun}, which {target} cannot hold"),
-        };
+impl Capabilities {
+    /// A format's writer, which has these settings.
+    pub fn of_writer(format: &str, writer: &Writer, settings: &Export) -> Self {
+        Self::new(&settings.holds, |extra| {
+            match settings.could_hold.iter().find(|(held, _)| *held == extra) {
+                Some((_, flag)) => format!("the {format} format holds only with --{flag}"),
+                None if writer.unwritten.contains(&extra) => {
+                    format!("the {format} format can hold, but cadconv's writer does not write")
+                }
+                None => format!("the {format} format cannot hold"),
+            }
+        })
+    }
+
+    /// A mesh in a database.
+    pub fn of_database() -> Self {
+        Self::new(&[Extra::Normals], |_| "a mesh in a database cannot hold".to_owned())
+    }
+
+    fn new(held: &[Extra], reason: impl Fn(Extra) -> String) -> Self {
         let lacks = EXTRAS.into_iter().filter(|(extra, _)| !held.contains(extra));
-        Self { lacks: lacks.map(|(extra, noun)| (extra, warning(extra, noun), Once::new())).collect() }
+        let warned =
+            |(extra, noun)| (extra, format!("dropping {noun}, which {}", reason(extra)), Once::new());
+        Self { lacks: lacks.map(warned).collect() }
     }
 
     /// A target that holds everything.

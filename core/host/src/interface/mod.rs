@@ -1,10 +1,24 @@
 //! A command's whole interface, put together from its declaration and its formats'.
 
+mod arguments;
+mod help;
+mod offered;
+mod parser;
+mod shared;
+mod value;
+
 use cadconv_core::declaration::{Command, Flags, Kind};
 use cadconv_core::{Result, bail};
 
-use super::offered::{add_command, add_reading, add_shared, add_writing};
-use super::{Arguments, check_defaults, host_flags, is_reserved_flag};
+pub use self::arguments::Arguments;
+pub(crate) use self::arguments::Given;
+pub use self::help::Section;
+use self::offered::add_command;
+pub(crate) use self::offered::{Role, offered};
+pub use self::parser::Parsed;
+use self::shared::add_shared;
+pub use self::shared::{host_flags, is_reserved_flag};
+pub(crate) use self::value::{check_defaults, check_range, from_toml, normalize};
 use crate::{Format, Registry};
 
 /// One operand of a command.
@@ -33,17 +47,52 @@ pub struct Interface {
     pub flags: Flags,
     /// Its operands, in order.
     pub operands: Vec<Operand>,
+    /// In a command of any formats, the flags of each.
+    format_sections: Vec<Section>,
+    /// The commands whose ways it takes on, for reading and for writing.
+    emulated: [Option<Command>; 2],
 }
 
 impl Interface {
     /// A command that may read any of `readers` and write any of `writers`. Only its own letters count.
     pub fn general(name: &str, command: &Command, readers: &[&Format], writers: &[&Format]) -> Result<Self> {
-        let mut flags = Flags::new();
-        add_command(&mut flags, command)?;
-        writers.iter().try_for_each(|format| add_writing(&mut flags, format))?;
-        readers.iter().try_for_each(|format| add_reading(&mut flags, format))?;
+        let roles = || {
+            let readers = readers.iter().map(|&format| (Role::Reader, format));
+            readers.chain(writers.iter().map(|&format| (Role::Writer, format)))
+        };
+        // The order of the formats decides between flags of one name.
+        let mut formats: Vec<_> = roles().collect();
+        formats.sort_by_key(|(_, format)| !format.is_in_house());
+        let mut flags = offered(command, formats.into_iter())?;
         flags.values_mut().for_each(|flag| flag.letter = None);
-        Ok(Self::assemble(name, command.clone(), flags))
+        Ok(Self {
+            format_sections: help::format_sections(roles()),
+            ..Self::assemble(name, command.clone(), flags)
+        })
+    }
+
+    /// Has a command of any formats read and write as classic commands do, with their own flags, defaults and dialects.
+    pub fn emulating(mut self, importer: Option<Command>, exporter: Option<Command>) -> Self {
+        for command in importer.iter().chain(&exporter) {
+            self.command.flags.extend(command.flags.clone());
+        }
+        Self { emulated: [importer, exporter], ..self }
+    }
+
+    pub(crate) fn emulated(&self, role: Role) -> Option<&Command> {
+        self.emulated[role as usize].as_ref()
+    }
+
+    /// The flags that a format's plugin has to itself in this command: those of its role, and of its own commands.
+    pub(crate) fn flags_of(&self, role: Role, format: &Format) -> Result<Flags> {
+        let mut flags = role.declared(format)?.0.clone();
+        let is_own =
+            |name: &String| format.declaration().commands.values().any(|own| own.flags.contains_key(name));
+        let is_emulating = self.emulated.iter().any(Option::is_some);
+        let command = self.emulated(role).or((!is_emulating).then_some(&self.command));
+        let added = command.into_iter().flat_map(|command| &command.flags).filter(|(name, _)| is_own(name));
+        flags.extend(added.map(|(name, flag)| (name.clone(), flag.clone())));
+        Ok(flags)
     }
 
     /// A command that a format provides, such as `stl-g`; none if the configuration has no such command.
@@ -77,8 +126,8 @@ impl Interface {
         let mut flags = Flags::new();
         add_shared(&mut flags, output)?;
         if !command.filter {
-            add_writing(&mut flags, writer)?;
-            add_reading(&mut flags, reader)?;
+            Role::Writer.add(&mut flags, writer)?;
+            Role::Reader.add(&mut flags, reader)?;
         }
         add_command(&mut flags, &command)?;
         for (flag, value) in reader.reader()?.defaults.iter().chain(&writer.writer()?.defaults) {
@@ -103,7 +152,14 @@ impl Interface {
         }
         let operands =
             command.operands.iter().flatten().map(|spelled| Operand::parse(spelled, &command)).collect();
-        Self { name: name.to_owned(), command, flags, operands }
+        Self {
+            name: name.to_owned(),
+            command,
+            flags,
+            operands,
+            format_sections: Vec::new(),
+            emulated: Default::default(),
+        }
     }
 
     /// The flags that reading and writing a format bring to a command of any formats.
