@@ -22,8 +22,9 @@ MEMCHECK := valgrind -q --error-exitcode=99 --trace-children=yes --trace-childre
 valgrind:
 	$(CARGO) --config "target.'cfg(unix)'.runner = '$(MEMCHECK)'" test --test e2e -- in_house:: loading::
 
-# Rewrites the man pages, the C header and the sample database.
+# Registers the formats in plugins/. Then, with those built in, rewrites the man pages, the C header and the sample database.
 generate:
+	CADCONV_REGENERATE=1 $(CARGO) test --test e2e registration::
 	CADCONV_REGENERATE=1 $(CARGO) test --test e2e generated::
 
 # Builds only what is out of date, so that `make && sudo make install` needs no cargo as root.

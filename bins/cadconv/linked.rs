@@ -5,6 +5,7 @@ use cadconv_host::Linked;
 #[cfg(feature = "linked-plugins")]
 #[rustfmt::skip]
 pub static PLUGINS: Linked = &[
+    // begin generated plugins
     ("3mf", &cadconv_3mf::PLUGIN),
     ("acad", &cadconv_acad::PLUGIN),
     ("amf", &cadconv_amf::PLUGIN),
@@ -28,6 +29,7 @@ pub static PLUGINS: Linked = &[
     ("viewpoint", &cadconv_viewpoint::PLUGIN),
     ("vrml", &cadconv_vrml::PLUGIN),
     ("x3d", &cadconv_x3d::PLUGIN),
+    // end generated plugins
 ];
 
 #[cfg(not(feature = "linked-plugins"))]

@@ -39,6 +39,7 @@ mod ply;
 mod png;
 mod proe;
 mod ray_tracer;
+mod registration;
 mod replacing;
 mod resolution;
 mod round_trip;
