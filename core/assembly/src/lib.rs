@@ -4,8 +4,8 @@
 //! [`Instance`]s of other nodes, and calls [`Assembly::add_to`]. That refuses cycles and trees that expand past the
 //! limits, prunes empty nodes, makes names unique, and adds a group for each node and a region for each mesh.
 //!
-//! A mesh is either a [`Shell`] of raw triangles, which is checked and turned outward on the way, or a solid that the
-//! reader has finished itself; see [`Geometry`]. [`Layout`] has the choices in which formats differ.
+//! A mesh is either a [`Shell`] of raw triangles, which is checked and turned outward on the way, a solid that the
+//! reader has finished itself, or a primitive; see [`Geometry`]. [`Layout`] has the choices in which formats differ.
 //!
 //! ```
 //! use cadconv_assembly::{Assembly, Instance, Node, NodeMesh, Paint, Vertices};
@@ -32,15 +32,20 @@ mod names;
 mod objects;
 mod order;
 mod paint;
+mod shear;
 mod shell;
+mod solid;
 mod target;
 #[cfg(test)]
 mod tests;
 mod tree;
+mod up;
 
 pub use metadata::Metadata;
 pub use objects::Created;
 pub use order::leaves_first;
 pub use paint::{Paint, mean_color};
 pub use shell::{Shell, Vertices};
+pub use solid::{Form, Solid};
 pub use tree::{Assembly, Geometry, Instance, Layout, Node, NodeMesh};
+pub use up::Up;

@@ -9,12 +9,12 @@ use cadconv_core::{
     Winding, bail,
 };
 use cadconv_geometry::transform;
-use glam::{DAffine3, DVec3};
+use glam::DAffine3;
 
 use crate::names::{Names, sanitize};
 use crate::target::Target;
 use crate::tree::to_matrix;
-use crate::{Assembly, Geometry, Instance, Node, NodeMesh, Shell};
+use crate::{Assembly, Geometry, Instance, Node, NodeMesh, Shell, Up};
 
 /// The objects that were created for a node.
 #[derive(Clone, Debug, Default)]
@@ -34,6 +34,8 @@ struct Creator<'a> {
     limits: &'a Limits,
     names: Names,
     unit: f64,
+    up: Up,
+    warns_of_surfaces: bool,
     has_database_tree: bool,
     renames_whole_nodes: bool,
     subtractions: u64,
@@ -46,7 +48,7 @@ pub(crate) fn add(
     model: &mut dyn Target,
     limits: &Limits,
 ) -> Result<Vec<Option<Created>>> {
-    let Assembly { mut nodes, roots, unit, editing_unit, title, metadata, layout } = assembly;
+    let Assembly { mut nodes, roots, unit, editing_unit, up, title, metadata, layout } = assembly;
     model.set_attribute(Model::UNITS.as_bytes(), editing_unit.unwrap_or(unit).to_string().as_bytes());
     if !title.is_empty() {
         model.set_attribute(Model::TITLE.as_bytes(), title.as_bytes());
@@ -60,6 +62,8 @@ pub(crate) fn add(
         limits,
         names: Names::default(),
         unit,
+        up,
+        warns_of_surfaces: layout.warns_of_surfaces,
         has_database_tree,
         renames_whole_nodes,
         subtractions: 0,
@@ -103,12 +107,12 @@ impl Creator<'_> {
         let count = meshes.len();
         let mut own = Created {
             name: sanitize(&node.name, self.model).unwrap_or_else(|| node.label.clone()),
-            is_group: self.has_database_tree || count != 1 || !node.instances.is_empty(),
+            is_group: (self.has_database_tree && !node.is_bare) || count != 1 || !node.instances.is_empty(),
             ..Created::default()
         };
         let after_node =
             |stem: &str, number| if count == 1 { stem.to_owned() } else { format!("{stem}_{number}") };
-        if self.has_database_tree {
+        if self.has_database_tree && own.is_group {
             let renames = self.renames_whole_nodes;
             let frees_meshes = |stem: &str, model: &dyn Target| {
                 let nameless = (1..).zip(&meshes).filter(|(_, mesh)| renames && mesh.name.is_empty());
@@ -133,9 +137,12 @@ impl Creator<'_> {
             if !own.is_group {
                 mesh.metadata.inherit(&node.metadata);
             }
-            let wanted = sanitize(&mesh.name, self.model).unwrap_or_else(|| after_node(&own.name, number));
+            let names = match (sanitize(&mesh.name, self.model), mesh.labels.take()) {
+                (None, Some(labels)) => labels.map(|label| self.names.reserve(&label, &[""], self.model)),
+                (name, _) => self.reserve_region(&name.unwrap_or_else(|| after_node(&own.name, number))),
+            };
             own.has_surface |= !mesh.geometry.is_solid();
-            own.regions.push(self.add_region(&wanted, mesh, &own.negatives)?);
+            own.regions.push(self.add_region(names, mesh, &own.negatives)?);
         }
         if let Some(top) = top {
             (own.name, own.is_group) = (top, true);
@@ -159,14 +166,27 @@ impl Creator<'_> {
         self.model.add(&group, Treatment::NONE)
     }
 
-    /// Returns its name.
-    fn add_region(&mut self, wanted: &str, mesh: NodeMesh, negatives: &[String]) -> Result<String> {
+    /// Returns the names of a region and its solid.
+    fn reserve_region(&mut self, wanted: &str) -> [String; 2] {
         let suffixes = if self.has_database_tree { &[".r", ".s"] } else { &["", ".s"] };
         let stem = self.names.reserve(wanted, suffixes, self.model);
-        let [name, solid] = suffixes.map(|suffix| format!("{stem}{suffix}"));
+        suffixes.map(|suffix| format!("{stem}{suffix}"))
+    }
+
+    /// Returns its name.
+    fn add_region(
+        &mut self,
+        [name, solid]: [String; 2],
+        mesh: NodeMesh,
+        negatives: &[String],
+    ) -> Result<String> {
         let tree = self.difference(Member::new(solid.as_str()), !mesh.geometry.is_solid(), negatives)?;
         let mut region = Object::new(name.as_str(), Combination::from_list(tree));
         region.attributes = mesh.metadata.to_attributes();
+        if let Geometry::Primitive { color: Some(Color { a: opacity @ ..=254, .. }), .. } = mesh.geometry {
+            let transparency = 1.0 - f64::from(opacity) / 255.0;
+            region.attributes.set_text(Key::Shader, format!("plastic {{tr {transparency:.3}}}"));
+        }
         if let Some(color) = self.add_solid(&solid, mesh.geometry)? {
             region.attributes.set_color(color);
         }
@@ -178,11 +198,21 @@ impl Creator<'_> {
 
     /// Returns the colour for its region.
     fn add_solid(&mut self, name: &str, geometry: Geometry) -> Result<Option<Color>> {
+        let frame = DAffine3::from_mat3(self.up.rotation() * self.unit);
         let (mut solid, color) = match geometry {
-            Geometry::Shell(shell) => finish(shell, name, self.model.is_for_database()),
+            Geometry::Shell(shell) => {
+                if !shell.is_closed && self.warns_of_surfaces {
+                    warn!("{name}: it is open, and is kept as a surface");
+                }
+                finish(shell, name, self.model.is_for_database())
+            }
+            Geometry::Primitive { solid, color } => {
+                let primitive = solid.to_primitive(frame).map_err(|error| error.about(name))?;
+                return self.model.add(&Object::new(name, primitive), Treatment::NONE).map(|()| color);
+            }
             Geometry::Finished { solid, color } => (solid, color),
         };
-        transform(&mut solid.mesh, &to_matrix(DAffine3::from_scale(DVec3::splat(self.unit))));
+        transform(&mut solid.mesh, &to_matrix(frame));
         solid.thicknesses.iter_mut().for_each(|thickness| *thickness *= self.unit);
         self.model.add(&Object::new(name, solid), Treatment::NONE).map(|()| color)
     }
@@ -206,6 +236,7 @@ impl Creator<'_> {
 
     fn member(&self, &Instance { node, mut matrix }: &Instance, created: &[Created]) -> Result<Member> {
         let name = created[node].name.as_str();
+        matrix = self.up.upright(matrix);
         matrix.translation *= self.unit;
         if !matrix.is_finite() || matrix.matrix3.determinant() == 0.0 {
             bail!("{name}: its transform flattens it, or is too large");
@@ -218,9 +249,6 @@ impl Creator<'_> {
 fn finish(mut shell: Shell, name: &str, is_for_database: bool) -> (MeshSolid, Option<Color>) {
     if shell.turn_outward() {
         warn!("{name}: it is inside out, in whole or in part, and is turned outward");
-    }
-    if !shell.is_closed {
-        warn!("{name}: it is open, and is kept as a surface");
     }
     let Shell { mut mesh, paint, is_closed, .. } = shell;
     let single = paint.single();

@@ -40,17 +40,7 @@ impl<'a> Vertices<'a> {
     /// The shell of some triangles. If they are not closed as they stand, equal points become one vertex.
     pub fn shell(&mut self, triangles: Vec<[u32; 3]>, paint: Paint) -> Shell {
         let shell = self.cut(triangles, paint);
-        if shell.is_closed {
-            return shell;
-        }
-        let mut index = VertexIndex::with_capacity(shell.mesh.positions.len());
-        let numbers = index.insert_all(&shell.mesh.positions);
-        if index.positions().len() == numbers.len() {
-            return shell;
-        }
-        let triangles = shell.mesh.triangles().iter().map(|triangle| triangle.map(|at| numbers[at as usize]));
-        let welded = Vertices::new(index.positions()).cut(triangles.collect(), shell.paint);
-        Shell { dropped: shell.dropped + welded.dropped, ..welded }
+        if shell.is_closed { shell } else { shell.welded() }
     }
 
     fn cut(&mut self, mut triangles: Vec<[u32; 3]>, mut paint: Paint) -> Shell {
@@ -88,6 +78,18 @@ impl Shell {
     /// The number of its triangles.
     pub fn size(&self) -> u64 {
         self.mesh.triangles().len() as u64
+    }
+
+    /// The shell with its equal points made one vertex, less the triangles that this collapses.
+    pub fn welded(self) -> Self {
+        let mut index = VertexIndex::with_capacity(self.mesh.positions.len());
+        let numbers = index.insert_all(&self.mesh.positions);
+        if index.positions().len() == numbers.len() {
+            return self;
+        }
+        let triangles = self.mesh.triangles().iter().map(|triangle| triangle.map(|at| numbers[at as usize]));
+        let welded = Vertices::new(index.positions()).cut(triangles.collect(), self.paint);
+        Self { dropped: self.dropped + welded.dropped, ..welded }
     }
 
     /// Moves it. Under a mirror it still faces outward.

@@ -201,3 +201,39 @@ fn colours_stay_at_their_vertices_when_a_shell_is_turned_outward() {
     assert!((measure(mesh.view()).volume - 1.0).abs() < 1e-12);
     assert_eq!(mesh.vertex_colors, [BLUE, RED, BLUE, BLUE]);
 }
+
+fn mesh_of<'a>(model: &'a Model, name: &str) -> &'a cadconv_core::Mesh {
+    match &model.objects.iter().find(|object| object.name == name).unwrap().body {
+        Body::Mesh(solid) => &solid.mesh,
+        _ => panic!("{name} is no mesh"),
+    }
+}
+
+/// The wedge under a matrix in a database, and the matrix that its member is left with.
+fn placed_wedge(matrix: DAffine3, prepare: impl FnOnce(&mut Assembly)) -> (Model, DAffine3) {
+    let mut assembly = Assembly::new(vec![leaf("wedge", wedge())], vec![Instance { node: 0, matrix }]);
+    prepare(&mut assembly);
+    let mut memory = Memory { is_database: true, ..Memory::default() };
+    assembly.add_to_target(&mut memory, &Limits::default()).unwrap();
+    let member = &memory.model.objects.last().unwrap().as_combination().unwrap().members[0];
+    let matrix = Instance::placed(0, member.matrix.as_ref().unwrap()).matrix;
+    (memory.model, matrix)
+}
+
+#[test]
+fn y_up_turns_the_vertices_and_the_matrices() {
+    let shift = DAffine3::from_translation(DVec3::new(1.0, 2.0, 3.0));
+    let (model, matrix) = placed_wedge(shift, |assembly| assembly.up = crate::Up::Y);
+    assert_eq!(mesh_of(&model, "wedge.s").positions[2..], [[0.0, 0.0, 1.0], [0.0, -1.0, 0.0]]);
+    assert_eq!(matrix, DAffine3::from_translation(DVec3::new(1.0, -3.0, 2.0)));
+}
+
+#[test]
+fn a_shear_goes_into_the_mesh_and_a_stretch_stays_a_matrix() {
+    let bakes = |assembly: &mut Assembly| assembly.layout.bakes_shears = true;
+    let (model, matrix) = placed_wedge(DAffine3::from_cols(DVec3::X, DVec3::Y, DVec3::ONE, DVec3::X), bakes);
+    assert_eq!(mesh_of(&model, "wedge.s").positions[3], [1.0; 3]);
+    assert_eq!(matrix, DAffine3::from_translation(DVec3::X));
+    let stretch = DAffine3::from_scale(DVec3::new(1.0, 2.0, 3.0));
+    assert_eq!(placed_wedge(stretch, bakes).1, stretch);
+}

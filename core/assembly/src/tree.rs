@@ -2,11 +2,12 @@
 
 use cadconv_core::log::warn;
 use cadconv_core::{Builder, Color, Limit, Limits, Matrix, MeshSolid, Mode, Result, bail};
+use cadconv_geometry::{transform, weld};
 use cadconv_text::quote;
 use glam::{DAffine3, DMat4};
 
 use crate::target::Target;
-use crate::{Created, Metadata, Shell, leaves_first, objects};
+use crate::{Created, Metadata, Shell, Solid, Up, leaves_first, objects, shear};
 
 /// All that a file holds.
 #[derive(Debug)]
@@ -20,6 +21,8 @@ pub struct Assembly {
     pub unit: f64,
     /// Millimetres in the unit that an editor shows, if that is not `unit`.
     pub editing_unit: Option<f64>,
+    /// The axis that points up in its coordinates and matrices.
+    pub up: Up,
     /// Its title; empty if it has none.
     pub title: String,
     /// Its other metadata.
@@ -45,6 +48,11 @@ pub struct Layout {
     pub renames_whole_nodes: bool,
     /// Whether the only root's members go straight into the top group, so that it has no group of its own.
     pub top_group_is_root: bool,
+    /// Whether an open [`Shell`] draws a warning, as it does by default.
+    pub warns_of_surfaces: bool,
+    /// Whether a matrix that shears or flattens, alone or with those below it, is applied to a copy of its node.
+    /// By default it stays a member's matrix, and one that flattens is an error.
+    pub bakes_shears: bool,
 }
 
 /// A product, object or scene node, which may be placed any number of times.
@@ -61,6 +69,8 @@ pub struct Node {
     pub meshes: Vec<NodeMesh>,
     /// The nodes that it contains.
     pub instances: Vec<Instance>,
+    /// Whether, if it has one mesh and nothing else, that mesh's region stands for it even in a database.
+    pub is_bare: bool,
 }
 
 /// One mesh of a node.
@@ -69,6 +79,8 @@ pub struct Node {
 pub struct NodeMesh {
     /// Its name. If that is empty it is named after its node, with a number if the node has several.
     pub name: String,
+    /// What its region and its solid are called if it has no name, in place of being named after its node.
+    pub labels: Option<[String; 2]>,
     /// The name of its material; empty if it has none.
     pub material: String,
     /// Its other metadata.
@@ -92,6 +104,13 @@ pub enum Geometry {
         /// The colour of its region.
         color: Option<Color>,
     },
+    /// A box, ellipsoid or cone, which stays a primitive.
+    Primitive {
+        /// The solid.
+        solid: Solid,
+        /// The colour and opacity of its region.
+        color: Option<Color>,
+    },
 }
 
 /// One placement of a node.
@@ -111,6 +130,8 @@ impl Default for Layout {
             warns_of_empty_nodes: true,
             renames_whole_nodes: false,
             top_group_is_root: false,
+            warns_of_surfaces: true,
+            bakes_shears: false,
         }
     }
 }
@@ -126,7 +147,7 @@ impl Node {
         if self.name.is_empty() { self.label.clone() } else { quote(self.name.as_bytes()) }
     }
 
-    fn size(&self) -> u64 {
+    pub(crate) fn size(&self) -> u64 {
         self.meshes.iter().map(|mesh| mesh.geometry.size()).sum()
     }
 }
@@ -135,7 +156,7 @@ impl NodeMesh {
     /// A mesh with no name, material or metadata.
     pub fn new(geometry: impl Into<Geometry>) -> Self {
         let (name, material, metadata) = Default::default();
-        Self { name, material, metadata, is_negative: false, geometry: geometry.into() }
+        Self { name, labels: None, material, metadata, is_negative: false, geometry: geometry.into() }
     }
 }
 
@@ -146,21 +167,44 @@ impl From<Shell> for Geometry {
 }
 
 impl Geometry {
+    /// Moves it. Under a mirror it still faces outward, and if it is flattened the faces that collapse are dropped.
+    pub fn transform(&mut self, matrix: DAffine3) {
+        let flattens = matrix.matrix3.determinant() == 0.0;
+        match self {
+            Self::Shell(shell) => {
+                shell.transform(matrix);
+                if flattens {
+                    *shell = std::mem::take(shell).welded();
+                }
+            }
+            Self::Finished { solid, .. } => {
+                transform(&mut solid.mesh, &to_matrix(matrix));
+                if flattens && solid.thicknesses.is_empty() {
+                    weld(&mut solid.mesh, 0.0);
+                    solid.mode = Mode::Surface;
+                }
+            }
+            Self::Primitive { solid, .. } => solid.matrix = matrix * solid.matrix,
+        }
+    }
+
     /// Whether it has an inside, and so can take part in a boolean.
     pub(crate) fn is_solid(&self) -> bool {
         match self {
             Self::Shell(shell) => shell.is_closed,
             Self::Finished { solid, .. } => solid.mode != Mode::Surface,
+            Self::Primitive { .. } => true,
         }
     }
 
-    /// The number of its faces, lines and points.
+    /// The number of its faces, lines and points. A primitive counts as the triangles of a box, unless it is flat.
     fn size(&self) -> u64 {
         match self {
             Self::Shell(shell) => shell.size(),
             Self::Finished { solid: MeshSolid { mesh, .. }, .. } => {
                 (mesh.view().face_count() + mesh.lines.len() + mesh.points.len()) as u64
             }
+            Self::Primitive { solid, .. } => 12 * u64::from(!solid.is_flat()),
         }
     }
 }
@@ -181,7 +225,7 @@ impl Assembly {
     /// An assembly in millimetres, with no title and the default layout.
     pub fn new(nodes: Vec<Node>, roots: Vec<Instance>) -> Self {
         let (title, metadata, layout) = Default::default();
-        Self { nodes, roots, unit: 1.0, editing_unit: None, title, metadata, layout }
+        Self { nodes, roots, unit: 1.0, editing_unit: None, up: Up::Z, title, metadata, layout }
     }
 
     /// Some nodes and all that they contain, each after its contents. One that contains itself is an error.
@@ -201,6 +245,9 @@ impl Assembly {
         model: &mut dyn Target,
         limits: &Limits,
     ) -> Result<Vec<Option<Created>>> {
+        if self.layout.bakes_shears {
+            shear::bake(&mut self, limits)?;
+        }
         let sizes = self.prune()?;
         if self.roots.is_empty() {
             bail!("nothing to convert: it has no triangles");
@@ -225,8 +272,12 @@ impl Assembly {
             let node = &mut self.nodes[at];
             let name = node.display_name();
             for mesh in &node.meshes {
-                if let Geometry::Shell(shell) = &mesh.geometry {
-                    shell.warn_of_dropped(&name);
+                match &mesh.geometry {
+                    Geometry::Shell(shell) => shell.warn_of_dropped(&name),
+                    Geometry::Primitive { solid, .. } if solid.is_flat() => {
+                        warn!("{name}: leaving out a primitive that is scaled to no volume");
+                    }
+                    _ => {}
                 }
             }
             node.meshes.retain(|mesh| mesh.geometry.size() > 0);
