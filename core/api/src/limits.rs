@@ -103,6 +103,12 @@ impl Limits {
         self.check(Limit::PackingRatio, ratio)
     }
 
+    /// The most bytes that [`Limits::check_unpacked`] allows for so many packed ones.
+    pub fn most_unpacked(&self, packed: u64) -> u64 {
+        let by_ratio = packed.max(1).saturating_mul(self.get(Limit::PackingRatio));
+        by_ratio.max(FREELY_UNPACKED_BYTES).min(self.get(Limit::UnpackedBytes))
+    }
+
     /// Refuses a count above the limit, saying how to raise it. Call it before allocating.
     #[inline]
     pub fn check(&self, limit: Limit, count: u64) -> Result<()> {
