@@ -40,10 +40,11 @@ impl Names {
     }
 }
 
-/// A name from a file after `--strip`; none if nothing is left. For a database it is also made easy to type.
-pub(crate) fn sanitize(name: &str, model: &dyn Target) -> Option<String> {
+/// A name from a file after `--strip`; none if nothing is left. For a database it is also made easy to type,
+/// unless it `is_kept`.
+pub(crate) fn sanitize(name: &str, is_kept: bool, model: &dyn Target) -> Option<String> {
     let name = model.filter_name(name);
     let is_awkward = |character: char| !character.is_alphanumeric() && !"_-.".contains(character);
-    let name = if model.is_for_database() { name.replace(is_awkward, "_") } else { name };
+    let name = if model.is_for_database() && !is_kept { name.replace(is_awkward, "_") } else { name };
     (!name.is_empty()).then_some(name)
 }

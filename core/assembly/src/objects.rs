@@ -38,6 +38,7 @@ struct Creator<'a> {
     warns_of_surfaces: bool,
     has_database_tree: bool,
     renames_whole_nodes: bool,
+    keeps_names: bool,
     subtractions: u64,
 }
 
@@ -66,6 +67,7 @@ pub(crate) fn add(
         warns_of_surfaces: layout.warns_of_surfaces,
         has_database_tree,
         renames_whole_nodes,
+        keeps_names: layout.keeps_names,
         subtractions: 0,
     };
     let mut top = layout.top_group.map(|name| creator.reserve_top(name)).transpose()?;
@@ -73,10 +75,14 @@ pub(crate) fn add(
         [root] if layout.top_group_is_root && root.matrix == DAffine3::IDENTITY => Some(root.node),
         _ => None,
     };
-    let (mut created, mut in_file_order) = (vec![Created::default(); nodes.len()], order.to_vec());
-    in_file_order.sort_unstable();
-    for at in in_file_order {
-        created[at] = creator.add_meshes(&mut nodes[at], top.take_if(|_| top_node == Some(at)))?;
+    let (mut created, mut is_reached) = (vec![Created::default(); nodes.len()], vec![false; nodes.len()]);
+    order.iter().for_each(|&at| is_reached[at] = true);
+    for (at, node) in nodes.iter_mut().enumerate() {
+        if is_reached[at] {
+            created[at] = creator.add_meshes(node, top.take_if(|_| top_node == Some(at)))?;
+        } else if node.is_spare {
+            creator.add_spare(node)?;
+        }
     }
     for &at in order {
         let has_surface = |instance: &Instance| created[instance.node].has_surface;
@@ -100,13 +106,26 @@ impl Creator<'_> {
         Ok(if self.model.has_group(&name)? { name } else { self.names.reserve(&name, &[""], self.model) })
     }
 
+    fn sanitize(&self, name: &str) -> Option<String> {
+        sanitize(name, self.keeps_names, self.model)
+    }
+
+    fn add_spare(&mut self, node: &mut Node) -> Result<()> {
+        for mesh in std::mem::take(&mut node.meshes) {
+            let name = self.sanitize(&mesh.name).or_else(|| self.sanitize(&node.name));
+            let [_, solid] = self.reserve_region(name.as_ref().unwrap_or(&node.label));
+            self.add_solid(&solid, mesh.geometry)?;
+        }
+        Ok(())
+    }
+
     /// `top` is the name of the top group, if the node is that group.
     fn add_meshes(&mut self, node: &mut Node, top: Option<String>) -> Result<Created> {
         let (negatives, meshes): (Vec<_>, Vec<_>) =
             std::mem::take(&mut node.meshes).into_iter().partition(|mesh| mesh.is_negative);
         let count = meshes.len();
         let mut own = Created {
-            name: sanitize(&node.name, self.model).unwrap_or_else(|| node.label.clone()),
+            name: self.sanitize(&node.name).unwrap_or_else(|| node.label.clone()),
             is_group: (self.has_database_tree && !node.is_bare) || count != 1 || !node.instances.is_empty(),
             ..Created::default()
         };
@@ -124,7 +143,7 @@ impl Creator<'_> {
             own.name = self.names.reserve_if(&own.name, suffixes, self.model, frees_meshes);
         }
         for mesh in negatives {
-            let wanted = sanitize(&mesh.name, self.model).unwrap_or_else(|| format!("{}_negative", own.name));
+            let wanted = self.sanitize(&mesh.name).unwrap_or_else(|| format!("{}_negative", own.name));
             if mesh.geometry.is_solid() {
                 let name = self.names.reserve(&wanted, &[".s"], self.model) + ".s";
                 self.add_solid(&name, mesh.geometry)?;
@@ -137,7 +156,7 @@ impl Creator<'_> {
             if !own.is_group {
                 mesh.metadata.inherit(&node.metadata);
             }
-            let names = match (sanitize(&mesh.name, self.model), mesh.labels.take()) {
+            let names = match (self.sanitize(&mesh.name), mesh.labels.take()) {
                 (None, Some(labels)) => labels.map(|label| self.names.reserve(&label, &[""], self.model)),
                 (name, _) => self.reserve_region(&name.unwrap_or_else(|| after_node(&own.name, number))),
             };
@@ -168,7 +187,11 @@ impl Creator<'_> {
 
     /// Returns the names of a region and its solid.
     fn reserve_region(&mut self, wanted: &str) -> [String; 2] {
-        let suffixes = if self.has_database_tree { &[".r", ".s"] } else { &["", ".s"] };
+        let suffixes = match (self.has_database_tree, self.keeps_names) {
+            (true, true) => &[".r", ""],
+            (true, false) => &[".r", ".s"],
+            (false, _) => &["", ".s"],
+        };
         let stem = self.names.reserve(wanted, suffixes, self.model);
         suffixes.map(|suffix| format!("{stem}{suffix}"))
     }

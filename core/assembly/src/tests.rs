@@ -237,3 +237,17 @@ fn a_shear_goes_into_the_mesh_and_a_stretch_stays_a_matrix() {
     let stretch = DAffine3::from_scale(DVec3::new(1.0, 2.0, 3.0));
     assert_eq!(placed_wedge(stretch, bakes).1, stretch);
 }
+
+#[test]
+fn names_can_be_kept_and_so_can_a_mesh_that_nothing_places() {
+    let placed = Node { is_bare: true, ..leaf("wedge", wedge()) };
+    let spare = Node { is_spare: true, ..leaf("left over", wedge()) };
+    let mut assembly =
+        Assembly::new(vec![placed, spare, leaf("unused", wedge())], vec![Instance::in_place(0)]);
+    assembly.layout.keeps_names = true;
+    let mut memory = Memory { is_database: true, ..Memory::default() };
+    assembly.add_to_target(&mut memory, &Limits::default()).unwrap();
+    let mut names: Vec<_> = memory.model.objects.iter().map(|object| &object.name).collect();
+    names.sort();
+    assert_eq!(names, ["all", "left over", "wedge", "wedge.r"]);
+}

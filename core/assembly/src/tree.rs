@@ -53,6 +53,9 @@ pub struct Layout {
     /// Whether a matrix that shears or flattens, alone or with those below it, is applied to a copy of its node.
     /// By default it stays a member's matrix, and one that flattens is an error.
     pub bakes_shears: bool,
+    /// Whether a database has the file's own names: with all their characters, and with `NAME` in `NAME.r` for a
+    /// mesh. By default they are made easy to type, and the solid is `NAME.s`.
+    pub keeps_names: bool,
 }
 
 /// A product, object or scene node, which may be placed any number of times.
@@ -71,6 +74,8 @@ pub struct Node {
     pub instances: Vec<Instance>,
     /// Whether, if it has one mesh and nothing else, that mesh's region stands for it even in a database.
     pub is_bare: bool,
+    /// Whether, if nothing places it, its meshes are kept all the same, as solids in no region.
+    pub is_spare: bool,
 }
 
 /// One mesh of a node.
@@ -132,6 +137,7 @@ impl Default for Layout {
             top_group_is_root: false,
             warns_of_surfaces: true,
             bakes_shears: false,
+            keeps_names: false,
         }
     }
 }
