@@ -22,6 +22,7 @@ mod fineness;
 mod gcv;
 mod generated;
 mod gltf;
+mod gltf_import;
 mod help;
 mod ident_formats;
 mod iges;

@@ -20,12 +20,15 @@ const FORMS: [(&str, Form); 12] = [
 ];
 
 /// Where a format's own rules forbid a form: an extension, the form, and what the refusal says.
-const REFUSED: [(&str, &str, &str); 8] = [
+const REFUSED: [(&str, &str, &str); 11] = [
     ("asc", "upper", "line 1"),
     ("asc", "lower", "no key"),
     ("asc", "commas", "is not a number"),
     ("coor", "commas", "line 4"),
     ("fg4", "commas", "it has a comma"),
+    ("gltf", "upper", "broken JSON"),
+    ("gltf", "lower", "broken JSON"),
+    ("gltf", "commas", "broken JSON"),
     ("amf", "upper", "line"),
     ("amf", "lower", "broken XML"),
     ("amf", "commas", "line"),

@@ -87,7 +87,8 @@ impl<'a> Data<'a> {
             let indices = self.view_from(sparse.indices.buffer_view, sparse.indices.byte_offset)?;
             let indices = Elements::new(indices, format, sparse.count.0, 0)?.to_indices()?;
             self.count_triangles(indices.len())?;
-            elements.replace(&indices, self.view_from(sparse.values.buffer_view, sparse.values.byte_offset)?)?;
+            elements
+                .replace(&indices, self.view_from(sparse.values.buffer_view, sparse.values.byte_offset)?)?;
         }
         Ok(elements)
     }

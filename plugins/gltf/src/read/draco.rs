@@ -36,7 +36,8 @@ impl Decoded {
 
     /// The value at each point of the attribute with this unique id.
     pub fn attribute(&self, data: &Data, id: Integer, is_normalized: bool) -> Result<Elements<'static>> {
-        let Some(attribute) = u32::try_from(id.0).ok().and_then(|id| self.0.attribute_by_unique_id(id)) else {
+        let Some(attribute) = u32::try_from(id.0).ok().and_then(|id| self.0.attribute_by_unique_id(id))
+        else {
             bail!("its Draco stream has no attribute {id}");
         };
         let component = match attribute.data_type() {

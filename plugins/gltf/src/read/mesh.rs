@@ -7,8 +7,8 @@ use cadconv_geometry::{append, drop_invalid_attributes, edges, weld};
 use indexmap::{IndexMap, IndexSet};
 
 use super::data::Data;
-use super::primitive::{self, Pose};
 use super::material;
+use super::primitive::{self, Pose};
 use crate::schema::{self, Material};
 
 /// A primitive that has been read.
@@ -19,7 +19,13 @@ struct Piece<'a> {
 }
 
 /// `name` is for warnings.
-pub fn read(data: &Data, source: &schema::Mesh, pose: Pose, name: &str, is_for_database: bool) -> Result<NodeMesh> {
+pub fn read(
+    data: &Data,
+    source: &schema::Mesh,
+    pose: Pose,
+    name: &str,
+    is_for_database: bool,
+) -> Result<NodeMesh> {
     let (plain, mut pieces) = (Material::default(), Vec::new());
     data.count_triangles(source.primitives.len())?;
     for primitive in &source.primitives {

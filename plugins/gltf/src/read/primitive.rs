@@ -28,7 +28,8 @@ struct Source<'a, 'file> {
 /// The mesh of a primitive, which is empty if it has no positions.
 pub fn read(data: &Data, primitive: &Primitive, material: &Material, pose: Pose) -> Result<Mesh> {
     let decode = |draco| Decoded::new(data, draco).map(|decoded| (decoded, &draco.attributes));
-    let source = Source { data, primitive, draco: primitive.extensions.draco.as_ref().map(decode).transpose()? };
+    let source =
+        Source { data, primitive, draco: primitive.extensions.draco.as_ref().map(decode).transpose()? };
     let Some(positions) = source.attribute("POSITION", &[3], 0)? else { return Ok(Mesh::default()) };
     let count = positions.count;
     let (mode, mut indices) = source.indices(count)?;
@@ -43,7 +44,8 @@ pub fn read(data: &Data, primitive: &Primitive, material: &Material, pose: Pose)
     }
     let (set, map) = material::texture_mapping(material);
     if let Some(pairs) = source.attribute(&format!("TEXCOORD_{set}"), &[2], count)? {
-        mesh.texcoords = vertices().map(|index| map.transform_point2(pairs.get(index).into()).into()).collect();
+        mesh.texcoords =
+            vertices().map(|index| map.transform_point2(pairs.get(index).into()).into()).collect();
     }
     if let Some(mut colors) = source.attribute("COLOR_0", &[3, 4], count)? {
         // Integer colours are always fractions, though not every program says so.
@@ -51,7 +53,8 @@ pub fn read(data: &Data, primitive: &Primitive, material: &Material, pose: Pose)
         mesh.vertex_colors = vertices().map(|index| material::tinted(material, colors.get(index))).collect();
     }
 
-    for (target, &weight) in primitive.targets.iter().zip(pose.weights).filter(|&(_, &weight)| weight != 0.0) {
+    for (target, &weight) in primitive.targets.iter().zip(pose.weights).filter(|&(_, &weight)| weight != 0.0)
+    {
         data.count_triangles(used.len())?;
         for (name, vectors) in [("POSITION", &mut mesh.positions), ("NORMAL", &mut mesh.normals)] {
             if let Some(&index) = target.get(name) {

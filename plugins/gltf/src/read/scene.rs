@@ -48,7 +48,8 @@ pub fn assemble(data: &Data, options: Options) -> Result<Assembly> {
     // Each variant, with the nodes that use it.
     let mut variants = BTreeMap::<Variant, Vec<usize>>::new();
     let has_joints = |it: &schema::Primitive| it.attributes.contains_key("JOINTS_0");
-    let can_be_skinned: Vec<bool> = root.meshes.iter().map(|it| it.primitives.iter().any(has_joints)).collect();
+    let can_be_skinned: Vec<bool> =
+        root.meshes.iter().map(|it| it.primitives.iter().any(has_joints)).collect();
     let mut is_reached = vec![root.nodes.is_empty(); root.meshes.len()];
     for &at in &reached {
         let node = &root.nodes[at];
@@ -92,7 +93,9 @@ pub fn assemble(data: &Data, options: Options) -> Result<Assembly> {
                 groups.push(group(root, user));
                 roots.push(Instance::in_place(first + holder));
             }
-            groups[holder].instances.extend(matrices.into_iter().map(|matrix| Instance { node: number, matrix }));
+            groups[holder]
+                .instances
+                .extend(matrices.into_iter().map(|matrix| Instance { node: number, matrix }));
         }
     }
     for at in reached {
@@ -125,7 +128,8 @@ fn mesh_node(
         name = data.root.nodes[*user].name.as_deref().unwrap_or_default();
     }
     let mut node = Node::new(name, format!("gltf_import_{}", variant.mesh));
-    let own: Option<Vec<_>> = variant.weights.as_ref().map(|it| it.iter().copied().map(f64::from_bits).collect());
+    let own: Option<Vec<_>> =
+        variant.weights.as_ref().map(|it| it.iter().copied().map(f64::from_bits).collect());
     let pose = Pose { weights: own.as_deref().unwrap_or(&source.weights), joints };
     let mesh = mesh::read(data, source, pose, &node.display_name(), options.is_for_database);
     node.meshes.push(mesh.map_err(|error| error.about(format_args!("mesh {}", variant.mesh)))?);

@@ -38,7 +38,8 @@ pub fn apply(mesh: &mut Mesh, used: &[u32], influences: &[[Elements; 2]], joints
         }
         let matrix = DAffine3::from_mat4(sum / sum.w_axis.w);
         mesh.positions[vertex] = matrix.transform_point3(mesh.positions[vertex].into()).into();
-        let (DMat3 { x_axis: x, y_axis: y, z_axis: z }, volume) = (matrix.matrix3, matrix.matrix3.determinant());
+        let (DMat3 { x_axis: x, y_axis: y, z_axis: z }, volume) =
+            (matrix.matrix3, matrix.matrix3.determinant());
         mirrored += usize::from(volume < 0.0);
         if let Some(normal) = mesh.normals.get_mut(vertex) {
             let cofactors = DMat3::from_cols(y.cross(z), z.cross(x), x.cross(y));

@@ -45,7 +45,8 @@ pub fn connect(mode: Mode, indices: Vec<u32>) -> Result<Mesh> {
             mesh.corners = indices.windows(3).enumerate().map(triangle).filter(has_area).flatten().collect();
         }
         Mode::TriangleFan => {
-            mesh.corners = pairs.skip(1).map(|[b, c]| [indices[0], b, c]).filter(has_area).flatten().collect();
+            mesh.corners =
+                pairs.skip(1).map(|[b, c]| [indices[0], b, c]).filter(has_area).flatten().collect();
         }
     }
     Ok(mesh)

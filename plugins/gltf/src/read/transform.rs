@@ -30,7 +30,11 @@ pub fn instances(data: &Data, instancing: &Instancing, placements: &mut u64) -> 
     data.limits.check(Limit::Placements, *placements)?;
     let [translations, rotations, scales] = parts.each_ref().map(Option::as_ref);
     let matrix = |at| {
-        compose(translations.map(|it| it.get(at)), rotations.map(|it| it.get(at)), scales.map(|it| it.get(at)))
+        compose(
+            translations.map(|it| it.get(at)),
+            rotations.map(|it| it.get(at)),
+            scales.map(|it| it.get(at)),
+        )
     };
     Ok((0..count).map(matrix).collect())
 }

@@ -1,0 +1,7 @@
+//! `gltf-g`, which `cadconv` carries out.
+
+mod handover;
+
+fn main() -> std::process::ExitCode {
+    handover::run()
+}
