@@ -28,7 +28,7 @@ const REFUSED: [(&str, &str, &str); 11] = [
     ("fg4", "commas", "it has a comma"),
     ("gltf", "upper", "broken JSON"),
     ("gltf", "lower", "broken JSON"),
-    ("gltf", "commas", "broken JSON"),
+    ("gltf", "commas", "2,0"),
     ("amf", "upper", "line"),
     ("amf", "lower", "broken XML"),
     ("amf", "commas", "line"),

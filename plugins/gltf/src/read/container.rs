@@ -18,7 +18,8 @@ const READ: [&str; 5] = [
     "EXT_mesh_gpu_instancing",
 ];
 /// Parts of the names of those that change none.
-const HARMLESS: [&str; 5] = ["_materials_", "_texture_", "_lights_", "KHR_animation_", "KHR_xmp"];
+const HARMLESS: [&str; 6] =
+    ["KHR_technique", "_materials_", "_texture_", "_lights_", "KHR_animation_", "KHR_xmp"];
 
 /// The JSON chunk of a GLB, and its binary chunk if it has one.
 pub fn split(file: &[u8]) -> Result<(&[u8], Option<&[u8]>)> {
