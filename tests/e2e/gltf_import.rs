@@ -1,6 +1,6 @@
 //! `gltf-g`, and glTF through `cadconv` and `gcv`.
 
-use cadconv_core::Mode;
+use cadconv_core::{Key, Mode};
 use serde_json::{Value, json};
 
 use crate::support::decks::sample;
@@ -146,7 +146,7 @@ fn colours_and_coordinates_are_carried_and_pictures_draw_a_warning() {
     let sandbox = Sandbox::new();
     let ran = sandbox.write("in.gltf", file).ok("cadconv in.gltf out.obj");
     assert_eq!(ran.stderr.matches("texture").count(), 1, "{}", ran.stderr);
-    assert_has(&sandbox.text("out.obj"), &["vt 0 0.5\n"]);
+    assert_has(&sandbox.text("out.obj"), &["vt 0 0.5\n", "usemtl red\n", "usemtl glass\n"]);
     sandbox.ok("cadconv --ascii in.gltf out.ply");
     assert_has(&sandbox.text("out.ply"), &["255 0 0 255", "0 0 255 51"]);
 }
@@ -184,4 +184,16 @@ fn faults_are_named() {
     ] {
         sandbox.write("in.gltf", corner(changes)).refuses("cadconv in.gltf out.stl", &["in.gltf", phrase]);
     }
+}
+
+#[test]
+fn a_lone_material_keeps_its_name_and_its_opacity() {
+    let surface = json!({ "baseColorFactor": [0, 0, 1, 0.2] });
+    let materials = json!([{ "name": "glass", "alphaMode": "BLEND", "pbrMetallicRoughness": surface }]);
+    let sandbox = Sandbox::new();
+    sandbox.write("in.gltf", corner(json!({ "materials": materials })));
+    sandbox.ok("cadconv in.gltf out.obj; cadconv in.gltf out.g");
+    assert_has(&sandbox.text("out.obj"), &["usemtl glass\n"]);
+    let model = sandbox.database("out.g");
+    assert_eq!(object(&model, "corner.r").attributes.text(Key::Shader).unwrap(), "plastic {tr 0.800}");
 }

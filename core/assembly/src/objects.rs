@@ -206,7 +206,9 @@ impl Creator<'_> {
         let tree = self.difference(Member::new(solid.as_str()), !mesh.geometry.is_solid(), negatives)?;
         let mut region = Object::new(name.as_str(), Combination::from_list(tree));
         region.attributes = mesh.metadata.to_attributes();
-        if let Geometry::Primitive { color: Some(Color { a: opacity @ ..=254, .. }), .. } = mesh.geometry {
+        if let Geometry::Primitive { color, .. } | Geometry::Finished { color, .. } = mesh.geometry
+            && let Some(Color { a: opacity @ ..=254, .. }) = color
+        {
             let transparency = 1.0 - f64::from(opacity) / 255.0;
             region.attributes.set_text(Key::Shader, format!("plastic {{tr {transparency:.3}}}"));
         }

@@ -63,11 +63,13 @@ pub fn read(
     }
 
     let only_material = if materials.len() == 1 { materials[0] } else { "" };
-    let mut solid = MeshSolid::new(join(pieces, materials.len() > 1 && !is_for_database));
+    let names_faces = !is_for_database && materials.iter().any(|name| !name.is_empty());
+    let mut solid = MeshSolid::new(join(pieces, names_faces));
     if is_for_database {
         // Vertices are split at every crease. A tolerance would have to know the unit, so there is none.
         weld(&mut solid.mesh, 0.0);
     }
+    // Other targets keep the file's vertices, and their writers look at the edges themselves.
     let is_closed = is_for_database && !solid.mesh.corners.is_empty() && edges(solid.mesh.view()).is_closed();
     solid.mode = if is_closed { Mode::Solid } else { Mode::Surface };
     solid.winding = Winding::CounterClockwise;
