@@ -197,3 +197,15 @@ fn a_lone_material_keeps_its_name_and_its_opacity() {
     let model = sandbox.database("out.g");
     assert_eq!(object(&model, "corner.r").attributes.text(Key::Shader).unwrap(), "plastic {tr 0.800}");
 }
+
+#[test]
+fn lines_are_carried_where_they_can_be_and_leave_no_empty_region() {
+    let mesh = |mode| json!({ "primitives": [{ "attributes": { "POSITION": 0 }, "mode": mode }] });
+    let nodes = json!([{ "mesh": 0, "children": [1] }, { "mesh": 1 }]);
+    let sandbox = Sandbox::new();
+    sandbox.write("in.gltf", corner(json!({ "meshes": [mesh(6), mesh(2)], "nodes": nodes })));
+    assert_has(&sandbox.ok("gltf-g in.gltf out.g").stderr, &["lines"]);
+    assert_eq!(names(&sandbox.database("out.g")), ["all", "gltf_import_0", "gltf_import_0.r", "node_0"]);
+    sandbox.ok("cadconv --ascii in.gltf out.ply");
+    assert_has(&sandbox.text("out.ply"), &["element face 2\n", "element edge 4\n"]);
+}

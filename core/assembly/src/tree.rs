@@ -254,6 +254,9 @@ impl Assembly {
         if self.layout.bakes_shears {
             shear::bake(&mut self, limits)?;
         }
+        if model.is_for_database() {
+            self.drop_faceless_meshes();
+        }
         let sizes = self.prune()?;
         if self.roots.is_empty() {
             bail!("nothing to convert: it has no triangles");
@@ -269,6 +272,18 @@ impl Assembly {
             }
         }
         objects::add(self, &order, model, limits)
+    }
+
+    /// A mesh of lines and points alone makes no BoT, so its region would refer to nothing.
+    fn drop_faceless_meshes(&mut self) {
+        let is_faceless = |mesh: &mut NodeMesh| match &mesh.geometry {
+            Geometry::Finished { solid, .. } => solid.mesh.corners.is_empty() && mesh.geometry.size() > 0,
+            _ => false,
+        };
+        let drop_from = |node: &mut Node| node.meshes.extract_if(.., is_faceless).count();
+        if self.nodes.iter_mut().map(drop_from).sum::<usize>() > 0 {
+            warn!("leaving out the meshes of lines and points alone, which a database cannot hold");
+        }
     }
 
     /// Drops empty meshes and the instances of empty nodes, and returns how many triangles each node expands to.
