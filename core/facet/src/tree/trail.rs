@@ -163,7 +163,8 @@ impl Trail {
         let (mut steps, mut next, mut checkpoint) = (Vec::new(), Some(step), None);
         while let Some(at) = next {
             let step = self.steps[at];
-            checkpoint = (step.depth % STRIDE == 0).then(|| self.checkpoint_at.get(&at).copied()).flatten();
+            checkpoint =
+                step.depth.is_multiple_of(STRIDE).then(|| self.checkpoint_at.get(&at).copied()).flatten();
             if checkpoint.is_some() {
                 break;
             }
