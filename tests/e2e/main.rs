@@ -45,6 +45,7 @@ mod replacing;
 mod resolution;
 mod round_trip;
 mod saved_forms;
+mod scene_readers;
 mod scenes;
 mod step;
 mod stl;

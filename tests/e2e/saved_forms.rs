@@ -20,7 +20,7 @@ const FORMS: [(&str, Form); 12] = [
 ];
 
 /// Where a format's own rules forbid a form: an extension, the form, and what the refusal says.
-const REFUSED: [(&str, &str, &str); 11] = [
+const REFUSED: [(&str, &str, &str); 17] = [
     ("asc", "upper", "line 1"),
     ("asc", "lower", "no key"),
     ("asc", "commas", "is not a number"),
@@ -32,6 +32,12 @@ const REFUSED: [(&str, &str, &str); 11] = [
     ("amf", "upper", "line"),
     ("amf", "lower", "broken XML"),
     ("amf", "commas", "line"),
+    ("wrl", "upper", "no triangles"),
+    ("wrl", "lower", "no triangles"),
+    ("wrl", "commas", "never a decimal mark"),
+    ("x3d", "upper", "case"),
+    ("x3d", "lower", "not VRML or X3D"),
+    ("x3d", "commas", "line"),
 ];
 
 fn utf16(text: &str, order: fn(u16) -> [u8; 2]) -> Vec<u8> {

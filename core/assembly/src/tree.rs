@@ -204,7 +204,7 @@ impl Geometry {
     }
 
     /// The number of its faces, lines and points. A primitive counts as the triangles of a box, unless it is flat.
-    fn size(&self) -> u64 {
+    pub fn size(&self) -> u64 {
         match self {
             Self::Shell(shell) => shell.size(),
             Self::Finished { solid: MeshSolid { mesh, .. }, .. } => {
