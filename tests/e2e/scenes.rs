@@ -118,3 +118,12 @@ fn a_meshs_vertex_colours_are_carried_and_an_open_one_is_two_sided() {
         &["solid=\"false\" colorPerVertex=\"true\"", "<Color color=\"\n 1 0 0\n"],
     );
 }
+
+#[test]
+fn cadconv_gives_x3d_names_that_its_schema_allows() {
+    let sandbox = with_scene();
+    sandbox.write("in.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\ng 3rd\nf 1 2 3\ng Material_1999\nf 3 2 1\n");
+    sandbox.ok("cadconv in.g a.x3d; cadconv in.obj b.x3d");
+    assert_has(&sandbox.text("a.x3d"), &["DEF=\"odd_a_b____1_-é_r\"", "DEF=\"odd_lamp_r\""]);
+    assert_has(&sandbox.text("b.x3d"), &["<Shape DEF=\"_3rd\"", "<Shape DEF=\"Material_1999_2\""]);
+}

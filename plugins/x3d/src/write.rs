@@ -2,11 +2,29 @@
 
 use std::collections::{HashMap, HashSet};
 use std::io::Write;
+use std::ops::RangeInclusive;
 
 use cadconv_core::{Host, Output, Part, Parts, Result};
 use cadconv_geometry::edges;
 use cadconv_text::formats::scene::{self, Appearance, COORDINATE, Fields, SharedMaterial};
-use cadconv_text::{Print, print_rows, xml_text};
+use cadconv_text::{Print, print_rows, to_utf8, xml_text};
+
+/// Letters that every edition of XML allows in a name.
+const LETTERS: [RangeInclusive<char>; 13] = [
+    'A'..='Z',
+    'a'..='z',
+    '_'..='_',
+    'À'..='Ö',
+    'Ø'..='ö',
+    'ø'..='ı',
+    'Α'..='Ρ',
+    'Σ'..='ώ',
+    'А'..='я',
+    'ぁ'..='ゔ',
+    'ァ'..='ヺ',
+    '一'..='龥',
+    '가'..='힣',
+];
 
 /// What the scene has defined so far. In X3D a name may be defined only once.
 #[derive(Default)]
@@ -14,6 +32,8 @@ struct Defined {
     /// Each name, and the last number that made a new name of it.
     names: HashMap<String, usize>,
     materials: HashSet<SharedMaterial>,
+    /// Whether names are paths as in BRL-CAD, which the schema does not allow.
+    has_paths: bool,
 }
 
 pub fn write(host: &Host, parts: &mut Parts, output: &mut Output) -> Result<()> {
@@ -27,7 +47,8 @@ pub fn write(host: &Host, parts: &mut Parts, output: &mut Output) -> Result<()> 
         xml_text(host.text("output").unwrap_or_default())
     )?;
     writeln!(output, "</head>\n<Scene>")?;
-    let mut defined = Defined::default();
+    let names = SharedMaterial::all().map(|material| (material.name(), 1)).collect();
+    let mut defined = Defined { names, has_paths: host.command() != "cadconv", ..Defined::default() };
     while let Some(part) = parts.next_part()? {
         write_part(host, &part, &mut defined, output)?;
     }
@@ -87,9 +108,19 @@ fn element<'a>(text: &'a mut Vec<u8>, start: &str, fields: &Fields) -> &'a mut V
         .put("/>\n")
 }
 
+/// A path as a name that both XML's type `ID` and X3D allow.
+fn identifier(path: &str) -> String {
+    let is_letter = |character| LETTERS.iter().any(|range| range.contains(&character));
+    let name = path.replace(|character| !is_letter(character) && !matches!(character, '0'..='9' | '-'), "_");
+    if name.starts_with(is_letter) { name } else { format!("_{name}") }
+}
+
 impl Defined {
     /// The part's name as XML, with `_2`, `_3` and so on if it has been used.
     fn new_name(&mut self, part: &Part) -> String {
+        if !self.has_paths {
+            return self.unique(identifier(&to_utf8(&part.properties.path)));
+        }
         let replace = |character| match character {
             '.' => Some("_"),
             '+' | '-' => None,
