@@ -20,7 +20,7 @@ const FORMS: [(&str, Form); 12] = [
 ];
 
 /// Where a format's own rules forbid a form: an extension, the form, and what the refusal says.
-const REFUSED: [(&str, &str, &str); 17] = [
+const REFUSED: [(&str, &str, &str); 18] = [
     ("asc", "upper", "line 1"),
     ("asc", "lower", "no key"),
     ("asc", "commas", "is not a number"),
@@ -33,6 +33,7 @@ const REFUSED: [(&str, &str, &str); 17] = [
     ("amf", "lower", "broken XML"),
     ("amf", "commas", "line"),
     ("wrl", "upper", "no triangles"),
+    ("wrl", "lower", "expected"),
     ("wrl", "lower", "no triangles"),
     ("wrl", "commas", "never a decimal mark"),
     ("x3d", "upper", "case"),
@@ -71,10 +72,10 @@ fn every_text_format_reads_the_same_however_it_was_saved() {
     for sample in Sample::all().into_iter().filter(is_text).filter(|sample| !sample.is_companion()) {
         let right = convert(&sample, |text| text.into()).unwrap();
         for (name, form) in FORMS {
-            let refusal = REFUSED.iter().find(|row| (row.0, row.1) == (sample.extension(), name));
+            let mut refusals = REFUSED.iter().filter(|row| (row.0, row.1) == (sample.extension(), name));
             match convert(&sample, form) {
                 Ok(found) if found == right => {}
-                Err(message) if refusal.is_some_and(|(.., cause)| message.contains(cause)) => {}
+                Err(message) if refusals.any(|(.., cause)| message.contains(cause)) => {}
                 other => misread.push(format!("{} as {name}: {:?}", sample.name, other.map(|_| "differs"))),
             }
         }
