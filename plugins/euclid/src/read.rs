@@ -49,7 +49,7 @@ pub fn read(host: &Host, input: &Input, model: &mut Builder) -> Result<()> {
         append(&mut solid.mesh, plain.view());
         solid.storage = if host.is_set("nmg") { Storage::Nmg } else { Storage::Bot };
         let solid = Object::new(format!("{id}.s"), solid);
-        if model.add_treated(&solid, Treatment::MEND)? {
+        if model.add_treated(&solid, Treatment::REPAIR)? {
             let ident = id % 100_000;
             let mut region = Object::region(format!("{id}.r"), Combination::union([Member::new(solid.name)]));
             region.attributes.set_integer(Key::Ident, ident);

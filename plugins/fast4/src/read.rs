@@ -126,7 +126,7 @@ impl Reader<'_, '_> {
         let name = self.namer(section, number, 't')(0);
         // A database leaves it to its reader to find the outside, but a mesh format must have it.
         let is_kept_as_is = section.is_plate || self.model.is_for_database();
-        let treatment = if is_kept_as_is { Treatment::NONE } else { Treatment::MEND };
+        let treatment = if is_kept_as_is { Treatment::NONE } else { Treatment::REPAIR };
         if self.model.add_treated(&Object::new(name.as_str(), solid), treatment)? {
             self.components.list[section.component].elements.push(Member::new(name));
         }

@@ -34,7 +34,7 @@ pub fn read(host: &Host, input: &Input, model: &mut Builder) -> Result<()> {
         let mut solid = MeshSolid::new(mesh);
         solid.storage = if host.is_set("nmg") { Storage::Nmg } else { Storage::Bot };
         let solid = Object::new(format!("s.{code}.{records}"), solid);
-        if model.add_treated(&solid, Treatment::MEND)? {
+        if model.add_treated(&solid, Treatment::REPAIR)? {
             solids.push(Member::new(solid.name));
         }
     }

@@ -32,7 +32,7 @@ pub fn read(host: &Host, input: &Input, model: &mut Builder) -> Result<()> {
         if mesh.normals.len() != mesh.positions.len() {
             mesh.normals.clear();
         }
-        if model.add_treated(&Object::new(name.clone(), MeshSolid::new(mesh)), Treatment::MEND)? {
+        if model.add_treated(&Object::new(name.clone(), MeshSolid::new(mesh)), Treatment::REPAIR)? {
             members.push(Member::new(name));
         }
     }

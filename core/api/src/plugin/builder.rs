@@ -28,7 +28,9 @@ impl Treatment {
     /// Make a mesh's faces agree and face out of the solid.
     pub const TURN_OUTWARD: Self = Self(CADCONV_TURN_OUTWARD);
     /// Weld, split edges and turn outward: all that it takes to make a solid of loose faces.
-    pub const MEND: Self = Self(CADCONV_WELD | CADCONV_SPLIT_EDGES | CADCONV_TURN_OUTWARD);
+    pub const REPAIR: Self = Self(CADCONV_WELD | CADCONV_SPLIT_EDGES | CADCONV_TURN_OUTWARD);
+    /// Another name for [`Treatment::REPAIR`].
+    pub const MEND: Self = Self::REPAIR;
     /// Give a region the next ident and the material, or the next air code, as the flags say, and LOS 100.
     pub const NUMBER: Self = Self(CADCONV_NUMBER);
 
