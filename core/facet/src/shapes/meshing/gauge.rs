@@ -62,7 +62,7 @@ impl Gauge {
         let width = 1e-3 * (v[1] - v[0]);
         let strip = |start: f64| self.errors(patch, u, [start, start + width], &BORDERS);
         let used = worse(strip(v[0]), strip(v[1] - width));
-        // No number of rows mends what the width costs, so some room is always left.
+        // No number of rows makes up for what the width costs, so some room is always left.
         let beyond_used = |whole: Accuracy, least: Accuracy| Accuracy {
             distance: (whole.distance - used.distance).max(least.distance),
             angle: (whole.angle.powi(2) - used.angle.powi(2)).max(least.angle.powi(2)).sqrt(),
