@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use cadconv_core::Color;
+use cadconv_core::{Color, Key};
 
 use crate::support::models::{self, TABLE_VOLUME, names, object};
 use crate::support::{Sandbox, assert_has, assert_near};
@@ -53,6 +53,26 @@ fn sheared_and_mirrored_solids_keep_their_volumes() {
         sandbox.ok("vrml-g in.wrl out.g");
         assert_near(volume(&sandbox, "-a 0.002 out.g"), 6.0 * right, 0.005);
     }
+}
+
+#[test]
+fn transparency_becomes_a_shader() {
+    let glass = "appearance Appearance { material Material { transparency 0.6 } }";
+    let sandbox =
+        with_vrml(&format!("Shape {{ {glass} geometry WEDGE }} Shape {{ {glass} geometry Box {{}} }}"));
+    sandbox.ok("gcv in.wrl out.g");
+    let model = sandbox.database("out.g");
+    for region in ["r0", "r1"] {
+        assert_eq!(object(&model, region).attributes.text(Key::Shader).unwrap(), "plastic {tr 0.600}");
+    }
+}
+
+#[test]
+fn a_confined_scene_inlines_nothing_from_outside_its_folder() {
+    let sandbox = with_vrml("Shape { geometry WEDGE }");
+    sandbox.write("sent/a.wrl", "#VRML V2.0 utf8\nInline { url \"../in.wrl\" }");
+    assert_near(volume(&sandbox, "sent/a.wrl"), 1.0, 1e-6);
+    sandbox.refuses("cadconv --confine sent/a.wrl out.obj", &["in.wrl"]);
 }
 
 #[test]

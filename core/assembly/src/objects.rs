@@ -36,6 +36,7 @@ struct Creator<'a> {
     unit: f64,
     up: Up,
     warns_of_surfaces: bool,
+    shades_shells: bool,
     has_database_tree: bool,
     renames_whole_nodes: bool,
     keeps_names: bool,
@@ -65,6 +66,7 @@ pub(crate) fn add(
         unit,
         up,
         warns_of_surfaces: layout.warns_of_surfaces,
+        shades_shells: layout.shades_shells,
         has_database_tree,
         renames_whole_nodes,
         keeps_names: layout.keeps_names,
@@ -206,14 +208,19 @@ impl Creator<'_> {
         let tree = self.difference(Member::new(solid.as_str()), !mesh.geometry.is_solid(), negatives)?;
         let mut region = Object::new(name.as_str(), Combination::from_list(tree));
         region.attributes = mesh.metadata.to_attributes();
-        if let Geometry::Primitive { color, .. } | Geometry::Finished { color, .. } = mesh.geometry
-            && let Some(Color { a: opacity @ ..=254, .. }) = color
-        {
-            let transparency = 1.0 - f64::from(opacity) / 255.0;
-            region.attributes.set_text(Key::Shader, format!("plastic {{tr {transparency:.3}}}"));
-        }
+        let has_shader = match &mesh.geometry {
+            // Where the faces keep colours of their own, a shader would make them all transparent.
+            Geometry::Shell(shell) => {
+                self.shades_shells && (self.model.is_for_database() || shell.paint.single().is_some())
+            }
+            _ => true,
+        };
         if let Some(color) = self.add_solid(&solid, mesh.geometry)? {
             region.attributes.set_color(color);
+            if has_shader && color.a < u8::MAX {
+                let transparency = 1.0 - f64::from(color.a) / 255.0;
+                region.attributes.set_text(Key::Shader, format!("plastic {{tr {transparency:.3}}}"));
+            }
         }
         if !mesh.material.is_empty() {
             region.attributes.set_text(Key::MaterialName, mesh.material);

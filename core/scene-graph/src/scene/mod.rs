@@ -24,7 +24,8 @@ pub fn assemble(host: &Host, mut files: Files, top: usize, is_for_database: bool
     let mut assembly = walker.run(top, stated.unwrap_or(unit))?;
     (assembly.unit, assembly.up) = (unit, Up::of(host));
     let layout = &mut assembly.layout;
-    (layout.bakes_shears, layout.warns_of_empty_nodes, layout.warns_of_surfaces) = (true, false, false);
+    (layout.bakes_shears, layout.shades_shells) = (true, true);
+    (layout.warns_of_empty_nodes, layout.warns_of_surfaces) = (false, false);
 
     let (mut nameless, mut open) = (0.., 0);
     for mesh in assembly.nodes.iter_mut().flat_map(|node| &mut node.meshes) {
