@@ -1,12 +1,10 @@
 //! The files of a scene: the one that was given, and those that `Inline` and `EXTERNPROTO` name.
 
 use std::collections::HashMap;
-use std::ffi::OsStr;
-use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 use cadconv_core::{Error, Host, Input, Limit, Limits, Result, bail};
-use cadconv_text::quote;
+use cadconv_text::{quote, references};
 
 use crate::node::{Node, NodeId};
 use crate::parse::{self, Dialect, Prototype};
@@ -81,8 +79,10 @@ impl<'a> Files<'a> {
         let folder = self.files[from].path.parent().unwrap_or(Path::new("")).to_owned();
         for url in urls {
             let (address, fragment) = url.split_once('#').unwrap_or((url, ""));
-            let mut paths = local_paths(address).into_iter().map(|path| folder.join(path));
-            let Some(path) = paths.find(|path| path.is_file()) else { continue };
+            let Some(path) = references::find_url(address.trim(), &folder).filter(|path| path.is_file())
+            else {
+                continue;
+            };
             let file = match path.canonicalize().ok().and_then(|identity| self.by_identity.get(&identity)) {
                 Some(&file) if self.files[file].is_parsed => file,
                 Some(_) => bail!("{} needs a prototype from itself", quote(url.as_bytes())),
@@ -115,37 +115,5 @@ impl<'a> Files<'a> {
         } else {
             error.at_line(line).in_file(&self.files[file].path)
         }
-    }
-}
-
-/// The paths that a URL may mean: as it stands, and with its escapes decoded and Windows' separators replaced.
-fn local_paths(url: &str) -> Vec<PathBuf> {
-    let url = url.trim();
-    let url = url.strip_prefix("file://").or(url.strip_prefix("file:")).unwrap_or(url);
-    if url.contains("://") {
-        return Vec::new();
-    }
-    let (mut decoded, mut rest) = (Vec::new(), url.as_bytes());
-    while let [first, after @ ..] = rest {
-        let code = after.get(..2).and_then(|code| u8::from_str_radix(str::from_utf8(code).ok()?, 16).ok());
-        let (byte, length) = match (first, code) {
-            (b'%', Some(byte)) => (byte, 3),
-            (b'\\', _) => (b'/', 1),
-            _ => (*first, 1),
-        };
-        decoded.push(byte);
-        rest = &rest[length..];
-    }
-    vec![url.into(), OsStr::from_bytes(&decoded).into()]
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_url_is_a_path_unless_it_names_a_server() {
-        assert_eq!(local_paths("file:lib\\a%20b%.wrl")[1], Path::new("lib/a b%.wrl"));
-        assert!(local_paths("https://example.invalid/a.wrl").is_empty());
     }
 }

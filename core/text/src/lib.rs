@@ -3,7 +3,7 @@
 //! A reader walks its text with a [`Scanner`]; a writer fills byte buffers through [`Print`]. Large inputs are
 //! cut into [`chunks`] and parsed [`in_order`], and large outputs go through [`print_rows`], so that both use
 //! every core and give the same result on any number of them. Text is bytes throughout: it need not be UTF-8.
-//! The grammars that several formats share are in [`formats`].
+//! The grammars that several formats share are in [`formats`], and [`references`] finds the files that a file names.
 //!
 //! ```
 //! use cadconv_text::{Digits, Print, parse_number};
@@ -20,6 +20,7 @@ mod numbers;
 mod parallel;
 mod precision;
 mod print;
+pub mod references;
 mod scanner;
 mod scientific;
 

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use cadconv_core::log::warn;
 use cadconv_core::{Error, Host, Input, Limit, Position, Result, bail};
 use cadconv_text::formats::cards::{Card, Cards};
-use cadconv_text::{Scanner, quote};
+use cadconv_text::{Scanner, quote, references};
 
 use crate::includes;
 
@@ -130,9 +130,9 @@ impl<'a> Files<'a> {
     fn include(&mut self, name: &[u8], place: Place) -> Result<()> {
         let folder = |file: u32| self.files[file as usize].input.path().parent().unwrap_or(Path::new(""));
         let folders = [folder(place.file), folder(0)];
-        let found = includes::find(name, &folders);
+        let found = references::find(name, &folders);
         let is_moved = found.is_none();
-        let Some(path) = found.or_else(|| includes::find_moved(name, &folders)) else {
+        let Some(path) = found.or_else(|| references::find_moved(name, &folders)) else {
             self.missing.as_mut().ok_or_else(|| not_found(name))?.push((place, name.into()));
             return self.count_include(0);
         };

@@ -2,14 +2,12 @@
 
 use std::borrow::Cow;
 use std::cell::{Cell, OnceCell};
-use std::ffi::OsStr;
-use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
 use base64::Engine;
 use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
 use cadconv_core::{Error, Host, Input, Result, bail};
-use cadconv_text::quote;
+use cadconv_text::{quote, references};
 use percent_encoding::percent_decode_str;
 
 use crate::schema::{Buffer, Integer};
@@ -88,9 +86,7 @@ pub fn get_or_try<T>(cell: &OnceCell<T>, make: impl FnOnce() -> Result<T>) -> Re
 /// Opens a file by its URI, from the input's folder.
 pub fn open_beside<'a>(host: &Host<'a>, input: &Input, uri: &str) -> Result<&'a [u8]> {
     let folder = input.path().parent().filter(|_| !input.is_stdin()).unwrap_or(Path::new("."));
-    let decoded = folder.join(OsStr::from_bytes(&Cow::from(percent_decode_str(uri))));
-    // Some programs write a name as it is, without escapes.
-    let path = Some(folder.join(uri)).filter(|plain| !decoded.exists() && plain.exists()).unwrap_or(decoded);
+    let path = references::find_url(uri, folder).unwrap_or_else(|| folder.join(uri));
     if path.exists() && !path.is_file() {
         bail!("{} is not a file", quote(uri.as_bytes()));
     }

@@ -1,0 +1,73 @@
+//! Finding the file that another file names, which was often written on another machine.
+
+use std::borrow::Cow;
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+
+use cadconv_core::ByteSlice;
+use percent_encoding::percent_decode_str;
+
+/// The file of this name in the first folder that has one, as it is written or else as Windows reads it.
+pub fn find(name: &[u8], folders: &[&Path]) -> Option<PathBuf> {
+    let exact = folders.iter().map(|folder| folder.join(OsStr::from_bytes(name))).find(|path| path.exists());
+    exact.or_else(|| folders.iter().find_map(|folder| as_on_windows(folder, &name.replace(b"\\", b"/"))))
+}
+
+/// For a name that starts at a root, a drive or a symbol of another machine, the longest end of it that leads
+/// from one of the folders to a file.
+pub fn find_moved(name: &[u8], folders: &[&Path]) -> Option<PathBuf> {
+    const DEEPEST: usize = 8;
+    let is_absolute = matches!(name, [b'/' | b'\\', ..]) || name.contains(&b':');
+    let cuts = (0..name.len()).rev().filter(|&at| is_absolute && b"/\\:".contains(&name[at]));
+    let ends = Vec::from_iter(cuts.map(|at| &name[at + 1..]).take(DEEPEST));
+    let mut relative = ends.into_iter().rev().filter(|end| !matches!(end, [] | [b'/' | b'\\', ..]));
+    relative.find_map(|end| find(end, folders))
+}
+
+/// The file that a URL names from a folder; none for one on a server.
+///
+/// The escapes are decoded, but some programs write a name as it is, so that is tried too.
+pub fn find_url(url: &str, folder: &Path) -> Option<PathBuf> {
+    let path = url.strip_prefix("file://").or(url.strip_prefix("file:")).unwrap_or(url);
+    if path.contains("://") {
+        return None;
+    }
+    find(&Cow::from(percent_decode_str(path)), &[folder]).or_else(|| find(path.as_bytes(), &[folder]))
+}
+
+/// Follows a name without regard to case, as long as only one file fits at each step.
+fn as_on_windows(folder: &Path, name: &[u8]) -> Option<PathBuf> {
+    Path::new(OsStr::from_bytes(name)).iter().try_fold(folder.to_owned(), |folder, step| {
+        if folder.join(step).exists() {
+            return Some(folder.join(step));
+        }
+        let names = Path::new(".").join(&folder).read_dir().ok()?.flatten().map(|entry| entry.file_name());
+        let mut alike = names.filter(|name| name.eq_ignore_ascii_case(step));
+        alike.next().filter(|_| alike.next().is_none()).map(|name| folder.join(name))
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn found(find: impl FnOnce(&Path) -> Option<PathBuf>) -> Option<PathBuf> {
+        let folder = Path::new(env!("CARGO_MANIFEST_DIR"));
+        find(folder).map(|path| path.strip_prefix(folder).unwrap().to_owned())
+    }
+
+    #[test]
+    fn a_name_from_windows_is_found() {
+        let lib = Some("src/lib.rs".into());
+        assert_eq!(found(|folder| find(b"src\\lib.rs", &[folder])), lib);
+        assert_eq!(found(|folder| find_moved(b"C:\\text\\src\\lib.rs", &[folder])), lib);
+        assert_eq!(found(|folder| find_moved(b"text/src/lib.rs", &[folder])), None);
+    }
+
+    #[test]
+    fn a_url_is_a_path_unless_it_names_a_server() {
+        assert_eq!(found(|folder| find_url("file:src\\lib%2Ers", folder)), Some("src/lib.rs".into()));
+        assert_eq!(found(|folder| find_url("https://example.invalid/src/lib.rs", folder)), None);
+    }
+}
