@@ -100,14 +100,15 @@ impl Materials {
                     .numbers(&fractions, Digits::Single);
                 text.put("\n");
             }
-            text.put("Ks 0 0 0\nd 1\nillum 1\n\n");
+            let opacity = color.map_or(1.0, |color| f64::from(color.a) / 255.0);
+            text.put("Ks 0 0 0\nd ").number(opacity, Digits::Significant(3)).put("\nillum 1\n\n");
         }
         host.create(&path, |output| Ok(output.write_all(&text)?))
     }
 
     fn find_or_add(&mut self, (own_name, color): (Option<&[u8]>, Option<Color>), part: &Properties) -> usize {
         self.has_lost_colors |= color.is_some() && self.library.is_none();
-        let color = color.filter(|_| self.library.is_some()).map(|color| Color { a: 255, ..color });
+        let color = color.filter(|_| self.library.is_some());
         let base = if self.with_codes {
             Some(self.codes(part))
         } else {
