@@ -71,7 +71,8 @@ fn meshes_become_regions_and_nodes_groups() {
         "nodes": [{ "name": "all", "children": [1, 2, 3] }, { "mesh": 1 }, { "name": "spare", "mesh": 0 }, { "name": "camera" }],
     }));
     let sandbox = Sandbox::new();
-    sandbox.write("in.gltf", file).ok("gltf-g in.gltf out.g; cadconv in.gltf lean.g");
+    assert!(!sandbox.write("in.gltf", file).ok("gltf-g in.gltf out.g").stderr.contains("main scene"));
+    assert_has(&sandbox.ok("cadconv in.gltf lean.g").stderr, &["not in its main scene: 1 in all"]);
     let model = sandbox.database("out.g");
     assert_eq!(members(&model, "all"), ["all_2"]);
     assert_eq!(members(&model, "all_2"), ["node_1", "spare_2"]);
@@ -157,6 +158,7 @@ fn a_buffer_is_a_file_from_the_inputs_folder() {
     sandbox.write("in/a.gltf", beside("more/a%20b.bin")).write("in/more/a b.bin", TRIANGLE);
     sandbox.ok("cadconv --confine in/a.gltf out.stl");
     assert_near(sandbox.mesh("out.stl").area(), 1e6, 1e-9);
+    sandbox.write("in/a.gltf", beside("More\\A b.BIN")).ok("cadconv in/a.gltf out.stl");
     sandbox.write("in/a.gltf", beside("../b.bin")).write("b.bin", TRIANGLE).ok("cadconv in/a.gltf out.stl");
     sandbox.refuses("cadconv --confine in/a.gltf out.stl", &["../b.bin"]);
     sandbox.write("b.bin", &TRIANGLE[..8]).refuses("cadconv in/a.gltf out.stl", &["a.gltf", "truncated"]);
@@ -194,8 +196,20 @@ fn a_lone_material_keeps_its_name_and_its_opacity() {
     sandbox.write("in.gltf", corner(json!({ "materials": materials })));
     sandbox.ok("cadconv in.gltf out.obj; cadconv in.gltf out.g");
     assert_has(&sandbox.text("out.obj"), &["usemtl glass\n"]);
+    assert_has(&sandbox.text("out.mtl"), &["\nd 0.2\n"]);
     let model = sandbox.database("out.g");
     assert_eq!(object(&model, "corner.r").attributes.text(Key::Shader).unwrap(), "plastic {tr 0.800}");
+}
+
+#[test]
+fn a_metal_draws_a_warning() {
+    let sandbox = Sandbox::new();
+    for (factor, warnings) in [(0.0, 0), (0.9, 1)] {
+        let materials = json!([{ "pbrMetallicRoughness": { "metallicFactor": factor } }]);
+        let ran =
+            sandbox.write("in.gltf", corner(json!({ "materials": materials }))).ok("cadconv in.gltf out.ply");
+        assert_eq!(ran.stderr.matches("metalness").count(), warnings);
+    }
 }
 
 #[test]

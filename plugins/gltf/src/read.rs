@@ -43,6 +43,8 @@ pub fn read(host: &Host, input: &Input, model: &mut Builder) -> Result<()> {
     let mut assembly = scene::assemble(&Data::new(&root, buffers, host.limits()), options)?;
     if root.materials.iter().any(material::has_texture) {
         warn!("dropping the texture pictures; each face keeps the colour of its material");
+    } else if root.materials.iter().any(material::has_finish) {
+        warn!("dropping the metalness and the emitted light of materials; each face keeps its colour");
     }
     input.consumed(input.bytes());
     drop(root);

@@ -169,6 +169,7 @@ pub struct Material {
     pub alpha_mode: Option<String>,
     pub normal_texture: Option<TextureInfo>,
     pub occlusion_texture: Option<TextureInfo>,
+    pub emissive_factor: [f64; 3],
     pub emissive_texture: Option<TextureInfo>,
     pub extensions: MaterialExtensions,
 }
@@ -188,6 +189,7 @@ pub struct BaseColor {
     pub base_color_factor: Option<[f64; 4]>,
     #[serde(alias = "diffuseTexture")]
     pub base_color_texture: Option<TextureInfo>,
+    pub metallic_factor: Option<f64>,
     #[serde(alias = "specularGlossinessTexture")]
     pub metallic_roughness_texture: Option<TextureInfo>,
 }

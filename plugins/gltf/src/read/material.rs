@@ -16,6 +16,11 @@ pub fn has_texture(material: &Material) -> bool {
     [base_color_texture, metallic_roughness_texture].into_iter().chain(others).any(Option::is_some)
 }
 
+/// Whether it says that it is metal or gives light, which its colour alone cannot show.
+pub fn has_finish(material: &Material) -> bool {
+    base(material).metallic_factor.is_some_and(|factor| factor > 0.0) || material.emissive_factor != [0.0; 3]
+}
+
 /// Its own colour, which is [`Color::NONE`] unless it states one.
 pub fn color(material: &Material) -> Color {
     base(material).base_color_factor.map_or(Color::NONE, |_| tinted(material, [1.0; 4]))

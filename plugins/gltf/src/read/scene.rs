@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
 
 use cadconv_assembly::{Assembly, Instance, Node, leaves_first};
+use cadconv_core::log::warn;
 use cadconv_core::{Limit, Result};
 use cadconv_text::quote;
 use glam::DAffine3;
@@ -63,6 +64,10 @@ pub fn assemble(data: &Data, options: Options) -> Result<Assembly> {
     }
     let is_wanted = |&at: &usize| root.nodes.is_empty() || options.keeps_unreached_meshes && !is_reached[at];
     variants.extend((0..root.meshes.len()).filter(is_wanted).map(|at| (Variant::plain(at), Vec::new())));
+    let left_out = (0..root.meshes.len()).filter(|at| !is_reached[*at] && !is_wanted(at)).count();
+    if left_out > 0 {
+        warn!("leaving out the meshes that are not in its main scene: {left_out} in all");
+    }
 
     let first = variants.len();
     let placed = |at: usize| Instance { node: first + at, matrix: transform::local(&root.nodes[at]) };
