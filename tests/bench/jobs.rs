@@ -27,6 +27,9 @@ const TRIMESH: &str = "import sys, trimesh; trimesh.load(sys.argv[1]).export(sys
 const SAME_VOLUME: f64 = 1e-5;
 const SMALL_RUNS: u32 = 501;
 
+/// A database, and the object in it to facet.
+pub type Model = (PathBuf, String);
+
 /// One task, and what it cost each program. The first is the one that the others are compared with.
 pub struct Job {
     pub title: String,
@@ -139,19 +142,41 @@ pub fn growth(bench: &Bench, tenth: &Torus, whole: &Torus) -> Result<Vec<Job>> {
     CONVERSIONS.into_iter().map(job).collect()
 }
 
-pub fn solids(bench: &Bench, models: Vec<(PathBuf, String)>) -> Result<Vec<Job>> {
+/// The generated model, and then those that were given.
+pub fn with_gearbox(bench: &Bench, models: Vec<Model>) -> Result<Vec<Model>> {
     let script = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/bench/gearbox.asc");
     bench.time(bench.ours("asc2g").args([script, "gearbox.g"]), "gearbox.g", 1)?;
-    let job = |(file, object): (PathBuf, String)| {
-        let words = ["g-stl", "-b", "-o", "out.stl", &file.display().to_string(), &object];
-        // Rounding to 32 bits may merge a few triangles, so their number is taken from a first run.
+    Ok([("gearbox.g".into(), "all".into())].into_iter().chain(models).collect())
+}
+
+/// Both programs at BRL-CAD's default tolerance, so that they do the same work.
+pub fn solids(bench: &Bench, models: &[Model]) -> Result<Vec<Job>> {
+    let job = |(file, object): &Model| {
+        let words = ["g-stl", "-b", "-r", "0.01", "-o", "out.stl", &file.display().to_string(), object];
         bench.time(bench.ours(words[0]).args(&words[1..]), "out.stl", 1)?;
-        let right =
-            Shape { volume: bench.shape(&file, Some(&object))?.volume, ..bench.shape("out.stl", None)? };
-        let title = format!("g-stl -b {}", file.file_name().unwrap_or_default().display());
-        Goal { bench, output: "out.stl", right }.classic(title, &words)
+        let title = format!("g-stl -b -r 0.01 {}", file.file_name().unwrap_or_default().display());
+        Goal { bench, output: "out.stl", right: bench.shape("out.stl", None)? }.classic(title, &words)
     };
-    [("gearbox.g".into(), "all".into())].into_iter().chain(models).map(job).collect()
+    models.iter().map(job).collect()
+}
+
+/// What it costs to let cadconv choose the tolerance of each part.
+pub fn fineness(bench: &Bench, models: &[Model]) -> Result<Vec<Job>> {
+    let job = |(file, object): &Model| {
+        let command = |flags: &[&str]| {
+            let mut command = bench.ours("g-stl");
+            command.args(flags).args(["-b", "-o", "out.stl"]).arg(file).arg(object);
+            command
+        };
+        bench.time(&mut command(&[]), "out.stl", 1)?;
+        let goal = Goal { bench, output: "out.stl", right: bench.shape("out.stl", None)? };
+        let entries = vec![
+            goal.attempt("no tolerance", &mut command(&[]))?,
+            goal.attempt("-r 0.01", &mut command(&["-r", "0.01"]))?,
+        ];
+        Ok(Job { title: format!("g-stl -b {}", file.file_name().unwrap_or_default().display()), entries })
+    };
+    models.iter().map(job).collect()
 }
 
 /// A file about as small as a cube's, where only the start of the program counts.

@@ -9,7 +9,7 @@ mod report;
 mod torus;
 
 use std::error::Error;
-use std::path::{PathBuf, absolute};
+use std::path::absolute;
 
 use clap::{Arg, ArgAction, Command, value_parser};
 
@@ -17,7 +17,7 @@ use crate::measure::Bench;
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
-const PARTS: [&str; 5] = ["meshes", "imports", "growth", "solids", "small"];
+const PARTS: [&str; 6] = ["meshes", "imports", "growth", "solids", "fineness", "small"];
 
 fn command_line() -> Command {
     let flag = |name: &'static str, value: &'static str, help: &'static str| {
@@ -62,8 +62,12 @@ fn main() -> Result<()> {
             report::table("Ten times the triangles", jobs::growth(&bench, &tenth, &torus)?);
         }
     }
+    let models = jobs::with_gearbox(&bench, models)?;
     if wants("solids") {
-        drawn.extend(report::table("Solids", jobs::solids(&bench, models)?));
+        drawn.extend(report::table("Solids", jobs::solids(&bench, &models)?));
+    }
+    if wants("fineness") {
+        report::table("Solids with no tolerance", jobs::fineness(&bench, &models)?);
     }
     if wants("small") {
         report::table("A small job", jobs::small(&bench)?);
@@ -71,7 +75,7 @@ fn main() -> Result<()> {
     Ok(path("chart")?.map_or(Ok(()), |path| std::fs::write(path, chart::draw(&drawn)))?)
 }
 
-fn model(word: &str) -> Result<(PathBuf, String)> {
+fn model(word: &str) -> Result<jobs::Model> {
     let (file, object) = word.rsplit_once(':').ok_or_else(|| format!("{word} is not FILE.g:OBJECT"))?;
     Ok((absolute(file)?, object.to_owned()))
 }
