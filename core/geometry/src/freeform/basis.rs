@@ -152,23 +152,29 @@ impl Basis {
                     *share = row.iter().rev().fold(0.0, |sum, coefficient| sum * local + coefficient);
                 }
             }
-            // Cox and de Boor's recurrence, raising the degree in place.
             Rule::Knots(knots) => {
                 shares[0] = 1.0;
-                let next_knot = span.first + count;
-                for degree in 1..count {
-                    let mut carried = 0.0;
-                    for (index, share) in shares[..degree].iter_mut().enumerate() {
-                        let (low, high) = (knots[next_knot + index - degree], knots[next_knot + index]);
-                        let rising = *share * ((parameter - low) / (high - low));
-                        (*share, carried) = (carried + (*share - rising), rising);
-                    }
-                    shares[degree] = carried;
+                for order in 2..=count {
+                    raise_degree(knots, span.first + count, parameter, &mut shares[..order]);
                 }
             }
         }
         Blend { first: span.first, count, shares }
     }
+}
+
+/// One step of Cox and de Boor's recurrence, for the span that ends at the knot numbered `next_knot`.
+///
+/// All `shares` but the last are the values of the B-splines of one degree. They become those of the next.
+#[inline]
+pub fn raise_degree(knots: &[f64], next_knot: usize, parameter: f64, shares: &mut [f64]) {
+    let (degree, mut carried) = (shares.len() - 1, 0.0);
+    for (index, share) in shares[..degree].iter_mut().enumerate() {
+        let (low, high) = (knots[next_knot + index - degree], knots[next_knot + index]);
+        let rising = *share * ((parameter - low) / (high - low));
+        (*share, carried) = (carried + (*share - rising), rising);
+    }
+    shares[degree] = carried;
 }
 
 fn check(degree: usize, knots: &[f64], least: usize) -> Result<()> {

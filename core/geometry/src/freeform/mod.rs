@@ -14,7 +14,7 @@ mod plane;
 mod surface;
 mod trace;
 
-pub use basis::Basis;
+pub use basis::{Basis, raise_degree};
 pub use curve::Curve;
 pub use fineness::Fineness;
 pub use join::join;
