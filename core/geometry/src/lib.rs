@@ -47,6 +47,7 @@ pub use edit::transform::{compose, reverse, transform, transform_point};
 pub use graph::disjoint_sets::DisjointSets;
 pub use graph::topological_sort::{Cycle, leaves_first};
 pub use measure::{Measures, face_normal, measure, polygon_normal, triangle_area};
+pub use repair::align_normals::align_normals;
 pub use repair::degenerate_faces::{drop_flat_faces, drop_slivers};
 pub use repair::invalid_attributes::drop_invalid_attributes;
 pub use repair::non_manifold_edges::{drop_opposed_pairs, separate_edges};

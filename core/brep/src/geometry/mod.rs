@@ -33,3 +33,10 @@ fn within(values: &[f64], [low, high]: Interval) -> &[f64] {
     let above = &values[values.partition_point(|&value| value <= low)..];
     &above[..above.partition_point(|&value| value < high)]
 }
+
+/// The piecewise linear function that has some values at some rising arguments, continued beyond both ends.
+pub(crate) fn interpolate(arguments: &[f64], values: &[f64], argument: f64) -> f64 {
+    let span = span_at(arguments, argument);
+    let share = (argument - arguments[span]) / (arguments[span + 1] - arguments[span]);
+    along([values[span], values[span + 1]], if share.is_finite() { share } else { 0.0 })
+}

@@ -1,10 +1,10 @@
 //! The solid that some untrimmed B-spline surfaces enclose together.
 
-use cadconv_core::{Limit, Mesh, NO_INDEX, Point, Result, bail};
+use cadconv_core::{Limit, Mesh, Point, Result, bail};
 use cadconv_geometry::freeform::{Basis, Fineness, Surface, join};
-use cadconv_geometry::{Bounds, face_normal};
+use cadconv_geometry::{Bounds, align_normals};
 use cadconv_primitives::{Bspline, BsplineSurface};
-use glam::{DAffine3, DVec3};
+use glam::DAffine3;
 
 use super::form::{Form, Job, SAME_POINT, check_finite, check_positive, placed_box};
 use super::meshing::stretches;
@@ -65,25 +65,9 @@ impl Surfaces {
         let mut mesh = join(&patches.collect::<Result<Vec<_>>>()?, near).0;
         job.allow(mesh.triangles().len() as f64)?;
         let is_closed = polyhedron::close(&mut mesh, false);
-        turn_normals_outward(&mut mesh);
+        // The surfaces may be stored facing either way, and only their faces have been turned.
+        align_normals(&mut mesh);
         Ok((mesh, is_closed))
-    }
-}
-
-/// The surfaces may be stored facing either way, and only their faces have been turned.
-fn turn_normals_outward(mesh: &mut Mesh) {
-    let picks = if mesh.corner_normals.is_empty() { &mesh.corners } else { &mesh.corner_normals };
-    let mut votes = vec![0.0; mesh.normals.len()];
-    for (&triangle, picks) in
-        mesh.triangles().iter().zip(picks.chunks(3)).filter(|_| !mesh.normals.is_empty())
-    {
-        let facing = DVec3::from(face_normal(mesh.view().corners_of(triangle)));
-        for &pick in picks.iter().filter(|&&pick| pick != NO_INDEX) {
-            votes[pick as usize] += facing.dot(mesh.normals[pick as usize].into());
-        }
-    }
-    for (normal, vote) in mesh.normals.iter_mut().zip(votes) {
-        *normal = normal.map(|part| part * f64::signum(vote));
     }
 }
 

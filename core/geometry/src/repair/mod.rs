@@ -1,5 +1,6 @@
 //! Removing the defects that files and rounding leave in a mesh.
 
+pub(crate) mod align_normals;
 pub(crate) mod degenerate_faces;
 pub(crate) mod invalid_attributes;
 pub(crate) mod non_manifold_edges;
