@@ -5,7 +5,7 @@ use cadconv_geometry::Bounds;
 use glam::DVec3;
 use rustc_hash::FxHashMap;
 
-use crate::arrangement::{self, Operands, Outlines};
+use crate::arrangement::{self, Facet, Operands, Outlines};
 use crate::clean_up::{Cleaned, Tolerances, clean_up};
 use crate::formula::{Formula, Pruned};
 use crate::{normals, stages};
@@ -92,6 +92,21 @@ pub struct Outcome {
 ///
 /// If an operand has no mesh. A mesh that is not closed or not valid may cause a panic too.
 pub fn evaluate(formula: &Formula, meshes: &[Mesh], settings: Settings) -> Result<Outcome> {
+    evaluate_with_borders(formula, &Vec::from_iter(meshes), settings, None)
+}
+
+/// Gives a number to each triangle of the operands, such as that of its colour.
+pub type Labels<'a> = &'a dyn Fn(Source) -> u32;
+
+/// Like [`evaluate`], but coplanar faces with different labels are not merged.
+///
+/// So the borders between them stay where they are, and the source of each triangle has the right label.
+pub fn evaluate_with_borders(
+    formula: &Formula,
+    meshes: &[&Mesh],
+    settings: Settings,
+    labels: Option<Labels>,
+) -> Result<Outcome> {
     let boxes: Vec<Bounds> = meshes.iter().map(|mesh| Bounds::of(&mesh.positions)).collect();
     let Pruned { formula, bounds, scopes } = formula.prune(&boxes);
     if bounds.diagonal() == 0.0 {
@@ -110,22 +125,23 @@ pub fn evaluate(formula: &Formula, meshes: &[Mesh], settings: Settings) -> Resul
     let distance = widened.max(32.0 * perturbation);
     let flatness = settings.flatness.clamp(32.0 * perturbation, distance);
 
-    let pass = Pass { perturbation, settings: Settings { distance, flatness, ..settings } };
+    let pass = Pass { perturbation, labels, settings: Settings { distance, flatness, ..settings } };
     if stages::is_crowded(&scopes) {
-        stages::evaluate(&formula, meshes, |formula, meshes| pass.run(formula, meshes))
+        stages::evaluate(&formula, meshes, |formula, meshes, origin| pass.run(formula, meshes, origin))
     } else {
-        pass.run(&formula, &Vec::from_iter(meshes))
+        pass.run(&formula, meshes, &|source| source)
     }
 }
 
 /// What the passes of one evaluation share.
-struct Pass {
+struct Pass<'a> {
+    labels: Option<Labels<'a>>,
     perturbation: f64,
     settings: Settings,
 }
 
-impl Pass {
-    fn run(&self, formula: &Formula, meshes: &[&Mesh]) -> Result<Outcome> {
+impl Pass<'_> {
+    fn run(&self, formula: &Formula, meshes: &[&Mesh], origin: stages::Origin) -> Result<Outcome> {
         debug_assert!(
             formula
                 .operands()
@@ -141,14 +157,17 @@ impl Pass {
         let outlines = arrangement::outlines(&pruned.formula, &operands, max_shift)?;
         let facets = operands.into_live_facets();
         let corners = |facet: usize| facets[facet].plane.corners;
+        let source = |facet: &Facet| Source { operand: facet.operand, triangle: facet.triangle };
+        let labels =
+            self.labels.iter().flat_map(|label| facets.iter().map(|facet| label(origin(source(facet)))));
+        let labels: Vec<u32> = labels.collect();
         let Cleaned { mut mesh, facets: origins, is_tangled } =
-            clean_up(&outlines, facets.len(), corners, Tolerances { distance, flatness })?;
+            clean_up(&outlines, facets.len(), corners, &labels, Tolerances { distance, flatness })?;
         let origins = origins.iter().map(|&origin| &facets[origin as usize]);
         if normals {
             normals::carry(&mut mesh, origins.clone(), meshes);
         }
-        let sources =
-            origins.step_by(3).map(|facet| Source { operand: facet.operand, triangle: facet.triangle });
+        let sources = origins.step_by(3).map(|facet| origin(source(facet)));
         // Faces that only touch leave a film as thick as the perturbations, which is no loss.
         let dropped_thin = mesh.corners.is_empty() && mean_thickness(&outlines, corners) > 8.0 * perturbation;
         Ok(Outcome { mesh, sources: sources.collect(), distance, dropped_thin, is_tangled })

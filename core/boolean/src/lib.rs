@@ -34,6 +34,9 @@
 //! # Ok::<(), cadconv_boolean::Error>(())
 //! ```
 //!
+//! Three whole jobs are built on that: [`unite()`] makes many solids one, [`repair()`] makes any mesh a solid, and
+//! [`Solid::overlap`] finds what two solids share. [`self_intersections`] finds where a mesh crosses itself.
+//!
 //! # How it works
 //!
 //! 1. `formula` drops the operands whose boxes cannot affect the result.
@@ -55,11 +58,19 @@ mod groups;
 mod half_edge;
 mod normals;
 mod operations;
+mod overlap;
+mod repair;
+mod self_intersection;
 mod split_mix;
 mod stages;
+mod unite;
 
 pub use cadconv_core::{Error, Mesh, Result};
 
-pub use crate::evaluate::{Outcome, Settings, Source, evaluate};
+pub use crate::evaluate::{Labels, Outcome, Settings, Source, evaluate, evaluate_with_borders};
 pub use crate::formula::{Formula, Operator, Pruned, Term};
 pub use crate::operations::{difference, intersection, union};
+pub use crate::overlap::{Overlap, Solid};
+pub use crate::repair::{Precision, Repairs, repair, untangle};
+pub use crate::self_intersection::self_intersections;
+pub use crate::unite::unite;

@@ -16,6 +16,9 @@ const CROWD: usize = 40;
 /// The operands of a stage, at least.
 const STAGE: usize = 8;
 
+/// Traces a triangle of a stage's operand back to the original meshes.
+pub(crate) type Origin<'a> = &'a dyn Fn(Source) -> Source;
+
 /// Judges by a sample of the operands' scopes.
 pub(crate) fn is_crowded(scopes: &[Bounds]) -> bool {
     let scopes: Vec<Bounds> = scopes.iter().copied().filter(|scope| !scope.is_empty()).collect();
@@ -27,8 +30,8 @@ pub(crate) fn is_crowded(scopes: &[Bounds]) -> bool {
 /// Evaluates a formula by calling `pass` on small formulas, whose results become operands of later ones.
 pub(crate) fn evaluate(
     formula: &Formula,
-    meshes: &[Mesh],
-    pass: impl Fn(&Formula, &[&Mesh]) -> Result<Outcome>,
+    meshes: &[&Mesh],
+    pass: impl Fn(&Formula, &[&Mesh], Origin) -> Result<Outcome>,
 ) -> Result<Outcome> {
     let mut stages = Stages { meshes, results: Vec::new(), pass };
     let mut chains: Vec<Chain> = Vec::with_capacity(formula.nodes.len());
@@ -58,13 +61,13 @@ struct Chain {
 }
 
 struct Stages<'a, F> {
-    meshes: &'a [Mesh],
+    meshes: &'a [&'a Mesh],
     /// Numbered on from the meshes. Each is used once.
     results: Vec<Outcome>,
     pass: F,
 }
 
-impl<F: Fn(&Formula, &[&Mesh]) -> Result<Outcome>> Stages<'_, F> {
+impl<F: Fn(&Formula, &[&Mesh], Origin) -> Result<Outcome>> Stages<'_, F> {
     /// Joins the terms as a balanced tree, so that no solid goes through more than a few stages.
     fn close(&mut self, Chain { operator, mut terms }: Chain) -> Result<Formula> {
         let Some(operator) = operator else { return Ok(terms.pop().unwrap_or_default()) };
@@ -93,7 +96,7 @@ impl<F: Fn(&Formula, &[&Mesh]) -> Result<Outcome>> Stages<'_, F> {
         Ok(Formula::of(self.meshes.len() + self.results.len() - 1))
     }
 
-    /// Evaluates one stage, and traces its sources back to the original meshes.
+    /// Evaluates one stage.
     fn run(&mut self, formula: &Formula) -> Result<Outcome> {
         let (mut used, mut numbers) = (Vec::new(), FxHashMap::default());
         let formula = formula.substitute(|formula, _, operand| {
@@ -103,14 +106,13 @@ impl<F: Fn(&Formula, &[&Mesh]) -> Result<Outcome>> Stages<'_, F> {
             }))
         });
         let first = self.meshes.len();
-        let mesh = |&at: &usize| self.meshes.get(at).unwrap_or_else(|| &self.results[at - first].mesh);
-        let mut outcome = (self.pass)(&formula, &used.iter().map(mesh).collect::<Vec<_>>())?;
-        for source in &mut outcome.sources {
-            *source = match used[source.operand as usize] {
-                at if at < first => Source { operand: at as u32, ..*source },
-                at => self.results[at - first].sources[source.triangle as usize],
-            };
-        }
+        let mesh =
+            |&at: &usize| self.meshes.get(at).copied().unwrap_or_else(|| &self.results[at - first].mesh);
+        let origin = |source: Source| match used[source.operand as usize] {
+            at if at < first => Source { operand: at as u32, ..source },
+            at => self.results[at - first].sources[source.triangle as usize],
+        };
+        let mut outcome = (self.pass)(&formula, &used.iter().map(mesh).collect::<Vec<_>>(), &origin)?;
         for at in used.into_iter().filter(|&at| at >= first) {
             let earlier = std::mem::take(&mut self.results[at - first]);
             outcome.is_tangled |= earlier.is_tangled;

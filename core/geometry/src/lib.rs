@@ -8,8 +8,9 @@
 //! | triangulating | [`triangulate()`], [`triangulate_outline`] |
 //! | measuring | [`measure()`] |
 //! | topology | [`edges`], [`bodies`] |
-//! | repairing | [`turn_outward`], [`split_edges_at_vertices`], [`remove_slivers`], [`round_to_single`] |
-//! | editing | [`transform`], [`append`], [`thicken`], [`split_long_edges`] |
+//! | simplifying | [`simplify()`] |
+//! | repairing | [`close_surface`], [`turn_outward`], [`split_edges_at_vertices`], [`remove_slivers`], [`round_to_single`] |
+//! | editing | [`transform`], [`append`], [`thicken`], [`split_long_edges`], [`fill_cavities`] |
 //! | spatial search | [`Bounds`], [`BoxTree`] |
 //! | graphs | [`leaves_first`], [`DisjointSets`] |
 //! | splines | [`freeform`] |
@@ -33,12 +34,15 @@ pub mod freeform;
 mod graph;
 mod measure;
 mod repair;
+mod simplify;
 mod spatial;
 mod topology;
 mod triangulate;
 mod weld;
 
+pub use edit::appearance::{appearance_labels, replace_surface, weld_by_position};
 pub use edit::append::append;
+pub use edit::cavities::{Filled, fill_cavities};
 pub use edit::fit::Fit;
 pub use edit::long_edges::split_long_edges;
 pub use edit::rebuild::Origins;
@@ -46,8 +50,9 @@ pub use edit::thicken::thicken;
 pub use edit::transform::{compose, reverse, transform, transform_point};
 pub use graph::disjoint_sets::DisjointSets;
 pub use graph::topological_sort::{Cycle, leaves_first};
-pub use measure::{Measures, face_normal, measure, polygon_normal, triangle_area};
+pub use measure::{Measures, centroid, face_normal, measure, polygon_normal, triangle_area};
 pub use repair::align_normals::align_normals;
+pub use repair::close_surface::{Closing, close_surface};
 pub use repair::degenerate_faces::{drop_flat_faces, drop_slivers};
 pub use repair::invalid_attributes::drop_invalid_attributes;
 pub use repair::non_manifold_edges::{drop_opposed_pairs, separate_edges};
@@ -55,11 +60,12 @@ pub use repair::single_precision::round_to_single;
 pub use repair::slivers::remove_slivers;
 pub use repair::t_junctions::split_edges_at_vertices;
 pub use repair::thin_shells::{drop_thin_shells, mesh_of};
-pub use repair::turn_outward::{turn_outward, wind_components};
+pub use repair::turn_outward::{turn_bodies_outward, turn_outward, wind_components};
+pub use simplify::{Goal, simplify};
 pub use spatial::bounds::Bounds;
 pub use spatial::box_tree::BoxTree;
-pub use topology::bodies::{bodies, is_one_solid};
-pub use topology::edges::{Edges, edges};
+pub use topology::bodies::{BodyFaces, bodies, extract_bodies, find_bodies, is_one_solid};
+pub use topology::edges::{Edges, edges, twins};
 pub use triangulate::ear_clipper::EarClipper;
 pub use triangulate::outline::triangulate_outline;
 pub use triangulate::polygons::{triangulate, triangulate_warped};

@@ -39,6 +39,19 @@ pub fn measure(mesh: MeshView) -> Measures {
     Measures { triangles: mesh.triangles().len() as u64, area: area / 2.0, volume: volume / 6.0, bounds }
 }
 
+/// The centre of mass of what closed triangles enclose; none if that is nothing.
+pub fn centroid(mesh: MeshView) -> Option<Point> {
+    let middle = DVec3::from(Bounds::of(mesh.positions).center());
+    let (mut moment, mut volume) = (DVec3::ZERO, 0.0);
+    for &triangle in mesh.triangles() {
+        let [a, b, c] = mesh.corners_of(triangle).map(|corner| DVec3::from(corner) - middle);
+        let cone = (b - a).cross(c - a).dot(a);
+        moment += cone * (a + b + c);
+        volume += cone;
+    }
+    (volume != 0.0).then(|| (middle + moment / (4.0 * volume)).into())
+}
+
 /// The area of a triangle.
 pub fn triangle_area(corners: [Point; 3]) -> f64 {
     let [a, b, c] = corners.map(DVec3::from);

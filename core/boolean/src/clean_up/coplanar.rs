@@ -19,6 +19,7 @@ pub(super) fn gather(
     half_edges: &[HalfEdge],
     facets: usize,
     corners: impl Fn(usize) -> [DVec3; 3],
+    labels: &[u32],
     distance: f64,
 ) -> Vec<Face> {
     let by_facet = Groups::new(facets, half_edges.iter().map(|&half_edge| (half_edge.facet, half_edge)));
@@ -28,9 +29,10 @@ pub(super) fn gather(
     });
     let (mut faces, mut next) = (Vec::with_capacity(half_edges.len() / 4), kept.next());
     while let Some((first, [origin, ..], normal)) = next {
-        let (mut face, mut last) = (Face { normal, origin, half_edges: Vec::new() }, first);
+        let (mut face, mut last) = (Face { normal, origin, half_edges: Vec::new(), is_layer: false }, first);
         next = kept.find(|&(facet, [a, b, c], normal)| {
             let continues = face.normal.dot(normal) > 1.0 - 1e-12
+                && labels.get(facet as usize) == labels.get(first as usize)
                 && [a, b, c].iter().all(|&corner| face.gap(corner) <= distance / 16.0);
             last = if continues { facet } else { last };
             !continues
@@ -50,7 +52,13 @@ pub(super) fn gather(
 ///
 /// Coplanar faces are equally far from any fixed point, so a sweep over that distance finds them among the rest.
 /// The boxes that find neighbours are taken around `rotated`, which are the positions in any other axes.
-pub(super) fn merge(faces: &mut Vec<Face>, positions: &[DVec3], rotated: &[DVec3], tolerances: Tolerances) {
+pub(super) fn merge(
+    faces: &mut Vec<Face>,
+    positions: &[DVec3],
+    rotated: &[DVec3],
+    labels: &[u32],
+    tolerances: Tolerances,
+) {
     let distance = tolerances.distance;
     faces.retain(|face| !face.half_edges.is_empty());
     let whole = Bounds::of(positions.iter().map(DVec3::to_array));
@@ -83,12 +91,14 @@ pub(super) fn merge(faces: &mut Vec<Face>, positions: &[DVec3], rotated: &[DVec3
     leaders.iter().for_each(|&face| facings[face as usize] = faces[face as usize].facing(positions));
 
     let (mut is_taken, mut pending) = (vec![false; faces.len()], Vec::new());
+    let mut layers = Vec::new();
     for leader in leaders {
         if std::mem::replace(&mut is_taken[leader as usize], true) {
             continue;
         }
         // Each is held to the leader's plane, not to a neighbour's, or a finely faceted curve would become flat.
         pending.push(leader);
+        let mut has_opposites = false;
         while let Some(member) = pending.pop() {
             for &other in neighbours.get(member) {
                 let (plane, face) = (&faces[leader as usize], &faces[other as usize]);
@@ -96,15 +106,34 @@ pub(super) fn merge(faces: &mut Vec<Face>, positions: &[DVec3], rotated: &[DVec3
                     && face.lies_in(plane, facings[leader as usize], positions, tolerances)
                 {
                     is_taken[other as usize] = true;
+                    has_opposites |= facings[other as usize].dot(facings[leader as usize]) < 0.0;
                     let half_edges = std::mem::take(&mut faces[other as usize].half_edges);
                     faces[leader as usize].half_edges.extend(half_edges);
                     pending.push(other);
                 }
             }
         }
-        cancel(&mut faces[leader as usize].half_edges);
+        if labels.is_empty() {
+            cancel(&mut faces[leader as usize].half_edges);
+        } else {
+            part_by_label(&mut faces[leader as usize], labels, has_opposites, &mut layers);
+        }
     }
     faces.retain(|face| !face.half_edges.is_empty());
+    faces.append(&mut layers);
+}
+
+/// Moves the half-edges of a merged face into a new face for each label. Those that may overlap become layers.
+fn part_by_label(merged: &mut Face, labels: &[u32], may_overlap: bool, faces: &mut Vec<Face>) {
+    let (mut all, first) = (std::mem::take(&mut merged.half_edges), faces.len());
+    let label = |half_edge: &HalfEdge| labels[half_edge.facet as usize];
+    all.sort_by_key(label);
+    for own in all.chunk_by(|a, b| label(a) == label(b)) {
+        let mut face =
+            Face { half_edges: own.to_vec(), is_layer: may_overlap && faces.len() > first, ..*merged };
+        cancel(&mut face.half_edges);
+        faces.extend((!face.half_edges.is_empty()).then_some(face));
+    }
 }
 
 impl Face {

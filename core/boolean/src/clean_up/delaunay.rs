@@ -1,5 +1,6 @@
 //! Fills any face, even one whose outline touches or overlaps itself, by a constrained Delaunay triangulation.
 
+use rustc_hash::FxHashMap;
 use spade::handles::{FixedDirectedEdgeHandle, FixedVertexHandle};
 use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation};
 
@@ -14,10 +15,12 @@ const DETOURS: usize = 16;
 
 /// Triangulates the plane with the half-edges as edges, and takes each triangle as often as they wind around it.
 ///
-/// The half-edges are sorted by start. There is no answer if they are badly tangled.
+/// The half-edges are sorted by start. There is no answer if they are badly tangled. Their facets' `labels` are
+/// summed as the windings are, which leaves in each triangle the label of the one facet that covers it.
 pub(super) fn fill_by_winding(
     half_edges: &[HalfEdge],
     flatten: impl Fn(&HalfEdge) -> [f64; 2],
+    labels: &[u32],
 ) -> Option<Vec<Triangle>> {
     let mut cdt = Cdt::new();
     let (mut corners, mut handles) = (Vec::new(), vec![FixedVertexHandle::from_index(0); half_edges.len()]);
@@ -27,30 +30,41 @@ pub(super) fn fill_by_winding(
         corners.extend((handles[at].index() == corners.len()).then_some(half_edges[at]));
     }
     // How much the winding grows on crossing each directed edge from right to left.
-    let mut steps = vec![0; cdt.num_directed_edges()];
+    let mut steps = vec![(0, 0); cdt.num_directed_edges()];
+    let label = |half_edge: &HalfEdge| labels.get(half_edge.facet as usize).copied().map(i64::from);
+    let facets: FxHashMap<i64, u32> =
+        half_edges.iter().filter_map(|half_edge| Some((label(half_edge)?, half_edge.facet))).collect();
     for (half_edge, &from) in half_edges.iter().zip(&handles) {
         let to = handles[half_edges.binary_search_by_key(&half_edge.to, |next| next.from).ok()?];
         for edge in insert_constraint(&mut cdt, from, to)? {
-            steps[edge.index()] += 1;
-            steps[edge.rev().index()] -= 1;
+            for (edge, sign) in [(edge, 1), (edge.rev(), -1)] {
+                let (winding, labels) = &mut steps[edge.index()];
+                (*winding, *labels) = (*winding + sign, *labels + sign * label(half_edge).unwrap_or(0));
+            }
         }
     }
-    let mut windings: Vec<Option<i32>> = vec![None; cdt.num_all_faces()];
+    let mut windings: Vec<Option<i64>> = vec![None; cdt.num_all_faces()];
     windings[cdt.outer_face().index()] = Some(0);
-    let mut pending: Vec<_> = cdt.convex_hull().map(|edge| (edge.rev(), 0)).collect();
+    let mut pending: Vec<_> = cdt.convex_hull().map(|edge| (edge.rev(), 0, 0)).collect();
     let mut triangles = Vec::new();
-    while let Some((edge, outside)) = pending.pop() {
-        let (known @ None, winding) = (&mut windings[edge.face().index()], outside + steps[edge.index()])
+    while let Some((edge, outside, outer_labels)) = pending.pop() {
+        let (known @ None, winding) = (&mut windings[edge.face().index()], outside + steps[edge.index()].0)
         else {
             continue;
         };
         *known = Some(winding);
-        let [a, b, c] = [edge, edge.next(), edge.prev()].map(|edge| corners[edge.from().index()]);
+        let sum = outer_labels + steps[edge.index()].1;
+        let own = sum.checked_div(winding);
+        let [a, b, c] = [edge, edge.next(), edge.prev()].map(|edge| {
+            let corner = corners[edge.from().index()];
+            let facet = own.filter(|_| label(&corner) != own).and_then(|own| facets.get(&own));
+            HalfEdge { facet: facet.copied().unwrap_or(corner.facet), ..corner }
+        });
         triangles.extend(std::iter::repeat_n(
             if winding > 0 { [a, b, c] } else { [a, c, b] },
             winding.unsigned_abs() as usize,
         ));
-        pending.extend([edge.next(), edge.prev()].map(|edge| (edge.rev(), winding)));
+        pending.extend([edge.next(), edge.prev()].map(|edge| (edge.rev(), winding, sum)));
     }
     Some(triangles)
 }

@@ -27,21 +27,15 @@ impl Filler {
     }
 
     pub fn fill(&mut self, face: &mut Face, positions: &[DVec3]) -> Result<()> {
-        let origin = match face.half_edges[..] {
+        match face.half_edges[..] {
             [] => return Ok(()),
             [a, b, c] | [a, c, b] if [a.to, b.to, c.to] == [b.from, c.from, a.from] => {
                 self.triangles.push([a, b, c]);
                 return Ok(());
             }
-            [first, ..] => positions[first.from as usize],
-        };
-        let (across, up) =
-            if face.normal == DVec3::ZERO { DVec3::Z } else { face.normal }.any_orthonormal_pair();
-        let flatten = |half_edge: &HalfEdge| {
-            let spoke = positions[half_edge.from as usize] - origin;
-            [across.dot(spoke), up.dot(spoke)]
-        };
-        match self.rings.find(&face.half_edges, flatten) {
+            _ => {}
+        }
+        match self.rings.find(&face.half_edges, flattening(face, positions)) {
             Some(_) if self.rings.fill(&mut self.triangles) => return Ok(()),
             Some(1) => {
                 let Rings { half_edges, points, .. } = &self.rings;
@@ -53,8 +47,14 @@ impl Filler {
             }
             _ => {}
         }
+        self.fill_any(face, positions, &[])
+    }
+
+    /// Fills a face whose half-edges may overlap. Each triangle gets the label of the facets that cover it.
+    pub fn fill_any(&mut self, face: &mut Face, positions: &[DVec3], labels: &[u32]) -> Result<()> {
+        let flatten = flattening(face, positions);
         face.half_edges.sort_unstable_by_key(|half_edge| (half_edge.from, half_edge.to));
-        let triangles = fill_by_winding(&face.half_edges, flatten).unwrap_or_default();
+        let triangles = fill_by_winding(&face.half_edges, flatten, labels).unwrap_or_default();
         let backward = |&[a, b, c]: &Triangle| {
             [(b, a), (c, b), (a, c)].map(|(half_edge, next)| HalfEdge { to: next.from, ..half_edge })
         };
@@ -87,5 +87,15 @@ impl Filler {
             }
         }
         Ok(())
+    }
+}
+
+/// Where the half-edges of a face start, in its plane.
+fn flattening<'a>(face: &Face, positions: &'a [DVec3]) -> impl Fn(&HalfEdge) -> [f64; 2] + Copy + use<'a> {
+    let origin = face.half_edges.first().map_or(face.origin, |first| positions[first.from as usize]);
+    let (across, up) = if face.normal == DVec3::ZERO { DVec3::Z } else { face.normal }.any_orthonormal_pair();
+    move |half_edge| {
+        let spoke = positions[half_edge.from as usize] - origin;
+        [across.dot(spoke), up.dot(spoke)]
     }
 }

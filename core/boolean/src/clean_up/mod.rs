@@ -36,6 +36,20 @@ struct Face {
     normal: DVec3,
     origin: DVec3,
     half_edges: Vec<HalfEdge>,
+    /// Whether it may cancel some of the face before it, and is apart from that only because their labels differ.
+    is_layer: bool,
+}
+
+impl Face {
+    /// Whether the second face is a further layer of the first's plane.
+    fn are_layers(_: &Self, second: &Self) -> bool {
+        second.is_layer
+    }
+
+    /// One face with the half-edges of all the layers of a plane.
+    fn pooled(layers: &[Self]) -> Self {
+        Self { half_edges: layers.iter().flat_map(|layer| &layer.half_edges).copied().collect(), ..layers[0] }
+    }
 }
 
 /// How near things must be to be made one.
@@ -56,10 +70,13 @@ pub(crate) struct Cleaned {
 }
 
 /// The mesh within some outlines. `corners` gives each of the `facets` triangles that they lie on.
+///
+/// Facets with different `labels` keep the borders between them. There may be none.
 pub(crate) fn clean_up(
     Outlines { positions, half_edges }: &Outlines,
     facets: usize,
     corners: impl Fn(usize) -> [DVec3; 3],
+    labels: &[u32],
     Tolerances { distance, flatness }: Tolerances,
 ) -> Result<Cleaned> {
     let (mut faces, mut snapped) = (Vec::new(), Vec::new());
@@ -69,16 +86,19 @@ pub(crate) fn clean_up(
         let tolerances =
             Tolerances { distance: fraction * distance, flatness: flatness.min(fraction * distance) };
         (faces, snapped) =
-            (coplanar::gather(half_edges, facets, &corners, tolerances.flatness), positions.to_vec());
+            (coplanar::gather(half_edges, facets, &corners, labels, tolerances.flatness), positions.to_vec());
         debug_assert!(is_closed(&faces), "after gathering");
-        coplanar::merge(&mut faces, positions, rotated.as_deref().unwrap_or(positions), tolerances);
+        coplanar::merge(&mut faces, positions, rotated.as_deref().unwrap_or(positions), labels, tolerances);
         debug_assert!(is_closed(&faces), "after merging coplanar faces");
         let is_untangled = snap::snap(&mut faces, &mut snapped, tolerances);
         debug_assert!(is_closed(&faces), "after snapping");
         is_untangled
     });
     let mut filler = Filler::new(snapped.len());
-    faces.iter_mut().try_for_each(|face| filler.fill(face, &snapped))?;
+    faces.chunk_by_mut(Face::are_layers).try_for_each(|layers| match layers {
+        [face] => filler.fill(face, &snapped),
+        _ => filler.fill_any(&mut Face::pooled(layers), &snapped, labels),
+    })?;
     let mut triangles = filler.triangles;
     let vertices = |[a, b, c]: &Triangle| [a.from, b.from, c.from];
     let points = |triangle: &Triangle| vertices(triangle).map(|vertex| snapped[vertex as usize].into());

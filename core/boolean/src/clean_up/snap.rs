@@ -34,9 +34,12 @@ pub(super) fn snap(faces: &mut [Face], positions: &mut Vec<DVec3>, tolerances: T
     let mut first_crossings = None;
     for round in 0..=ROUNDS {
         let (mut splits, known) = (Splits::default(), positions.len());
-        for (face, is_changed) in faces.iter().zip(&mut is_changed) {
-            if std::mem::take(is_changed) {
-                find_splits(face, positions, distance, &mut splits);
+        let mut changes = is_changed.iter_mut().map(std::mem::take);
+        for layers in faces.chunk_by(Face::are_layers) {
+            match (changes.by_ref().take(layers.len()).fold(false, |any, one| any | one), layers) {
+                (false, _) => {}
+                (true, [face]) => find_splits(face, positions, distance, &mut splits),
+                (true, _) => find_splits(&Face::pooled(layers), positions, distance, &mut splits),
             }
         }
         let crossings = positions.len() - known;

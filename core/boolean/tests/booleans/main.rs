@@ -3,6 +3,7 @@
 mod formulas;
 mod operations;
 mod regressions;
+mod repairs;
 mod tolerances;
 
 use cadconv_boolean::Mesh;

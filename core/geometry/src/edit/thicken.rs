@@ -3,7 +3,7 @@
 use cadconv_core::{Mesh, MeshView, NO_INDEX};
 use glam::{DMat3, DVec3};
 
-use crate::topology::edges::for_each_edge;
+use crate::twins;
 
 /// A triangle whose height is less than this fraction of its length has no normal to trust.
 const NEEDLE: f64 = 1e-5;
@@ -57,19 +57,6 @@ pub fn thicken(surface: MeshView, depths: [f64; 2]) -> Option<Mesh> {
 
 fn next(corner: usize) -> usize {
     corner - corner % 3 + (corner + 1) % 3
-}
-
-/// For the half-edge that starts at each corner, the corner that starts its twin.
-fn twins(surface: MeshView) -> Option<Vec<u32>> {
-    let (mut twins, mut is_sheet) = (vec![NO_INDEX; surface.corners.len()], true);
-    for_each_edge(surface, |_, half_edges| match half_edges {
-        [_] => {}
-        [a, b] if a.rises != b.rises => {
-            (twins[a.corner as usize], twins[b.corner as usize]) = (b.corner, a.corner)
-        }
-        _ => is_sheet = false,
-    });
-    is_sheet.then_some(twins)
 }
 
 fn sides(mesh: MeshView, triangle: [u32; 3]) -> [DVec3; 3] {

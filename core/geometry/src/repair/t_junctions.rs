@@ -74,7 +74,7 @@ fn find_splits(mesh: MeshView, tolerance: f64) -> Vec<Corner> {
     splits
 }
 
-fn meets_segment(bounds: Bounds, start: DVec3, end: DVec3) -> bool {
+pub(super) fn meets_segment(bounds: Bounds, start: DVec3, end: DVec3) -> bool {
     let (step, reach) = (end - start, DVec3::from(bounds.size()) / 2.0);
     let aside = step.cross(DVec3::from(bounds.center()) - start).abs();
     let allowed = |a: usize, b: usize| reach[a] * step[b].abs() + reach[b] * step[a].abs();

@@ -9,7 +9,7 @@ use crate::edit::rebuild::spans;
 use crate::edit::transform::reverse_faces;
 use crate::spatial::enclosure::Enclosure;
 use crate::topology::edges::for_each_edge;
-use crate::{Bounds, BoxTree, face_normal, polygon_normal, triangulate};
+use crate::{Bounds, BoxTree, face_normal, find_bodies, measure, polygon_normal, triangulate};
 
 /// Makes the faces of each connected component agree, and turns closed ones outward, or inward if they are cavities.
 ///
@@ -46,6 +46,25 @@ pub fn wind_components(mesh: &mut Mesh, mut is_backward: impl FnMut(usize) -> bo
         }
     }
     reverse_faces(mesh, |face| flipped[face] != turned[component_of[face]]);
+}
+
+/// Makes the faces of each connected component agree with most of them.
+pub(crate) fn wind_by_majority(mesh: &mut Mesh) {
+    let (component_of, flipped, components) = find_components(mesh.view());
+    reverse_faces(mesh, |face| flipped[face] != components[component_of[face]].is_backward);
+}
+
+/// Turns outward each body of a closed triangle mesh that is inside out. Unlike [`turn_outward`], it takes an outward
+/// shell within another for a solid, as in an assembly whose parts overlap.
+pub fn turn_bodies_outward(mesh: &mut Mesh) {
+    if measure(mesh.view()).volume < 0.0 {
+        reverse_faces(mesh, |_| true);
+    }
+    let mut is_turned = vec![false; mesh.triangles().len()];
+    for body in find_bodies(mesh.view()).iter().filter(|body| body.is_inside_out) {
+        body.shells.iter().flatten().for_each(|&face| is_turned[face] = true);
+    }
+    reverse_faces(mesh, |face| is_turned[face]);
 }
 
 /// Faces that are joined by edges with exactly two faces.

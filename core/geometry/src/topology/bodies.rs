@@ -23,14 +23,38 @@ pub fn is_one_solid(mesh: &Mesh) -> bool {
     is_plain
 }
 
+/// Where one body is in a mesh.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct BodyFaces {
+    /// The triangles of each of its shells: the outer one, and then its cavities.
+    pub shells: Vec<Vec<usize>>,
+    /// Whether it is stored facing inward.
+    pub is_inside_out: bool,
+}
+
+/// Sorts the triangles of a closed mesh into bodies. Those of a repeated shell are in none.
+pub fn find_bodies(mesh: MeshView) -> Vec<BodyFaces> {
+    let (mut shells, _) = shells(mesh);
+    let bodies = assemble(mesh, &shells);
+    let describe = |body: Vec<usize>| BodyFaces {
+        is_inside_out: shells[body[0]].volume < 0.0,
+        shells: body.iter().map(|&shell| std::mem::take(&mut shells[shell].faces)).collect(),
+    };
+    bodies.into_iter().map(describe).collect()
+}
+
 /// The bodies of a closed triangle mesh, each facing outward and with its cavities. They keep their normals.
 pub fn bodies(mesh: &Mesh) -> Vec<Mesh> {
-    let (shells, _) = shells(mesh.view());
+    extract_bodies(mesh, &find_bodies(mesh.view()))
+}
+
+/// Like [`bodies`], for those that were found. The triangles of each are in the order of its shells.
+pub fn extract_bodies(mesh: &Mesh, bodies: &[BodyFaces]) -> Vec<Mesh> {
     let mut numbers = vec![NO_INDEX; mesh.positions.len()];
-    let extract = |body: Vec<usize>| {
+    let extract = |body: &BodyFaces| {
         let mut solid = Mesh::default();
-        let corners =
-            || body.iter().flat_map(|&shell| &shells[shell].faces).flat_map(|&face| 3 * face..3 * face + 3);
+        let corners = || body.shells.iter().flatten().flat_map(|&face| 3 * face..3 * face + 3);
         for corner in corners() {
             let vertex = mesh.corners[corner] as usize;
             if numbers[vertex] == NO_INDEX {
@@ -46,12 +70,12 @@ pub fn bodies(mesh: &Mesh) -> Vec<Mesh> {
             }
         }
         corners().for_each(|corner| numbers[mesh.corners[corner] as usize] = NO_INDEX);
-        if shells[body[0]].volume < 0.0 {
+        if body.is_inside_out {
             reverse(&mut solid);
         }
         solid
     };
-    assemble(mesh.view(), &shells).into_iter().map(extract).collect()
+    bodies.iter().map(extract).collect()
 }
 
 /// Faces that close by themselves.

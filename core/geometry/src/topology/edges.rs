@@ -1,6 +1,6 @@
 //! Which faces meet at each edge. Edges are told apart by vertex number, not by position.
 
-use cadconv_core::MeshView;
+use cadconv_core::{MeshView, NO_INDEX};
 
 /// What keeps a mesh from being the boundary of a solid.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -33,6 +33,21 @@ pub fn edges(mesh: MeshView) -> Edges {
         facts.branching += usize::from(half_edges.len() > 2);
     });
     facts
+}
+
+/// For the half-edge that starts at each corner, the corner that starts its twin, or [`NO_INDEX`] at an open edge.
+///
+/// None if an edge has more than two faces, or two that run the same way.
+pub fn twins(surface: MeshView) -> Option<Vec<u32>> {
+    let (mut twins, mut is_sheet) = (vec![NO_INDEX; surface.corners.len()], true);
+    for_each_edge(surface, |_, half_edges| match half_edges {
+        [_] => {}
+        [a, b] if a.rises != b.rises => {
+            (twins[a.corner as usize], twins[b.corner as usize]) = (b.corner, a.corner)
+        }
+        _ => is_sheet = false,
+    });
+    is_sheet.then_some(twins)
 }
 
 /// One face's use of an edge, in the direction in which the face runs.
