@@ -6,6 +6,7 @@ use cadconv_host::Linked;
 #[rustfmt::skip]
 pub static PLUGINS: Linked = &[
     // begin generated plugins
+    ("3dm", &cadconv_3dm::PLUGIN),
     ("3mf", &cadconv_3mf::PLUGIN),
     ("acad", &cadconv_acad::PLUGIN),
     ("amf", &cadconv_amf::PLUGIN),

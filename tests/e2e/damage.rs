@@ -24,6 +24,7 @@ const MADE: [(&str, &str); 8] = [
 /// The samples whose formats need no last record, so that a shorter file can be valid, and how many of their
 /// truncations are. Of any other sample, every truncation that takes more than blanks must be refused.
 const UNMARKED: &[(&str, usize)] = &[
+    ("ball.g", 2),
     ("corner.brl", 5),
     ("corner.coor", 5),
     ("corner.elem", 40),

@@ -33,6 +33,8 @@ fn run(script: &str, samples: &[Sample]) {
             ("stp", _) => sandbox.write(word, block(6000.0)),
             ("igs", _) => sandbox.write(word, iges(6)),
             ("txt", _) => sandbox.write(word, ""),
+            // A database is the vise, or an output.
+            ("g", _) => continue,
             (_, Some(sample)) => sandbox.write(word, &sample.bytes),
             _ => continue,
         };

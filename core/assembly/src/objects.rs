@@ -184,6 +184,7 @@ impl Creator<'_> {
         }
         let mut group = Object::new(own.name.as_str(), Combination::from_list(list));
         group.attributes = node.metadata.to_attributes();
+        node.color.inspect(|&color| group.attributes.set_color(color));
         self.model.add(&group, Treatment::NONE)
     }
 

@@ -70,6 +70,8 @@ pub struct Node {
     pub label: String,
     /// Its other metadata.
     pub metadata: Metadata,
+    /// The colour of its group, which the regions below that have none inherit.
+    pub color: Option<Color>,
     /// Its own meshes.
     pub meshes: Vec<NodeMesh>,
     /// The nodes that it contains.

@@ -49,6 +49,12 @@ impl<'a> Scene<'a> {
         Self { catalog: Catalog::new(model, folder, admit), request, color_table: model.color_table() }
     }
 
+    /// Lets a brep spread its faces over so many threads, where by default a part takes only its caller's.
+    pub fn with_threads(mut self, threads: usize) -> Self {
+        self.catalog.threads = threads;
+        self
+    }
+
     /// The parts of some objects, each given by name or by path, depth first and left to right.
     ///
     /// An unknown name, a tree that contains itself and one that is over a limit are errors.

@@ -22,6 +22,16 @@ pub fn one_line(name: &[u8]) -> Vec<u8> {
     name.iter().map(|&byte| if byte.is_ascii_control() { b'_' } else { byte }).collect()
 }
 
+/// A name as BRL-CAD's importers of CAD files make it: apostrophes go, and all else but letters and digits of any
+/// script becomes `_`. A CR goes too, as it is from a broken line.
+///
+/// ```
+/// assert_eq!(cadconv_text::alphanumeric("Bob's Träger-2\r (Стены)".as_bytes()), "Bobs_Träger_2__Стены_");
+/// ```
+pub fn alphanumeric(name: &[u8]) -> String {
+    to_utf8(name).replace(['\'', '\r'], "").replace(|character: char| !character.is_alphanumeric(), "_")
+}
+
 /// A word in quotes, for a message: characters that cannot be seen are escaped, and a very long word is cut.
 pub fn quote(word: &[u8]) -> String {
     const LONGEST: usize = 120;

@@ -4,7 +4,7 @@ use std::io::Write;
 
 use cadconv_assembly::{Assembly, Created, Geometry, Instance, Node, NodeMesh};
 use cadconv_core::{Builder, Host, Input, Mode, Result, bail};
-use cadconv_text::to_utf8;
+use cadconv_text::alphanumeric;
 
 use crate::bodies::{Solid, solids};
 use crate::engine;
@@ -58,25 +58,20 @@ fn roots(products: &[Product]) -> Vec<Instance> {
 
 /// A product with no name takes the file's. A lone body takes its product's, since its own is mostly `Body1` or the like.
 fn node(mut product: Product, file_stem: &[u8], unit: f64) -> Node {
-    let name = clean(if product.name.is_empty() { file_stem } else { &product.name });
+    let name = alphanumeric(if product.name.is_empty() { file_stem } else { &product.name });
     let mut node = Node::new("", if name.is_empty() { "part".to_owned() } else { name });
     let solids = solids(&mut product, &node.label, unit);
     let has_several = solids.len() > 1;
     for Solid { name, solid, color } in solids {
         let mut mesh = NodeMesh::new(Geometry::Finished { solid, color });
         if has_several && !is_placeholder(&name) {
-            mesh.name = clean(&name);
+            mesh.name = alphanumeric(&name);
         }
         node.meshes.push(mesh);
     }
     node.instances =
         product.components.iter().map(|(used, matrix)| Instance::placed(*used, matrix)).collect();
     node
-}
-
-/// As in BRL-CAD, apostrophes go and all else but letters and digits becomes `_`. A CR is from a broken line.
-fn clean(name: &[u8]) -> String {
-    to_utf8(name).replace(['\'', '\r'], "").replace(|character: char| !character.is_alphanumeric(), "_")
 }
 
 /// Whether it is what programs write for a body with no name: blanks, `NONE`, or an entity's number.
@@ -117,11 +112,6 @@ fn write_log(
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn names_keep_their_letters_and_digits_of_any_script() {
-        assert_eq!(clean("Bob's Träger-2\r (Стены)".as_bytes()), "Bobs_Träger_2__Стены_");
-    }
 
     #[test]
     fn what_programs_write_for_no_name_is_no_name() {

@@ -7,6 +7,7 @@ pub mod in_house;
 pub mod mesh;
 pub mod models;
 mod random;
+pub mod rhino;
 mod samples;
 mod sandbox;
 pub mod zip;

@@ -204,7 +204,7 @@ impl<'a> Reader<'a> {
     }
 
     fn check_crc(mut self) -> Result<()> {
-        if self.has_right_crc() {
+        if self.has_right_crc() || cfg!(feature = "fuzzing") {
             return Ok(());
         }
         // Later versions append values, and among them chunks, which can only be told by their look.

@@ -54,6 +54,7 @@ impl<'a> Placed<'a> {
     /// Whether its faces are not meant to enclose anything.
     pub fn is_surface(&self) -> bool {
         match &self.object.body {
+            _ if matches!(self.shape, Shape::Solid(solid) if solid.is_surface()) => true,
             Body::Mesh(solid) => solid.mode != Mode::Solid,
             Body::Primitive(body) => {
                 matches!(Stored::decode(body), Ok(Stored::Bot(bot)) if bot.mode != Mode::Solid)

@@ -43,6 +43,11 @@ pub trait Form: Send + Sync {
         false
     }
 
+    /// Whether it is open by its very kind, as a brep with a border is.
+    fn is_surface(&self) -> bool {
+        false
+    }
+
     /// Whether its facets have shells that may overlap each other.
     fn has_overlaps(&self) -> bool {
         false
@@ -62,7 +67,7 @@ pub struct Job {
     /// The same for the object's coordinates.
     placement: DMat3,
     tolerance: Tolerance,
-    limits: Limits,
+    pub limits: Limits,
     pub normals: bool,
     frame: DAffine3,
     target: Option<Target>,

@@ -4,6 +4,7 @@
 //! that its mesh under any placement is the exact image of one made in that frame.
 
 mod arb;
+mod brep;
 mod bspline;
 mod cone;
 mod convex;
@@ -26,7 +27,7 @@ mod tests;
 mod turned;
 mod voxels;
 
-use cadconv_core::{BStr, Body, ByteSlice, Limits, Mesh, Object, Primitive, Result, bail};
+use cadconv_core::{Body, ByteSlice, Limits, Mesh, Object, Primitive, Result, bail};
 use cadconv_geometry::Bounds;
 use cadconv_primitives::{Layout, Shape as Stored, Submodel, kind_name};
 use glam::DAffine3;
@@ -78,13 +79,13 @@ impl Shape {
     pub fn of(object: &Object, sources: &Sources) -> Result<Self> {
         match &object.body {
             Body::Mesh(solid) => polyhedron::mesh((**solid).clone()),
-            Body::Primitive(primitive) => Self::of_primitive(object.name.as_bstr(), primitive, sources),
+            Body::Primitive(primitive) => Self::of_primitive(object, primitive, sources),
             Body::Combination(_) => Ok(Self::NotSolid),
         }
     }
 
-    fn of_primitive(name: &BStr, primitive: &Primitive, sources: &Sources) -> Result<Self> {
-        let (stored, kind) = (Stored::decode(primitive)?, kind_name(primitive));
+    fn of_primitive(object: &Object, primitive: &Primitive, sources: &Sources) -> Result<Self> {
+        let (name, stored, kind) = (object.name.as_bstr(), Stored::decode(primitive)?, kind_name(primitive));
         if let Some(layout) = Layout::of(primitive) {
             form::check_finite(&layout.decode(primitive)?)?;
         }
@@ -122,7 +123,7 @@ impl Shape {
             _ if kind == "unknown" => {
                 bail!("objects of type {}.{} cannot be faceted", primitive.major, primitive.minor)
             }
-            _ if kind == "brep" => bail!("a brep can be copied, but not faceted"),
+            _ if kind == "brep" => brep::brep(object, primitive, sources.threads),
             _ if kind == "pnts" => Ok(Self::Empty),
             _ => Ok(Self::NotSolid),
         };
@@ -150,6 +151,11 @@ impl Solid {
     /// Whether it is a surface, or a mesh that encloses nothing. Its facets are then the stored ones.
     pub fn is_open(&self) -> bool {
         self.form.is_open()
+    }
+
+    /// Whether it is open by its very kind, as a brep with a border is.
+    pub fn is_surface(&self) -> bool {
+        self.form.is_surface()
     }
 
     /// For a solid of revolution, its own coordinates: z is its axis, and its rings of vertices start on x.

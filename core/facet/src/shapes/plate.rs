@@ -20,29 +20,11 @@ const LEAST_CURVED_FACES: usize = 24;
 const MOST_SLANT: f64 = 0.5;
 
 /// From a mesh of triangles that run counter-clockwise, if their winding is known.
-pub fn plate(mut solid: MeshSolid) -> Result<Shape> {
-    let faces = solid.mesh.triangles().len();
-    check_finite(&solid.thicknesses)?;
-    if let Some(face) = solid.thicknesses.iter().position(|&thickness| thickness < 0.0) {
-        bail!("face {face} has a thickness of {}", solid.thicknesses[face]);
-    }
-    solid.behind.resize(faces, 0);
-    let span = |(&thickness, &behind): (&f64, &u8)| match behind {
-        1.. if solid.winding != Winding::Unknown => [-thickness, 0.0],
-        _ => [-0.5 * thickness, 0.5 * thickness],
-    };
-    let mut spans: Vec<[f64; 2]> = solid.thicknesses.iter().zip(&solid.behind).map(span).collect();
-    let mut mesh = Mesh::from_triangles(solid.mesh.positions, solid.mesh.corners.as_chunks().0.to_vec());
-    weld(&mut mesh, 0.0).carry(&mut spans);
-    if solid.winding == Winding::Unknown {
-        turn_outward(&mut mesh);
-    }
-    let thickest = solid.thicknesses.iter().copied().fold(0.0, f64::max);
-    let bounds = Bounds::of(&mesh.positions).grown(thickest * (1.0 + MOST_SLANT));
-    Shape::solid(DAffine3::IDENTITY, Plates { mesh, spans, bounds })
+pub fn plate(solid: MeshSolid) -> Result<Shape> {
+    Shape::solid(DAffine3::IDENTITY, Plates::new(solid)?)
 }
 
-struct Plates {
+pub struct Plates {
     mesh: Mesh,
     /// For each face, from where to where along its normal it is solid.
     spans: Vec<[f64; 2]>,
@@ -88,6 +70,28 @@ impl Form for Plates {
 }
 
 impl Plates {
+    pub fn new(mut solid: MeshSolid) -> Result<Self> {
+        let faces = solid.mesh.triangles().len();
+        check_finite(&solid.thicknesses)?;
+        if let Some(face) = solid.thicknesses.iter().position(|&thickness| thickness < 0.0) {
+            bail!("face {face} has a thickness of {}", solid.thicknesses[face]);
+        }
+        solid.behind.resize(faces, 0);
+        let span = |(&thickness, &behind): (&f64, &u8)| match behind {
+            1.. if solid.winding != Winding::Unknown => [-thickness, 0.0],
+            _ => [-0.5 * thickness, 0.5 * thickness],
+        };
+        let mut spans: Vec<[f64; 2]> = solid.thicknesses.iter().zip(&solid.behind).map(span).collect();
+        let mut mesh = Mesh::from_triangles(solid.mesh.positions, solid.mesh.corners.as_chunks().0.to_vec());
+        weld(&mut mesh, 0.0).carry(&mut spans);
+        if solid.winding == Winding::Unknown {
+            turn_outward(&mut mesh);
+        }
+        let thickest = solid.thicknesses.iter().copied().fold(0.0, f64::max);
+        let bounds = Bounds::of(&mesh.positions).grown(thickest * (1.0 + MOST_SLANT));
+        Ok(Self { mesh, spans, bounds })
+    }
+
     fn corners(&self, face: usize) -> [Point; 3] {
         self.mesh.view().corners_of(self.mesh.triangles()[face])
     }

@@ -18,6 +18,8 @@ pub struct Sources<'a> {
     pub folder: Option<&'a Path>,
     /// Which files it may name.
     pub admit: Admit<'a>,
+    /// How many threads one primitive may use.
+    pub threads: usize,
 }
 
 impl Sources<'_> {

@@ -21,6 +21,8 @@ pub(crate) struct Catalog<'a> {
     submodels: FxHashMap<Id, Result<Id>>,
     warnings: Mutex<FxHashSet<String>>,
     admit: Admit<'a>,
+    /// How many threads one primitive may use.
+    pub threads: usize,
 }
 
 struct Database<'a> {
@@ -36,7 +38,8 @@ impl<'a> Catalog<'a> {
     /// Indexes a model whose data files are in `folder`. A submodel that cannot be read is an error only once used.
     pub fn new(model: &'a Model, folder: Option<PathBuf>, admit: Admit<'a>) -> Self {
         let (submodels, warnings) = Default::default();
-        let mut catalog = Self { databases: Vec::new(), shapes: Vec::new(), submodels, warnings, admit };
+        let mut catalog =
+            Self { databases: Vec::new(), shapes: Vec::new(), submodels, warnings, admit, threads: 1 };
         catalog.add(Cow::Borrowed(model), None, folder);
         let mut id = 0;
         while id < catalog.shapes.len() {
@@ -67,7 +70,8 @@ impl<'a> Catalog<'a> {
         let Shape::Submodel(submodel) = self.decode(id)? else { bail!("it is no submodel") };
         let mut home = self.database_of(id);
         if !submodel.file.is_empty() {
-            let sources = Sources { find: &|_| None, folder: home.folder.as_deref(), admit: self.admit };
+            let sources =
+                Sources { find: &|_| None, folder: home.folder.as_deref(), admit: self.admit, threads: 1 };
             let path = sources.locate(&submodel.file)?;
             let file = Some(path.canonicalize()?);
             let known = self.databases.iter().position(|database| database.file == file);
@@ -120,7 +124,7 @@ impl<'a> Catalog<'a> {
     fn decode(&self, id: Id) -> Result<Shape> {
         let find = |name: &[u8]| self.member(id, name).map(|other| self.object(other));
         let folder = self.database_of(id).folder.as_deref();
-        Shape::of(self.object(id), &Sources { find: &find, folder, admit: self.admit })
+        Shape::of(self.object(id), &Sources { find: &find, folder, admit: self.admit, threads: self.threads })
     }
 
     /// Logs a warning, unless it has been logged before.

@@ -53,7 +53,7 @@ impl Export<'_> {
         let admit = |path: &Path| content.access.admit(path);
         let (limits, folder) = (self.settings.limits, self.input.parent().map(Path::to_owned));
         let faceting = cadconv_facet::Settings { normals, limits, folder, ..Default::default() };
-        let scene = Scene::admitting(&content.model, faceting, &admit);
+        let scene = Scene::admitting(&content.model, faceting, &admit).with_threads(threads);
         let parts = std::mem::take(&mut content.parts);
         let sources =
             self.select(&scene, &content.model, parts).map_err(|error| error.in_file(self.input))?;

@@ -191,7 +191,7 @@ fn broken_conditions_are_named() {
     assert_eq!(refusal(skew), "ell: A and B must be perpendicular, and are 45.0 degrees apart");
     assert_eq!(
         refusal(Primitive { major: 1, minor: 37, bytes: vec![] }),
-        "a brep can be copied, but not faceted"
+        "brep: not an openNURBS archive, as a Rhino file is"
     );
 }
 
