@@ -25,7 +25,8 @@ pub fn assert_fresh(file: &str, generated: &[u8]) {
 fn the_header_is_fresh() {
     let api = Path::new(SOURCE).join("core/api");
     let config = cbindgen::Config::from_file(api.join("cbindgen.toml")).unwrap();
-    let sources = ["model/color.rs", "abi/data.rs", "abi/tables.rs"].map(|file| api.join("src").join(file));
+    let sources = ["model/color.rs", "abi/data.rs", "abi/materials.rs", "abi/tables.rs"]
+        .map(|file| api.join("src").join(file));
     let builder =
         sources.iter().fold(cbindgen::Builder::new().with_config(config), cbindgen::Builder::with_src);
     let mut header = Vec::new();

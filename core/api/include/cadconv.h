@@ -40,6 +40,46 @@
 #define CADCONV_BODY_COMBINATION 4
 
 /**
+ * Beyond its edge a picture repeats.
+ */
+#define CADCONV_WRAP_REPEAT 0
+
+/**
+ * Beyond its edge a picture repeats, every second copy mirrored.
+ */
+#define CADCONV_WRAP_MIRROR 1
+
+/**
+ * Beyond its edge a picture has the colours of that edge.
+ */
+#define CADCONV_WRAP_CLAMP 2
+
+/**
+ * The alpha of a picture does not count.
+ */
+#define CADCONV_ALPHA_IGNORE 0
+
+/**
+ * The alpha of a picture multiplies the material's opacity.
+ */
+#define CADCONV_ALPHA_BLEND 1
+
+/**
+ * The surface is opaque where that product reaches `alpha_cutoff`, and else not there.
+ */
+#define CADCONV_ALPHA_MASK 2
+
+/**
+ * A picture is a PNG file.
+ */
+#define CADCONV_PICTURE_PNG 1
+
+/**
+ * A picture is a JPEG file.
+ */
+#define CADCONV_PICTURE_JPEG 2
+
+/**
  * The version of this interface.
  */
 #define CADCONV_ABI_VERSION 1
@@ -225,6 +265,60 @@ typedef struct CadconvColor {
 #define CadconvColor_NONE (CadconvColor){ .r = 0, .g = 0, .b = 0, .a = 0 }
 
 /**
+ * How a surface looks. With only its `size` set, it is opaque and has no colour.
+ */
+typedef struct CadconvMaterial {
+    /**
+     * `sizeof(CadconvMaterial)`.
+     */
+    size_t size;
+    /**
+     * Its colour, which multiplies the picture's. The alpha says only whether there is one.
+     */
+    struct CadconvColor color;
+    /**
+     * The host's number for the picture of its base colour, or 0. Texture coordinates start at its lower left.
+     */
+    uint32_t picture;
+    /**
+     * A `CADCONV_WRAP_` value for u.
+     */
+    uint8_t wrap_u;
+    /**
+     * A `CADCONV_WRAP_` value for v.
+     */
+    uint8_t wrap_v;
+    /**
+     * A `CADCONV_ALPHA_` value.
+     */
+    uint8_t alpha_mode;
+    /**
+     * Not 0 if `metalness` is known.
+     */
+    uint8_t has_metalness;
+    /**
+     * Not 0 if `roughness` is known.
+     */
+    uint8_t has_roughness;
+    /**
+     * From 0 for opaque to 1 for invisible.
+     */
+    double transparency;
+    /**
+     * From 0 to 1.
+     */
+    double metalness;
+    /**
+     * From 0 for a mirror to 1 for a matt surface.
+     */
+    double roughness;
+    /**
+     * For `CADCONV_ALPHA_MASK`.
+     */
+    double alpha_cutoff;
+} CadconvMaterial;
+
+/**
  * Faces, lines and points over shared vertices. Only `positions` and `corners` are usually needed.
  */
 typedef struct CadconvMesh {
@@ -344,6 +438,14 @@ typedef struct CadconvMesh {
      * The number of materials.
      */
     size_t material_count;
+    /**
+     * What each of those names stands for. A material may have an empty name.
+     */
+    const struct CadconvMaterial *const *definitions;
+    /**
+     * 0 or the number of materials.
+     */
+    size_t definition_count;
 } CadconvMesh;
 
 /**
@@ -396,6 +498,29 @@ typedef struct CadconvPart {
      * The number of attributes.
      */
     size_t attribute_count;
+    /**
+     * For writers: the material of the faces that have none, made from the colours and the shader.
+     */
+    const struct CadconvMaterial *material;
+    /**
+     * For writers that hold `instances`: a number that all parts with the same mesh and material have, or 0 if
+     * there may be no other. Only the first of them comes with the mesh; the rest have an empty one.
+     */
+    uint64_t shape;
+    /**
+     * For those writers: null, or 16 numbers row by row that take the mesh to the world. They may scale along
+     * its axes and mirror, but never shear.
+     */
+    const double *matrix;
+    /**
+     * For those writers: for each name of the path, which member of the group above it is. This tells the
+     * placements of one group apart.
+     */
+    const uint32_t *members;
+    /**
+     * The number of those entries. Any that is missing counts as 0.
+     */
+    size_t member_count;
 } CadconvPart;
 
 /**
@@ -530,6 +655,24 @@ typedef struct CadconvModel {
 } CadconvModel;
 
 /**
+ * The file of a picture.
+ */
+typedef struct CadconvPicture {
+    /**
+     * `sizeof(CadconvPicture)`.
+     */
+    size_t size;
+    /**
+     * A `CADCONV_PICTURE_` value.
+     */
+    uint32_t kind;
+    /**
+     * All of the file.
+     */
+    struct CadconvText bytes;
+} CadconvPicture;
+
+/**
  * What the host does for a plugin during one call. Any thread may use it until that call returns.
  */
 typedef struct CadconvHost {
@@ -634,6 +777,32 @@ typedef struct CadconvHost {
      * Readers: what it holds so far. Null if that fails.
      */
     const struct CadconvModel *(*model)(const struct CadconvHost *host);
+    /**
+     * Readers: sets `picture` to the number of the picture in the file `name`, which is looked for from the
+     * folder of the file `named_in`. If it is missing, is no picture or has no place in the output, the host
+     * warns and returns `CADCONV_NOTHING`.
+     */
+    int (*add_picture_file)(const struct CadconvHost *host,
+                            struct CadconvText name,
+                            struct CadconvText named_in,
+                            uint32_t *picture);
+    /**
+     * Readers: the same for a picture within the input. `name` is for messages. The bytes may be left out unless
+     * the option `to-pictures` is set.
+     */
+    int (*add_picture)(const struct CadconvHost *host,
+                       struct CadconvText name,
+                       struct CadconvText bytes,
+                       uint32_t *picture);
+    /**
+     * Writers: the picture with a number. Null if that fails.
+     */
+    const struct CadconvPicture *(*picture)(const struct CadconvHost *host, uint32_t picture);
+    /**
+     * Writers: puts a picture into a file in the output's folder, and sets `name` to that file's. If the output
+     * is a pipe, the host warns and returns `CADCONV_NOTHING`.
+     */
+    int (*write_picture)(const struct CadconvHost *host, uint32_t picture, struct CadconvText *name);
 } CadconvHost;
 
 /**

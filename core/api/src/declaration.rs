@@ -120,6 +120,12 @@ pub enum Extra {
     FaceColors,
     /// Colours of vertices.
     VertexColors,
+    /// The metalness and roughness of materials.
+    Finishes,
+    /// The pictures of materials.
+    Pictures,
+    /// A tree of groups, and meshes that are placed by a matrix, perhaps many times.
+    Instances,
 }
 
 /// Passes over the words of later releases, which a plugin may use and still load in this one.

@@ -24,3 +24,9 @@ pub fn stem(path: &Path) -> &[u8] {
 pub fn first_word(path: &Path) -> Option<&[u8]> {
     name(path).split(|&byte| byte == b'.').next().filter(|word| !word.is_empty())
 }
+
+/// Whether an output is a file beside which others can be written, as opposed to a pipe or a device.
+pub fn can_have_neighbours(output: &Path) -> bool {
+    let is_device = ["/dev", "/dev/fd"].iter().any(|folder| output.parent() == Some(Path::new(folder)));
+    !is_device && !output.metadata().is_ok_and(|file| !file.is_file())
+}

@@ -3,6 +3,7 @@
 //! A [`Scene`] walks the trees down to the parts, and spells each out as a formula (`tree`). To evaluate one
 //! (`part`), it facets the primitives that can matter (`shapes`), and combines them.
 
+mod instances;
 mod matrix;
 mod part;
 mod scene;
@@ -10,6 +11,7 @@ mod shapes;
 mod tolerance;
 mod tree;
 
+pub use instances::{Instance, Shapes};
 pub use scene::{Scene, Settings};
 pub use tolerance::Tolerance;
 pub use tree::walk::Placement;

@@ -10,7 +10,7 @@ use crate::tree::catalog::Catalog;
 use crate::tree::expand::expand;
 use crate::tree::forecast;
 use crate::tree::walk::{Placement, walk};
-use crate::{Tolerance, part};
+use crate::{Shapes, Tolerance, instances, part};
 
 /// How a [`Scene`] makes its meshes.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -71,6 +71,17 @@ impl<'a> Scene<'a> {
             properties.table_color = row.map(|row| row.color);
         }
         properties
+    }
+
+    /// Finds the parts that differ only in where they are, so that each shape is evaluated once.
+    ///
+    /// A part that is placed only once is a shape too if `with_singles` is set, and else has no instance.
+    pub fn shapes<'p>(
+        &self,
+        placements: impl IntoIterator<Item = &'p Placement>,
+        with_singles: bool,
+    ) -> Shapes {
+        instances::find(&self.catalog, &Vec::from_iter(placements), with_singles)
     }
 
     /// Refuses at once a job whose parts would have more triangles than the limits allow, at this tolerance.

@@ -3,11 +3,11 @@
 use std::sync::Once;
 
 use cadconv_core::declaration::{Extra, Writer};
-use cadconv_core::{Mesh, Properties};
+use cadconv_core::{Material, Mesh, Properties};
 
 use crate::settings::Export;
 
-const EXTRAS: [(Extra, &str); 7] = [
+const EXTRAS: [(Extra, &str); 8] = [
     (Extra::Lines, "lines"),
     (Extra::Points, "points"),
     (Extra::Normals, "vertex normals"),
@@ -15,6 +15,7 @@ const EXTRAS: [(Extra, &str); 7] = [
     (Extra::PartColors, "colours of parts"),
     (Extra::FaceColors, "colours of faces"),
     (Extra::VertexColors, "colours of vertices"),
+    (Extra::Finishes, "the metalness and roughness of materials"),
 ];
 
 /// What one target holds.
@@ -83,7 +84,9 @@ impl Capabilities {
         if self.must_drop(Extra::Normals, !mesh.normals.is_empty()) {
             (mesh.normals, mesh.corner_normals) = Default::default();
         }
-        if self.must_drop(Extra::Texcoords, !mesh.texcoords.is_empty()) {
+        // Only a writer that holds pictures is given any, and it needs their coordinates.
+        let has_picture = mesh.definitions.iter().any(|material| material.texture.is_some());
+        if self.must_drop(Extra::Texcoords, !mesh.texcoords.is_empty() && !has_picture) {
             (mesh.texcoords, mesh.corner_texcoords) = Default::default();
         }
         if self.must_drop(Extra::FaceColors, !mesh.face_colors.is_empty()) {
@@ -91,6 +94,15 @@ impl Capabilities {
         }
         if self.must_drop(Extra::VertexColors, !mesh.vertex_colors.is_empty()) {
             mesh.vertex_colors = Vec::new();
+        }
+        let has_finish = |material: &Material| {
+            material.metalness.is_some_and(|value| value > 0.0)
+                || material.roughness.is_some_and(|value| value < 1.0)
+        };
+        if self.must_drop(Extra::Finishes, mesh.definitions.iter().any(has_finish)) {
+            mesh.definitions
+                .iter_mut()
+                .for_each(|material| (material.metalness, material.roughness) = (None, None));
         }
     }
 }

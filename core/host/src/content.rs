@@ -3,12 +3,15 @@
 use cadconv_core::{Mesh, Model, Properties, Result, bail};
 
 use crate::files::Access;
+use crate::pictures::Pictures;
 
 #[derive(Default)]
 pub(crate) struct Content {
     pub model: Model,
     /// Named meshes that need no tree, because they are bound for a mesh format.
     pub parts: Vec<(Properties, Mesh)>,
+    /// The pictures that the materials refer to.
+    pub pictures: Pictures,
     /// Which files the model may name.
     pub access: Access,
     /// Whether the objects are those of a version 4 database, as they are stored.

@@ -126,7 +126,7 @@ fn is_closed_surface(object: &Object) -> bool {
     }
 }
 
-fn describe(Part { properties, mesh }: Part, with_soundness: bool) -> PartReport {
+fn describe(Part { properties, mesh, .. }: Part, with_soundness: bool) -> PartReport {
     let measures = measure(mesh.view());
     let (vertices, lines) = (mesh.positions.len(), mesh.lines.len());
     PartReport {

@@ -2,6 +2,7 @@
 
 use std::ffi::c_char;
 
+use super::CadconvMaterial;
 use crate::Color;
 
 /// Bytes that need not be UTF-8 nor end in NUL.
@@ -86,6 +87,10 @@ pub struct CadconvMesh {
     pub materials: *const CadconvText,
     /// The number of materials.
     pub material_count: usize,
+    /// What each of those names stands for. A material may have an empty name.
+    pub definitions: *const *const CadconvMaterial,
+    /// 0 or the number of materials.
+    pub definition_count: usize,
 }
 
 /// A named mesh: what a simple reader adds, and what a writer gets for each placed region.
@@ -108,6 +113,19 @@ pub struct CadconvPart {
     pub attributes: *const CadconvAttribute,
     /// The number of attributes.
     pub attribute_count: usize,
+    /// For writers: the material of the faces that have none, made from the colours and the shader.
+    pub material: *const CadconvMaterial,
+    /// For writers that hold `instances`: a number that all parts with the same mesh and material have, or 0 if
+    /// there may be no other. Only the first of them comes with the mesh; the rest have an empty one.
+    pub shape: u64,
+    /// For those writers: null, or 16 numbers row by row that take the mesh to the world. They may scale along
+    /// its axes and mirror, but never shear.
+    pub matrix: *const f64,
+    /// For those writers: for each name of the path, which member of the group above it is. This tells the
+    /// placements of one group apart.
+    pub members: *const u32,
+    /// The number of those entries. Any that is missing counts as 0.
+    pub member_count: usize,
 }
 
 /// One leaf of a combination.

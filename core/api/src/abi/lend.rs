@@ -4,8 +4,12 @@ use std::any::Any;
 use std::os::unix::ffi::OsStrExt;
 use std::ptr::null;
 
+use super::CadconvMaterial;
 use super::data::*;
-use crate::{Attributes, Body, Error, MeshView, Model, Object, Position, Properties, Storage};
+use crate::{
+    Attributes, Body, Error, IDENTITY, Material, MeshView, Model, Object, Occurrence, Position, Properties,
+    Storage,
+};
 
 impl CadconvText {
     /// Points at some bytes.
@@ -23,13 +27,39 @@ impl Loan {
     pub fn keep<T: 'static>(&mut self, items: impl IntoIterator<Item = T>) -> *const T {
         let items: Vec<T> = items.into_iter().collect();
         let address = items.as_ptr();
-        self.0.push(Box::new(items));
+        if !items.is_empty() {
+            self.0.push(Box::new(items));
+        }
         address
     }
 
     /// Lends a named mesh.
     pub fn part(&mut self, properties: &Properties, mesh: MeshView) -> *const CadconvPart {
+        let part = self.plain_part(properties, mesh);
+        self.keep([part])
+    }
+
+    /// Lends a part to a writer.
+    pub fn placed_part(
+        &mut self,
+        properties: &Properties,
+        mesh: MeshView,
+        material: &Material,
+        occurrence: &Occurrence,
+    ) -> *const CadconvPart {
         let part = CadconvPart {
+            material: self.keep([CadconvMaterial::from(material)]),
+            shape: occurrence.shape,
+            matrix: if occurrence.matrix == IDENTITY { null() } else { self.keep(occurrence.matrix) },
+            members: occurrence.members.as_ptr(),
+            member_count: occurrence.members.len(),
+            ..self.plain_part(properties, mesh)
+        };
+        self.keep([part])
+    }
+
+    fn plain_part(&mut self, properties: &Properties, mesh: MeshView) -> CadconvPart {
+        CadconvPart {
             size: size_of::<CadconvPart>(),
             path: CadconvText::of(&properties.path),
             mesh: self.mesh(mesh),
@@ -38,8 +68,12 @@ impl Loan {
             shader: CadconvText::of(&properties.shader),
             attributes: self.attributes(&properties.attributes),
             attribute_count: properties.attributes.iter().len(),
-        };
-        self.keep([part])
+            material: null(),
+            shape: 0,
+            matrix: null(),
+            members: null(),
+            member_count: 0,
+        }
     }
 
     /// Lends an object.
@@ -126,6 +160,7 @@ impl Loan {
     }
 
     fn mesh(&mut self, mesh: MeshView) -> *const CadconvMesh {
+        let definitions = self.keep(mesh.definitions.iter().map(CadconvMaterial::from));
         let lent = CadconvMesh {
             size: size_of::<CadconvMesh>(),
             positions: mesh.positions.as_ptr().cast(),
@@ -156,6 +191,8 @@ impl Loan {
             face_material_count: mesh.face_materials.len(),
             materials: self.keep(mesh.materials.iter().map(|name| CadconvText::of(name))),
             material_count: mesh.materials.len(),
+            definitions: self.keep((0..mesh.definitions.len()).map(|at| definitions.wrapping_add(at))),
+            definition_count: mesh.definitions.len(),
         };
         self.keep([lent])
     }

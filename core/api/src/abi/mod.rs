@@ -10,6 +10,7 @@
 mod data;
 mod entry;
 mod lend;
+mod materials;
 mod remote;
 mod tables;
 mod take;
@@ -17,6 +18,7 @@ mod take;
 pub use data::*;
 pub use entry::{LinkedPlugin, panic_message, prepare_library};
 pub use lend::Loan;
+pub use materials::*;
 pub(crate) use remote::{Remote, RemoteInput, RemoteParts};
 pub use tables::*;
 pub use take::{take_error, take_object, take_part, take_sized};

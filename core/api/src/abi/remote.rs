@@ -5,7 +5,9 @@ use std::ptr::null;
 
 use super::take::{slice, take_model};
 use super::*;
-use crate::{BString, Error, MeshView, Model, Object, Part, Properties, Result};
+use crate::{
+    BString, Error, MeshView, Model, Object, Part, Picture, PictureId, PictureKind, Properties, Result,
+};
 
 /// The host, for the length of one call into the plugin. What it lends lasts as long as a borrow of it.
 pub(crate) struct Remote {
@@ -144,6 +146,50 @@ impl Remote {
 
     pub fn reserve_name(&self, name: &[u8]) {
         call!(self, reserve_name, CadconvText::of(name));
+    }
+
+    pub fn add_picture_file(&self, name: &[u8], named_in: &[u8]) -> Result<Option<PictureId>> {
+        self.new_picture(|picture| {
+            call!(self, add_picture_file, CadconvText::of(name), CadconvText::of(named_in), picture)
+        })
+    }
+
+    pub fn add_picture(&self, name: &[u8], bytes: &[u8]) -> Result<Option<PictureId>> {
+        self.new_picture(|picture| {
+            call!(self, add_picture, CadconvText::of(name), CadconvText::of(bytes), picture)
+        })
+    }
+
+    fn new_picture(&self, add: impl FnOnce(*mut u32) -> c_int) -> Result<Option<PictureId>> {
+        if self.table.add_picture.is_none() {
+            log::warn!("dropping a texture picture, which this release of cadconv cannot carry");
+            return Ok(None);
+        }
+        let mut number = 0;
+        let is_added = self.outcome(add(&mut number))?;
+        Ok(number.try_into().ok().filter(|_| is_added).map(PictureId))
+    }
+
+    /// A host that lacks this function, or the next, gives no writer a [`PictureId`].
+    pub fn picture(&self, id: PictureId) -> Result<Picture<'_>> {
+        let picture = call!(self, picture, id.0.get());
+        if picture.is_null() {
+            return Err(self.last_error());
+        }
+        // SAFETY: a picture lasts until the call ends.
+        unsafe {
+            let picture = take_sized(picture)?;
+            let kind =
+                if picture.kind == CADCONV_PICTURE_JPEG { PictureKind::Jpeg } else { PictureKind::Png };
+            Ok(Picture::new(kind, picture.bytes.bytes()))
+        }
+    }
+
+    pub fn write_picture(&self, id: PictureId) -> Result<Option<&[u8]>> {
+        let mut name = CadconvText::of(b"");
+        let is_written = self.outcome(call!(self, write_picture, id.0.get(), &mut name))?;
+        // SAFETY: the name lasts until the call ends.
+        Ok(is_written.then(|| unsafe { name.bytes() }))
     }
 }
 

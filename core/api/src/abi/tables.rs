@@ -2,7 +2,9 @@
 
 use std::ffi::{c_char, c_int, c_void};
 
-use super::{CadconvError, CadconvInput, CadconvModel, CadconvObject, CadconvPart, CadconvText};
+use super::{
+    CadconvError, CadconvInput, CadconvModel, CadconvObject, CadconvPart, CadconvPicture, CadconvText,
+};
 
 /// The version of this interface.
 pub const CADCONV_ABI_VERSION: u32 = 1;
@@ -130,6 +132,35 @@ pub struct CadconvHost {
     /// Writers that declare `takes = "objects"`: the database itself, meshes in stored form.
     /// Readers: what it holds so far. Null if that fails.
     pub model: Option<unsafe extern "C" fn(host: *const CadconvHost) -> *const CadconvModel>,
+
+    /// Readers: sets `picture` to the number of the picture in the file `name`, which is looked for from the
+    /// folder of the file `named_in`. If it is missing, is no picture or has no place in the output, the host
+    /// warns and returns `CADCONV_NOTHING`.
+    pub add_picture_file: Option<
+        unsafe extern "C" fn(
+            host: *const CadconvHost,
+            name: CadconvText,
+            named_in: CadconvText,
+            picture: *mut u32,
+        ) -> c_int,
+    >,
+    /// Readers: the same for a picture within the input. `name` is for messages. The bytes may be left out unless
+    /// the option `to-pictures` is set.
+    pub add_picture: Option<
+        unsafe extern "C" fn(
+            host: *const CadconvHost,
+            name: CadconvText,
+            bytes: CadconvText,
+            picture: *mut u32,
+        ) -> c_int,
+    >,
+    /// Writers: the picture with a number. Null if that fails.
+    pub picture:
+        Option<unsafe extern "C" fn(host: *const CadconvHost, picture: u32) -> *const CadconvPicture>,
+    /// Writers: puts a picture into a file in the output's folder, and sets `name` to that file's. If the output
+    /// is a pipe, the host warns and returns `CADCONV_NOTHING`.
+    pub write_picture:
+        Option<unsafe extern "C" fn(host: *const CadconvHost, picture: u32, name: *mut CadconvText) -> c_int>,
 }
 
 /// What a plugin offers. Its library exports `const CadconvPlugin *cadconv_plugin_NAME(void)`.

@@ -9,8 +9,9 @@ use std::os::unix::ffi::OsStrExt;
 
 use super::data::*;
 use crate::{
-    Attributes, BString, Body, Combination, Error, ErrorKind, Member, MeshSolid, MeshView, Mode, Model,
-    Object, Part, Position, Primitive, Properties, Result, Storage, Token, Winding, bail,
+    Attributes, BString, Body, Combination, Error, ErrorKind, IDENTITY, Material, Member, MeshSolid,
+    MeshView, Mode, Model, Object, Occurrence, Part, Position, Primitive, Properties, Result, Storage, Token,
+    Winding, bail,
 };
 
 impl CadconvText {
@@ -58,7 +59,7 @@ pub unsafe fn take_part<'a>(part: *const CadconvPart) -> Result<Part<'a>> {
     // SAFETY: the caller's contract.
     unsafe {
         let part = take_sized(part)?;
-        let (mesh, materials) = take_mesh(part.mesh)?;
+        let (mesh, materials, definitions) = take_mesh(part.mesh)?;
         let properties = Properties {
             path: part.path.bytes().into(),
             attributes: take_attributes(part.attributes, part.attribute_count),
@@ -66,7 +67,16 @@ pub unsafe fn take_part<'a>(part: *const CadconvPart) -> Result<Part<'a>> {
             table_color: part.table_color.get(),
             shader: part.shader.bytes().into(),
         };
-        Ok(Part { properties, mesh, materials })
+        let material = match part.material.is_null() {
+            true => Material::of_color(properties.color.unwrap_or_default()),
+            false => take_sized(part.material)?.into(),
+        };
+        let occurrence = Occurrence {
+            shape: part.shape,
+            matrix: part.matrix.cast::<[f64; 16]>().as_ref().copied().unwrap_or(IDENTITY),
+            members: slice(part.members, part.member_count).to_vec(),
+        };
+        Ok(Part { properties, material, occurrence, mesh, materials, definitions })
     }
 }
 
@@ -123,9 +133,9 @@ unsafe fn take_body(object: &CadconvObject) -> Result<Body> {
     unsafe {
         Ok(match object.body {
             CADCONV_BODY_BOT | CADCONV_BODY_NMG => {
-                let (mesh, materials) = take_mesh(object.mesh)?;
+                let (mesh, materials, definitions) = take_mesh(object.mesh)?;
                 Body::from(MeshSolid {
-                    mesh: MeshView { materials: &materials, ..mesh }.to_mesh(),
+                    mesh: MeshView { materials: &materials, definitions: &definitions, ..mesh }.to_mesh(),
                     mode: known("mode", object.mode, Mode::from_code)?,
                     winding: known("winding", object.winding, Winding::from_code)?,
                     storage: if object.body == CADCONV_BODY_NMG { Storage::Nmg } else { Storage::Bot },
@@ -164,8 +174,8 @@ unsafe fn take_attributes(pairs: *const CadconvAttribute, count: usize) -> Attri
     unsafe { slice(pairs, count).iter().map(|pair| (pair.key.bytes(), pair.value.bytes())).collect() }
 }
 
-/// The arrays, borrowed, and the material names, which have to be copied.
-unsafe fn take_mesh<'a>(mesh: *const CadconvMesh) -> Result<(MeshView<'a>, Vec<BString>)> {
+/// The arrays, borrowed, and the materials' names and definitions, which have to be copied.
+unsafe fn take_mesh<'a>(mesh: *const CadconvMesh) -> Result<(MeshView<'a>, Vec<BString>, Vec<Material>)> {
     // SAFETY: the module's contract; an array of numbers has the layout of an array of pairs or triples.
     unsafe {
         let mesh = take_sized(mesh)?;
@@ -184,8 +194,11 @@ unsafe fn take_mesh<'a>(mesh: *const CadconvMesh) -> Result<(MeshView<'a>, Vec<B
             face_colors: slice(mesh.face_colors, mesh.face_color_count),
             face_materials: slice(mesh.face_materials, mesh.face_material_count),
             materials: &[],
+            definitions: &[],
         };
         let materials = slice(mesh.materials, mesh.material_count).iter().map(|name| name.bytes().into());
-        Ok((view, materials.collect()))
+        let definitions = slice(mesh.definitions, mesh.definition_count).iter();
+        let definitions = definitions.map(|&definition| take_sized(definition).map(Material::from));
+        Ok((view, materials.collect(), definitions.collect::<Result<_>>()?))
     }
 }

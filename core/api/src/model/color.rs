@@ -20,6 +20,14 @@ impl Color {
     /// No colour, for the faces or vertices of a partly coloured mesh.
     pub const NONE: Self = Self { r: 0, g: 0, b: 0, a: 0 };
 
+    /// Opaque white, under which a picture shows as it is.
+    pub const WHITE: Self = Self::rgb(255, 255, 255);
+
+    /// The alpha for an opacity from 0 to 1. It is never 0, which would stand for no colour.
+    pub fn alpha_of(opacity: f64) -> u8 {
+        ((opacity * 255.0).round() as u8).max(1)
+    }
+
     /// An opaque colour.
     pub const fn rgb(r: u8, g: u8, b: u8) -> Self {
         Self { r, g, b, a: 255 }

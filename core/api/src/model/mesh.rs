@@ -1,8 +1,8 @@
 //! Indexed meshes in flat arrays, owned ([`Mesh`]) and borrowed ([`MeshView`]).
 
-use bstr::BString;
+use bstr::{BStr, BString};
 
-use super::Color;
+use super::{Color, Material, Texture};
 use crate::{Result, bail};
 
 /// A point or a direction: x, y, z.
@@ -43,6 +43,8 @@ pub struct Mesh {
     pub face_materials: Vec<u32>,
     /// The names of the materials.
     pub materials: Vec<BString>,
+    /// What each of those names stands for. A material may have an empty name.
+    pub definitions: Vec<Material>,
 }
 
 /// A [`Mesh`] in someone else's memory. The fields mean the same.
@@ -77,6 +79,8 @@ pub struct MeshView<'a> {
     pub face_materials: &'a [u32],
     /// See [`Mesh::materials`].
     pub materials: &'a [BString],
+    /// See [`Mesh::definitions`].
+    pub definitions: &'a [Material],
 }
 
 /// Builds one of the mesh types from another, converting each array with `$convert`.
@@ -97,6 +101,7 @@ macro_rules! map_arrays {
             face_colors: $convert(&$source.face_colors),
             face_materials: $convert(&$source.face_materials),
             materials: $materials,
+            definitions: $convert(&$source.definitions),
         }
     };
 }
@@ -124,6 +129,14 @@ impl Mesh {
             self.face_sizes.push(corners.len() as u32);
         }
         self.corners.extend_from_slice(corners);
+    }
+
+    /// Adds a material, and returns its number for `face_materials`.
+    pub fn push_material(&mut self, name: impl Into<BString>, definition: Material) -> u32 {
+        self.definitions.resize(self.materials.len(), Material::default());
+        self.materials.push(name.into());
+        self.definitions.push(definition);
+        (self.materials.len() - 1) as u32
     }
 
     /// The faces of a mesh whose `face_sizes` is empty.
@@ -171,6 +184,48 @@ impl<'a> MeshView<'a> {
         })
     }
 
+    /// The normal at a corner, if it has one.
+    #[inline]
+    pub fn normal_at(&self, corner: usize) -> Option<Point> {
+        self.normals.get(*self.corner_normals.get(corner).unwrap_or(&self.corners[corner]) as usize).copied()
+    }
+
+    /// The texture coordinates at a corner, if it has any.
+    #[inline]
+    pub fn texcoord_at(&self, corner: usize) -> Option<[f64; 2]> {
+        self.texcoords
+            .get(*self.corner_texcoords.get(corner).unwrap_or(&self.corners[corner]) as usize)
+            .copied()
+    }
+
+    /// The name of a face's material, which may be empty, and how the face looks.
+    ///
+    /// `whole` is the material of the part. It serves a face that has none, and its colour any that has no colour.
+    /// Colours of vertices are not in the result, and take the place of its colour.
+    pub fn material_of(&self, face: usize, whole: &Material) -> (&'a BStr, Material) {
+        let number = self.face_materials.get(face).map_or(usize::MAX, |&number| number as usize);
+        let name = self.materials.get(number).map_or_else(Default::default, |name| BStr::new(name));
+        let mut material = *self.definitions.get(number).unwrap_or(whole);
+        match self.face_colors.get(face).and_then(|color| color.get()) {
+            Some(color) => material = material.in_color(color),
+            None if self.vertex_colors.is_empty() => material = material.in_color(whole.rgba()),
+            None => {}
+        }
+        (name, material)
+    }
+
+    /// The texture of each material that has one and that some face uses.
+    pub fn textures(&self) -> impl Iterator<Item = Texture> + use<'a> {
+        let mut is_used = vec![false; self.definitions.len()];
+        for &number in self.face_materials {
+            is_used.get_mut(number as usize).into_iter().for_each(|is_used| *is_used = true);
+        }
+        self.definitions
+            .iter()
+            .zip(is_used)
+            .filter_map(|(material, is_used)| material.texture.filter(|_| is_used))
+    }
+
     /// Whether there are vertices and nothing that uses them.
     pub fn is_point_cloud(&self) -> bool {
         !self.positions.is_empty()
@@ -206,6 +261,8 @@ impl<'a> MeshView<'a> {
         check_length("vertex colour", (self.vertex_colors.len(), vertices))?;
         check_length("face colour", (self.face_colors.len(), faces))?;
         check_length("material", (self.face_materials.len(), faces))?;
+        check_length("material definition", (self.definitions.len(), self.materials.len()))?;
+        self.definitions.iter().try_for_each(Material::check)?;
         let materials = self.face_materials.iter().filter(|&&pick| pick != NO_INDEX);
         check_indices("material", materials, self.materials.len())
     }

@@ -2,7 +2,7 @@
 
 use bstr::{BStr, BString, ByteSlice};
 
-use super::{Attributes, Color, Key};
+use super::{Attributes, Color, IDENTITY, Key, Matrix};
 
 /// The name and properties of one placed region, or of a mesh that a reader found.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -39,5 +39,25 @@ impl Properties {
     /// Its region's ident, or 0.
     pub fn ident(&self) -> i64 {
         self.attributes.integer(Key::Ident)
+    }
+}
+
+/// Where a part stands in the tree and in space, for a writer that holds `instances`.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Occurrence {
+    /// A number that all parts with the same mesh and material have, or 0 if there may be no other. Only the first
+    /// of them comes with the mesh.
+    pub shape: u64,
+    /// What takes the mesh to the world. It may scale along the mesh's axes and mirror, but never shears.
+    pub matrix: Matrix,
+    /// For each name of the path, which member of the group above it is; any that is missing counts as 0. This
+    /// tells the placements of one group apart.
+    pub members: Vec<u32>,
+}
+
+impl Default for Occurrence {
+    fn default() -> Self {
+        Self { shape: 0, matrix: IDENTITY, members: Vec::new() }
     }
 }

@@ -2,6 +2,8 @@
 
 use bstr::{BStr, ByteSlice};
 
+use super::Color;
+
 /// A shader, as `plastic {sh 40 tr 0.25}` or in the old form `plastic sh=40 tr=0.25` describes it.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -27,6 +29,23 @@ impl<'a> Shader<'a> {
             }
         };
         Self { name: words.first().copied().unwrap_or_default(), parameters }
+    }
+
+    /// The Phong exponent and the transparency of `plastic` and `glass`; none for any other shader.
+    pub fn shine_and_transparency(&self) -> Option<(f64, f64)> {
+        let (shine, transparency) = match &**self.name {
+            b"plastic" => (10.0, 0.0),
+            b"glass" => (4.0, 0.8),
+            _ => return None,
+        };
+        let transparency = self.number(&["tr", "transmit"]).unwrap_or(transparency);
+        Some((self.number(&["sh", "shine"]).unwrap_or(shine), transparency.clamp(0.0, 1.0)))
+    }
+
+    /// The text of the shader that gives a region the opacity of a colour; none for an opaque one.
+    pub fn for_opacity(color: Color) -> Option<String> {
+        let transparency = 1.0 - f64::from(color.get()?.a) / 255.0;
+        (transparency > 0.0).then(|| format!("plastic {{tr {transparency:.3}}}"))
     }
 
     /// The last finite number under any of a parameter's names.

@@ -2,9 +2,11 @@
 
 use std::collections::{BTreeMap, HashSet};
 use std::ops::BitOr;
+use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
 
 use crate::abi::*;
-use crate::{BString, Combination, Member, Mesh, Model, Object, Properties, Result};
+use crate::{BString, Combination, Member, Mesh, Model, Object, PictureId, Properties, Result};
 
 /// The model under construction, which the host holds.
 ///
@@ -102,6 +104,25 @@ impl Builder<'_> {
         groups
             .into_iter()
             .try_for_each(|(name, members)| self.add(&Object::new(name, Combination::union(members))))
+    }
+
+    /// Adds the picture in the file that another file names, for the texture of a material.
+    ///
+    /// The host looks for it, and converts it. If it is missing, is no picture or has no place in the output, the
+    /// host warns and the result is none.
+    pub fn add_picture_file(&self, name: impl AsRef<[u8]>, named_in: &Path) -> Result<Option<PictureId>> {
+        self.0.add_picture_file(name.as_ref(), named_in.as_os_str().as_bytes())
+    }
+
+    /// Like [`Builder::add_picture_file`], for a picture within the input. `name` is for messages, and `unpack` is
+    /// called only if the output can hold pictures.
+    pub fn add_picture<B: AsRef<[u8]>>(
+        &self,
+        name: impl AsRef<[u8]>,
+        unpack: impl FnOnce() -> Result<B>,
+    ) -> Result<Option<PictureId>> {
+        let bytes = self.0.option("to-pictures", 0).map(|_| unpack()).transpose()?;
+        self.0.add_picture(name.as_ref(), bytes.as_ref().map_or(&[], B::as_ref))
     }
 
     /// A copy of what the database holds so far, which under `--extend` starts as the existing output.

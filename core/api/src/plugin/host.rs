@@ -6,7 +6,7 @@ use std::path::Path;
 use std::str::FromStr;
 
 use crate::abi::Remote;
-use crate::{BStr, ByteSlice, Error, Input, Limit, Limits, Output, Point, Result, bail};
+use crate::{BStr, ByteSlice, Error, Input, Limit, Limits, Output, Picture, PictureId, Point, Result, bail};
 
 /// The conversion that is running.
 ///
@@ -101,6 +101,18 @@ impl<'a> Host<'a> {
             bail!("a file name is empty");
         }
         self.0.open(path.as_os_str().as_bytes()).map(Input)
+    }
+
+    /// The picture of a material, for a writer that holds `pictures`.
+    pub fn picture(&self, id: PictureId) -> Result<Picture<'a>> {
+        self.0.picture(id)
+    }
+
+    /// Puts a picture into a file in the output's folder, once, and returns that file's name.
+    ///
+    /// If the output is a pipe, the host warns and the result is none.
+    pub fn write_picture(&self, id: PictureId) -> Result<Option<&'a BStr>> {
+        Ok(self.0.write_picture(id)?.map(BStr::new))
     }
 
     /// Writes a further output. It appears together with the main one, or not at all.

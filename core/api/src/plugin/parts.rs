@@ -1,21 +1,28 @@
 //! What a writer is given.
 
 use crate::abi::RemoteParts;
-use crate::{BString, MeshView, Model, Properties, Result, bail};
+use crate::{BString, Material, MeshView, Model, Occurrence, Properties, Result, bail};
 
 /// One placed region, or one mesh from a reader: triangles in world coordinates and output units.
+///
+/// A writer that holds `instances` gets them in the part's own coordinates instead, and an [`Occurrence`].
 #[derive(Clone, Debug)]
 pub struct Part<'a> {
     /// Its path, attributes and colour.
     pub properties: Properties,
+    /// What its colour, or else its ident's, and its shader come to; see [`MeshView::material_of`].
+    pub material: Material,
+    /// Where it stands.
+    pub occurrence: Occurrence,
     pub(crate) mesh: MeshView<'a>,
     pub(crate) materials: Vec<BString>,
+    pub(crate) definitions: Vec<Material>,
 }
 
 impl Part<'_> {
     /// Its shape, with only those extras that the writer's declaration says it `holds`.
     pub fn mesh(&self) -> MeshView<'_> {
-        MeshView { materials: &self.materials, ..self.mesh }
+        MeshView { materials: &self.materials, definitions: &self.definitions, ..self.mesh }
     }
 }
 

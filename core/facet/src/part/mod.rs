@@ -60,6 +60,12 @@ pub(crate) fn evaluate(
     Ok((mesh, warnings))
 }
 
+/// A box around a formula over placed primitives, found without faceting.
+pub(crate) fn bounds(catalog: &Catalog, formula: &Formula, leaves: &[Leaf]) -> Result<Bounds> {
+    let boxes = leaves.iter().map(|leaf| Ok(Placed::new(catalog, leaf)?.bounds));
+    Ok(formula.prune(&boxes.collect::<Result<Vec<_>>>()?).bounds)
+}
+
 /// The primitives of a part in their places.
 struct Part<'a> {
     catalog: &'a Catalog<'a>,

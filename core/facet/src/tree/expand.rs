@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 
 use crate::matrix::place;
 use crate::tree::catalog::{Catalog, Id};
+use crate::tree::trail::Cut;
 use crate::tree::walk::Placement;
 
 /// A primitive or mesh, and the matrix that takes it to the world.
@@ -16,19 +17,26 @@ pub(crate) type Leaf = (Id, DAffine3);
 
 /// The formula of a part, cuts above it included, and its operands. A primitive placed twice alike is one.
 pub(crate) fn expand(catalog: &Catalog, placement: &Placement) -> Result<(Formula, Vec<Leaf>)> {
-    let (trail, mut expander) = (&placement.trail, Expander::new(catalog));
-    expander.enter(trail.object(placement.step), trail.matrix(catalog, placement.step)?)?;
-    expander.run()?;
+    let mut expander = Expander::new(catalog);
+    expander.add_part(placement)?;
     for cut in placement.cuts() {
-        let (owner, matrix) = (trail.object(cut.step), trail.matrix(catalog, cut.step)?);
-        let Some(tree) = catalog.object(owner).as_combination() else { continue };
-        let tokens = tree.tokens[cut.tokens.clone()].iter().copied().chain([cut.operation]);
-        let members = tree.members[cut.first_member..].iter();
-        expander.open.push(Open { owner, matrix, tokens: Box::new(tokens), members });
-        expander.run()?;
+        expander.add_cutter(placement, cut, Some(cut.operation))?;
     }
-    expander.formula.root = expander.terms.pop().flatten();
-    Ok((expander.formula, expander.leaves))
+    Ok(expander.finish())
+}
+
+/// The formula of a part before any cut, or else that of the second operand of one cut.
+pub(crate) fn expand_alone(
+    catalog: &Catalog,
+    placement: &Placement,
+    cut: Option<&Cut>,
+) -> Result<(Formula, Vec<Leaf>)> {
+    let mut expander = Expander::new(catalog);
+    match cut {
+        Some(cut) => expander.add_cutter(placement, cut, None)?,
+        None => expander.add_part(placement)?,
+    }
+    Ok(expander.finish())
 }
 
 /// A combination that is being read.
@@ -53,6 +61,26 @@ impl<'a> Expander<'a> {
     fn new(catalog: &'a Catalog<'a>) -> Self {
         let (open, terms, formula, leaves, numbers) = Default::default();
         Self { catalog, open, terms, formula, leaves, numbers }
+    }
+
+    fn add_part(&mut self, placement: &Placement) -> Result<()> {
+        self.enter(placement.trail.object(placement.step), placement.matrix(self.catalog, placement.step)?)?;
+        self.run()
+    }
+
+    /// Adds the second operand of a cut, and then any operation.
+    fn add_cutter(&mut self, placement: &Placement, cut: &Cut, operation: Option<Token>) -> Result<()> {
+        let (owner, matrix) = (placement.trail.object(cut.step), placement.matrix(self.catalog, cut.step)?);
+        let Some(tree) = self.catalog.object(owner).as_combination() else { return Ok(()) };
+        let tokens = tree.tokens[cut.tokens.clone()].iter().copied().chain(operation);
+        let members = tree.members[cut.first_member..].iter();
+        self.open.push(Open { owner, matrix, tokens: Box::new(tokens), members });
+        self.run()
+    }
+
+    fn finish(mut self) -> (Formula, Vec<Leaf>) {
+        self.formula.root = self.terms.pop().flatten();
+        (self.formula, self.leaves)
     }
 
     /// Opens a combination, or else adds the object as a term.

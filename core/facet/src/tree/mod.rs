@@ -4,5 +4,5 @@ pub(crate) mod catalog;
 mod census;
 pub(crate) mod expand;
 pub(crate) mod forecast;
-mod trail;
+pub(crate) mod trail;
 pub(crate) mod walk;

@@ -102,6 +102,15 @@ impl Trail {
         self.steps[step].object
     }
 
+    /// Which member of the one above it each object is, from below the step `top`, or from the start, down to a step.
+    pub fn members(&self, step: usize, top: Option<usize>) -> Vec<u32> {
+        let upward = std::iter::successors(Some(step), |&step| self.steps[step].above);
+        let mut members: Vec<u32> =
+            upward.take_while(|&step| Some(step) != top).map(|step| self.steps[step].member as u32).collect();
+        members.reverse();
+        members
+    }
+
     /// What takes the object of a step to the world.
     pub fn matrix(&self, catalog: &Catalog, step: usize) -> Result<DAffine3> {
         let (checkpoint, steps) = self.since_checkpoint(step);

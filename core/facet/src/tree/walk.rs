@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use cadconv_core::{BStr, BString, ByteSlice, Combination, Limit, Limits, Result, Token, bail};
+use glam::DAffine3;
 
+use crate::instances::Frame;
 use crate::tree::catalog::{Catalog, Id, suggest};
 use crate::tree::census::{Census, Size};
 use crate::tree::trail::{Cut, Trail};
@@ -15,9 +17,30 @@ pub struct Placement {
     pub(crate) step: usize,
     cut: Option<usize>,
     pub(crate) cost: u64,
+    /// The coordinates that it is evaluated in, unless they are the world's.
+    frame: Option<Box<Frame>>,
 }
 
 impl Placement {
+    /// For each name of its path, which member of the group above it is.
+    pub fn members(&self) -> Vec<u32> {
+        self.trail.members(self.step, None)
+    }
+
+    /// The same part, to be evaluated in other coordinates.
+    pub(crate) fn framed(self, frame: Frame) -> Self {
+        Self { frame: Some(Box::new(frame)), ..self }
+    }
+
+    /// What takes the object of a step on its path to the coordinates that it is evaluated in.
+    pub(crate) fn matrix(&self, catalog: &Catalog, step: usize) -> Result<DAffine3> {
+        match self.frame.as_deref() {
+            Some(frame) if frame.step == step => Ok(frame.stretch),
+            Some(frame) => Ok(frame.from_world * self.trail.matrix(catalog, step)?),
+            None => self.trail.matrix(catalog, step),
+        }
+    }
+
     /// The operations above the part, the lowest first.
     pub(crate) fn cuts(&self) -> impl Iterator<Item = &Cut> {
         let cuts = &self.trail.cuts;
@@ -58,7 +81,7 @@ pub(crate) fn walk(catalog: &Catalog, arguments: &[BString], limits: &Limits) ->
     let trail = Arc::new(walker.trail);
     Ok(parts
         .into_iter()
-        .map(|(step, cut, cost)| Placement { trail: trail.clone(), step, cut, cost })
+        .map(|(step, cut, cost)| Placement { trail: trail.clone(), step, cut, cost, frame: None })
         .collect())
 }
 

@@ -1,6 +1,6 @@
 //! Adding one mesh to the end of another.
 
-use cadconv_core::{Color, Mesh, MeshView, NO_INDEX};
+use cadconv_core::{Color, Material, Mesh, MeshView, NO_INDEX};
 
 /// Adds all of `more` to a mesh, sharing no vertex. An extra that only one of them has is "none" for the other.
 pub fn append(mesh: &mut Mesh, more: MeshView) {
@@ -24,6 +24,8 @@ pub fn append(mesh: &mut Mesh, more: MeshView) {
     append_optional(&mut mesh.face_colors, more.face_colors, [faces, more_faces], Color::NONE);
     append_optional(&mut mesh.face_sizes, more.face_sizes, [faces, more_faces], 3);
     append_optional(&mut mesh.vertex_colors, more.vertex_colors, [vertices, more_vertices], Color::NONE);
+    let counts = [mesh.materials.len(), more.materials.len()];
+    append_optional(&mut mesh.definitions, more.definitions, counts, Material::default());
     mesh.materials.extend_from_slice(more.materials);
     mesh.holes.extend(more.holes.iter().map(shift(faces)));
     mesh.corners.extend(more.corners.iter().map(shift(vertices)));

@@ -36,6 +36,11 @@ pub fn separate_edges(mesh: &mut Mesh) -> bool {
     is_changed
 }
 
+/// Whether a mesh has an edge that [`separate_edges`] would act on.
+pub fn has_branching_edges(mesh: MeshView) -> bool {
+    !branching_edges(mesh).is_empty()
+}
+
 /// The lower vertex and the half-edges of each edge with several faces each way, as many one way as the other.
 pub(crate) fn branching_edges(mesh: MeshView) -> Vec<(u32, Vec<HalfEdge>)> {
     let mut found = Vec::new();

@@ -1,6 +1,7 @@
 //! Turns what was read into a stream of parts: selected, faceted on all cores, and in the output's units.
 
 mod fineness;
+mod instances;
 mod ordered;
 mod part_files;
 mod stored;
@@ -10,23 +11,31 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
-use cadconv_core::{BString, Mesh, Model, Point, Properties, Result};
+use cadconv_core::declaration::Extra;
+use cadconv_core::{BString, Mesh, Model, Occurrence, Point, Properties, Result};
 use cadconv_facet::{Placement, Scene};
 use cadconv_geometry::{Bounds, Fit, round_to_single, triangulate};
 
 pub(crate) use part_files::PartFiles;
 pub(crate) use stream::{Part, Stream};
 
+use self::instances::Instances;
 use crate::capabilities::Capabilities;
 use crate::content::{Content, change_unit};
 use crate::files::io_error;
 use crate::settings::{self, Settings};
-use crate::{console, selection};
+use crate::{console, materials, selection};
 
 enum Source {
     /// A reader's mesh, until a thread takes it.
     Read(Box<(Properties, Mutex<Mesh>)>),
     Placed(Placement),
+}
+
+impl Source {
+    fn placement(&self) -> Option<&Placement> {
+        if let Self::Placed(placement) = self { Some(placement) } else { None }
+    }
 }
 
 /// How the parts of one conversion are made.
@@ -58,33 +67,40 @@ impl Export<'_> {
         let sources =
             self.select(&scene, &content.model, parts).map_err(|error| error.in_file(self.input))?;
         let sources = self.group_by_file(&scene, sources);
-        let cost = |(_, source): &(_, Source)| {
-            if let Source::Placed(placement) = source { scene.cost(placement) } else { 0 }
-        };
-        let costs: Vec<u64> = sources.iter().map(cost).collect();
+        let placements: Vec<_> = sources.iter().map(|(_, source)| source.placement()).collect();
+        let instances =
+            console::about(self.input, || Instances::new(&scene, &placements, self.keeps_instances()));
+        let costs = instances.costs();
         let job = |index: usize| {
             let (file, source) = &sources[index];
-            let part = console::about(self.input, || self.make(&scene, source))
+            let part = console::about(self.input, || self.make(&scene, source, &instances, index))
                 .map_err(|error| error.in_file(self.input));
-            let bytes = part.as_ref().ok().and_then(Option::as_ref).map_or(0, |Part { properties, mesh }| {
-                properties.path.len() + size_of_val(&mesh.positions[..]) + size_of_val(&mesh.corners[..])
-            });
+            let bytes =
+                part.as_ref().ok().and_then(Option::as_ref).map_or(0, |Part { properties, mesh, .. }| {
+                    properties.path.len() + size_of_val(&mesh.positions[..]) + size_of_val(&mesh.corners[..])
+                });
             ((file.clone(), part), bytes + size_of::<Part>())
         };
-        let consumed = ordered::run(&costs, threads, job, |mut outcomes| {
+        let consumed = ordered::run(costs, threads, job, |mut outcomes| {
             let count = costs.len();
             let Some(target) = output_box else {
-                return consume(&mut Stream::new(&mut outcomes, count, keeps_going));
+                return consume(&mut Stream::new(&mut outcomes, count, keeps_going, &content.pictures));
             };
             let mut all: Vec<_> = outcomes.collect();
             let made = all.iter_mut().zip(&sources).filter_map(|((_, part), (_, source))| {
                 Some((&mut part.as_mut().ok()?.as_mut()?.mesh, source))
             });
             self.fit(made.collect(), target);
-            consume(&mut Stream::new(&mut all.into_iter(), count, keeps_going))
+            consume(&mut Stream::new(&mut all.into_iter(), count, keeps_going, &content.pictures))
         });
         consumed
             .map_err(|error| io_error("cannot start a thread, for want of memory or processes", &error))?
+    }
+
+    /// Whether the writer gets each shape once, in its own coordinates.
+    fn keeps_instances(&self) -> bool {
+        let export = &self.settings.export;
+        export.holds.contains(&Extra::Instances) && export.output_box.is_none() && self.files.is_none()
     }
 
     fn fit(&self, meshes: Vec<(&mut Mesh, &Source)>, (target, keeps_shape): ([Point; 2], bool)) {
@@ -152,16 +168,37 @@ impl Export<'_> {
         sources
     }
 
-    fn make(&self, scene: &Scene, source: &Source) -> Result<Option<Part>> {
-        let settings::Export { fineness, unit, output_box, .. } = self.settings.export;
-        let mut properties = properties(scene, source);
+    /// Makes the part of the source that has this `index`.
+    fn make(
+        &self,
+        scene: &Scene,
+        source: &Source,
+        instances: &Instances,
+        index: usize,
+    ) -> Result<Option<Part>> {
+        let settings::Export { fineness, unit, output_box, is_flat_shaded, .. } = self.settings.export;
+        let (mut properties, mut occurrence) = (properties(scene, source), Occurrence::default());
         let mut mesh = match source {
             Source::Read(read) => {
                 self.capabilities.drop_part_color(&mut properties);
                 std::mem::take(&mut *read.1.lock().unwrap_or_else(PoisonError::into_inner))
             }
-            Source::Placed(placement) => fineness.evaluate(scene, placement)?.unwrap_or_default(),
+            Source::Placed(placement) => {
+                if self.settings.export.holds.contains(&Extra::Instances) {
+                    occurrence = instances.occurrence(index, placement, unit);
+                }
+                let evaluate =
+                    |placement: &Placement| Ok(fineness.evaluate(scene, placement)?.unwrap_or_default());
+                let Some(mut mesh) = instances.mesh(index, placement, evaluate)? else {
+                    return Ok(Some(Part { properties, mesh: Mesh::default(), occurrence }));
+                };
+                materials::fill_colors(&mut properties, &mut mesh);
+                mesh
+            }
         };
+        if is_flat_shaded {
+            (mesh.normals, mesh.corner_normals) = Default::default();
+        }
         self.capabilities.drop_the_rest(&mut mesh);
         let had_faces = !mesh.corners.is_empty();
         triangulate(&mut mesh);
@@ -181,7 +218,7 @@ impl Export<'_> {
             );
             return Ok(None);
         }
-        Ok((!mesh.positions.is_empty()).then_some(Part { properties, mesh }))
+        Ok((!mesh.positions.is_empty()).then_some(Part { properties, mesh, occurrence }))
     }
 }
 

@@ -1,16 +1,27 @@
 //! The parts of a conversion as its writer takes them: in order, one file's worth at a time.
 
+use std::collections::HashMap;
 use std::iter::Peekable;
 use std::path::PathBuf;
 
-use cadconv_core::{BString, Error, Mesh, Properties, Result};
+use cadconv_core::{BString, Error, Material, Mesh, Occurrence, Properties, Result};
 
 use crate::console::{self, Progress};
+use crate::materials;
+use crate::pictures::Pictures;
 
 /// A part that is ready for a writer.
 pub(crate) struct Part {
     pub properties: Properties,
+    /// Empty if an earlier part has the same shape.
     pub mesh: Mesh,
+    pub occurrence: Occurrence,
+}
+
+impl Part {
+    pub fn material(&self) -> Material {
+        materials::of_part(&self.properties)
+    }
 }
 
 /// The file that a placement belongs in if each part has its own, and what became of it.
@@ -22,6 +33,9 @@ pub(crate) struct Stream<'a> {
     keeps_going: bool,
     /// The file whose parts are being handed out.
     file: Option<PathBuf>,
+    /// The triangles of each shape that has been handed out.
+    shapes: HashMap<u64, usize>,
+    pub pictures: &'a Pictures,
     pub failures: Vec<Error>,
     pub parts: usize,
     pub triangles: usize,
@@ -32,6 +46,7 @@ impl<'a> Stream<'a> {
         outcomes: &'a mut (dyn Iterator<Item = Outcome> + Send),
         count: usize,
         keeps_going: bool,
+        pictures: &'a Pictures,
     ) -> Self {
         let progress = Progress::start("converting", count as u64);
         Self {
@@ -39,6 +54,8 @@ impl<'a> Stream<'a> {
             progress,
             keeps_going,
             file: None,
+            shapes: HashMap::new(),
+            pictures,
             failures: Vec::new(),
             parts: 0,
             triangles: 0,
@@ -47,7 +64,10 @@ impl<'a> Stream<'a> {
 
     /// Passes over empty and, if asked to, failed parts.
     fn skip_to_part(&mut self) -> Result<()> {
-        while let Some((_, outcome)) = self.outcomes.next_if(|(_, outcome)| !matches!(outcome, Ok(Some(_)))) {
+        let is_present =
+            |part: &Part| !part.mesh.positions.is_empty() || self.shapes.contains_key(&part.occurrence.shape);
+        let is_missing = |(_, outcome): &Outcome| !matches!(outcome, Ok(Some(part)) if is_present(part));
+        while let Some((_, outcome)) = self.outcomes.next_if(is_missing) {
             self.progress.advance(1);
             match outcome {
                 Err(error) if self.keeps_going => {
@@ -74,7 +94,10 @@ impl<'a> Stream<'a> {
         let Some((_, Ok(Some(part)))) = self.outcomes.next_if(|(file, _)| *file == self.file) else {
             return Ok(None);
         };
-        let triangles = part.mesh.triangles().len();
+        let triangles = match (part.occurrence.shape, part.mesh.triangles().len()) {
+            (0, own) => own,
+            (shape, own) => *self.shapes.entry(shape).or_insert(own),
+        };
         log::info!("{}: {triangles} triangles", part.properties.path);
         self.progress.advance(1);
         self.parts += 1;

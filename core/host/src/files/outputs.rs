@@ -20,6 +20,8 @@ const MOST_SYNCS_AT_ONCE: usize = 16;
 pub(crate) struct Outputs {
     /// By file number: the path, and the file until it is closed.
     files: Vec<(PathBuf, Option<Staged>)>,
+    /// How many of the first files are known to be closed.
+    closed: usize,
     ready: Vec<Ready>,
     ledger: Arc<Ledger>,
     lock: Option<Lock>,
@@ -105,13 +107,18 @@ impl Outputs {
         act(staged.sink()).map_err(|error| cannot_write(path, &error))
     }
 
-    /// Closes the files that are open, so that a file for each part does not run out of descriptors.
-    pub fn close_all(&mut self) -> Result<()> {
-        for (path, staged) in self.files.iter_mut().rev().map_while(|(path, file)| Some((path, file.take()?)))
-        {
-            self.ready.push(staged.finish().map_err(|error| cannot_write(path, &error))?);
-        }
+    /// Closes a file if it is open, so that many do not run out of descriptors.
+    pub fn close(&mut self, file: usize) -> Result<()> {
+        let (path, staged) = &mut self.files[file];
+        let ready = staged.take().map(Staged::finish).transpose();
+        self.ready.extend(ready.map_err(|error| cannot_write(path, &error))?);
         Ok(())
+    }
+
+    /// Closes all files that are open, the latest first.
+    pub fn close_all(&mut self) -> Result<()> {
+        let first = std::mem::replace(&mut self.closed, self.files.len());
+        (first..self.files.len()).rev().try_for_each(|file| self.close(file))
     }
 
     /// Whether the outputs are closed and would replace a file, and no other run may be waiting for them.

@@ -18,8 +18,9 @@ use self::idents::Idents;
 use self::names::Names;
 use crate::capabilities::Capabilities;
 use crate::content::Content;
-use crate::selection;
+use crate::pictures::Pictures;
 use crate::settings::Settings;
+use crate::{materials, selection};
 
 pub(crate) struct Importer<'a> {
     settings: &'a Settings,
@@ -34,6 +35,9 @@ pub(crate) struct Importer<'a> {
     edited: Option<Model>,
     has_added: bool,
     dropped_faces: usize,
+    has_dropped_pictures: bool,
+    /// How many faces have a picture and no texture coordinates.
+    unmapped_faces: usize,
     names: Names,
     idents: Idents,
     /// What a database keeps of a mesh; none if the model is not bound for one.
@@ -54,6 +58,8 @@ impl<'a> Importer<'a> {
             edited: None,
             has_added: false,
             dropped_faces: 0,
+            has_dropped_pictures: false,
+            unmapped_faces: 0,
             names: Names::new(settings.import.strip.as_ref())?,
             idents: Idents::new(settings.import.idents),
             database: settings.import.is_for_database.then(Capabilities::of_database),
@@ -75,6 +81,15 @@ impl<'a> Importer<'a> {
 
     pub fn model(&self) -> &Model {
         self.edited.as_ref().unwrap_or(&self.content.model)
+    }
+
+    /// The pictures of the model; none, after one warning, if they have no place in the output.
+    pub fn pictures(&mut self) -> Option<&mut Pictures> {
+        let carries_pictures = self.settings.export.carries_pictures;
+        if !carries_pictures && !std::mem::replace(&mut self.has_dropped_pictures, true) {
+            log::warn!("dropping texture pictures, as the output has no place for them");
+        }
+        carries_pictures.then_some(&mut self.content.pictures)
     }
 
     pub fn filter_name(&self, name: &[u8]) -> BString {
@@ -133,6 +148,8 @@ impl<'a> Importer<'a> {
 
     fn treat(&mut self, solid: &mut MeshSolid, treatment: Treatment) -> Result<bool> {
         meshes::check(solid)?;
+        self.content.pictures.check(&solid.mesh.definitions)?;
+        self.unmapped_faces += materials::drop_unmapped_pictures(&mut solid.mesh);
         if let Some(database) = &self.database {
             database.drop_the_rest(&mut solid.mesh);
         }
@@ -142,7 +159,8 @@ impl<'a> Importer<'a> {
     }
 
     /// Returns false if nothing is left of the mesh.
-    pub fn add_part(&mut self, mut properties: Properties, mesh: Mesh) -> Result<bool> {
+    pub fn add_part(&mut self, mut properties: Properties, mut mesh: Mesh) -> Result<bool> {
+        materials::fill_colors(&mut properties, &mut mesh);
         let own = Some(properties.path.as_slice()).filter(|name| !name.is_empty());
         let name = self
             .names
@@ -216,6 +234,12 @@ impl<'a> Importer<'a> {
             log::warn!(
                 "dropping {} faces that have no area within the welding tolerance",
                 self.dropped_faces
+            );
+        }
+        if self.unmapped_faces > 0 {
+            log::warn!(
+                "dropping the picture of {} faces that have no texture coordinates",
+                self.unmapped_faces
             );
         }
         if !self.has_added && !may_be_empty {

@@ -1,8 +1,10 @@
 //! Keeps alive what the host has lent to a plugin.
 #![allow(unsafe_code)]
 
-use cadconv_core::abi::{CadconvError, CadconvInput, CadconvModel, CadconvPart, CadconvText, Loan};
-use cadconv_core::{Error, Model};
+use cadconv_core::abi::{
+    CadconvError, CadconvInput, CadconvModel, CadconvPart, CadconvPicture, CadconvText, Loan,
+};
+use cadconv_core::{Error, Model, Picture};
 
 use crate::export::Part;
 
@@ -21,7 +23,7 @@ impl Loans {
     }
 
     pub fn part(&mut self, part: Part) -> *const CadconvPart {
-        let lent = self.0.part(&part.properties, part.mesh.view());
+        let lent = self.0.placed_part(&part.properties, part.mesh.view(), &part.material(), &part.occurrence);
         self.own(part);
         lent
     }
@@ -46,6 +48,11 @@ impl Loans {
 
     pub fn input(&mut self, input: CadconvInput) -> *const CadconvInput {
         self.0.keep([input])
+    }
+
+    /// Lends a picture that outlives the call.
+    pub fn picture(&mut self, picture: Picture) -> *const CadconvPicture {
+        self.0.keep([CadconvPicture::from(picture)])
     }
 
     pub fn error(&mut self, error: &Error) -> *const CadconvError {

@@ -1,6 +1,7 @@
 //! One call into a plugin, and what the host does for the plugin meanwhile.
 
 mod loans;
+mod pictures;
 mod serve;
 mod table;
 
@@ -50,6 +51,7 @@ struct Session<'a, 'b> {
     task: Mutex<Task<'a, 'b>>,
     progress: Option<Progress>,
     lent: Mutex<serve::Lent>,
+    written_pictures: Mutex<pictures::Written>,
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -78,6 +80,7 @@ pub(crate) fn call<'a>(format: &'a Format, context: Context<'a>, task: Task<'a, 
         outputs: Mutex::new(context.outputs),
         task: Mutex::new(task),
         lent: Mutex::default(),
+        written_pictures: Mutex::default(),
     };
     let outcome = serve::enter(function, table::of(&session), &session);
     lock(&session.inputs).iter().try_for_each(|input| input.check_whole())?;

@@ -10,7 +10,7 @@ use std::path::Path;
 use std::ptr::null;
 
 use cadconv_core::abi::*;
-use cadconv_core::{BString, Clash, Limit, Result, Treatment, bail};
+use cadconv_core::{BString, Clash, Limit, PictureId, Result, Treatment, bail};
 
 use super::loans::Loans;
 use super::serve::Failure::{Fatal, Recoverable};
@@ -50,6 +50,10 @@ where
         next_part: Some(next_part),
         all_parts: Some(all_parts),
         model: Some(model),
+        add_picture_file: Some(add_picture_file),
+        add_picture: Some(add_picture),
+        picture: Some(picture),
+        write_picture: Some(write_picture),
     }
 }
 
@@ -221,4 +225,51 @@ unsafe extern "C" fn model(host: Host) -> *const CadconvModel {
         _ => bail!("only a writer that declares `takes = \"objects\"` can ask for the model"),
     };
     unsafe { serve(host, Fatal, lend) }.unwrap_or(null())
+}
+
+/// Hands the plugin the number of a picture that it has added.
+unsafe fn new_picture(
+    host: Host,
+    picture: *mut u32,
+    add: impl FnOnce(&Session) -> Result<Option<PictureId>>,
+) -> c_int {
+    let lend = |session: &Session| {
+        let id = add(session)?;
+        unsafe { picture.write(id.map_or(0, |id| id.0.get())) };
+        Ok(id.is_some())
+    };
+    kept(unsafe { serve(host, Fatal, lend) })
+}
+
+unsafe extern "C" fn add_picture_file(
+    host: Host,
+    name: CadconvText,
+    named_in: CadconvText,
+    picture: *mut u32,
+) -> c_int {
+    unsafe { new_picture(host, picture, |session| session.add_picture_file(name.bytes(), path(named_in))) }
+}
+
+unsafe extern "C" fn add_picture(
+    host: Host,
+    name: CadconvText,
+    bytes: CadconvText,
+    picture: *mut u32,
+) -> c_int {
+    unsafe { new_picture(host, picture, |session| session.add_picture(name.bytes(), bytes.bytes())) }
+}
+
+unsafe extern "C" fn picture(host: Host, number: u32) -> *const CadconvPicture {
+    let lend = |session: &Session| {
+        session.export(|stream| Ok(lock(&session.lent).loans.picture(stream.pictures.get(number)?)))
+    };
+    unsafe { serve(host, Fatal, lend) }.unwrap_or(null())
+}
+
+unsafe extern "C" fn write_picture(host: Host, number: u32, name: *mut CadconvText) -> c_int {
+    let lend = |session: &Session| {
+        let file = session.write_picture(number)?;
+        Ok(file.map(|file| unsafe { name.write(lock(&session.lent).loans.text(&file)) }).is_some())
+    };
+    kept(unsafe { serve(host, Fatal, lend) })
 }

@@ -15,6 +15,8 @@ use crate::Format;
 pub(crate) struct Export {
     pub fineness: Fineness,
     pub normals: bool,
+    /// Whether even the normals that a file has are dropped.
+    pub is_flat_shaded: bool,
     pub only_stored_meshes: bool,
     /// Millimetres in a unit of the output.
     pub unit: f64,
@@ -26,6 +28,8 @@ pub(crate) struct Export {
     /// What the writer holds besides triangles, and the flags that would let it hold more.
     pub holds: Vec<Extra>,
     pub could_hold: Vec<(Extra, String)>,
+    /// Whether the pictures of materials are read at all.
+    pub carries_pictures: bool,
     pub is_single_precision: bool,
 }
 
@@ -61,6 +65,8 @@ impl Export {
             .filter(|(scope, (name, _))| scope.is_set(name))
             .filter_map(|(_, (_, flag))| flag.single_precision);
         let held = writing.into_iter().flat_map(Scope::active).flat_map(|flag| &flag.holds);
+        let holds: Vec<Extra> =
+            declared.into_iter().flat_map(|writer| &writer.holds).chain(held).copied().collect();
         let folder = |name| host.path(name).map(Path::to_owned);
         // A writer that appends fits the box itself, as only it knows what its file holds already.
         let output_box = host.text("output-box").filter(|_| !host.is_set("append"));
@@ -68,6 +74,7 @@ impl Export {
         Ok(Self {
             fineness: Fineness::of(host),
             normals: host.is_set("vertex-normals"),
+            is_flat_shaded: host.is_set("flat-shading"),
             only_stored_meshes: host.is_set("stored-meshes"),
             unit: host.number("units").unwrap_or(1.0),
             output_box: output_box.map(|corners| (corners, host.text("scaling") == Some(b"constrained"))),
@@ -76,7 +83,8 @@ impl Export {
                 .or(folder("file-per-part").map(FilePerPart::NewFolder)),
             keeps_going: host.is_set("keep-going"),
             threads: host.number("threads").unwrap_or(1),
-            holds: declared.into_iter().flat_map(|writer| &writer.holds).chain(held).copied().collect(),
+            carries_pictures: writer.is_none() || holds.contains(&Extra::Pictures),
+            holds,
             could_hold: flags()
                 .flat_map(|(_, (name, flag))| flag.holds.iter().map(|&extra| (extra, name.clone())))
                 .collect(),

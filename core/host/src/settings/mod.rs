@@ -97,7 +97,8 @@ impl Settings {
     /// What a plugin is told of this conversion's files.
     pub fn call(&self) -> Call<'_> {
         let (output, is_for_database) = (self.output.as_deref(), self.import.is_for_database);
-        Call { output, objects: &self.objects, is_for_database, ..Call::default() }
+        let carries_pictures = self.export.carries_pictures;
+        Call { output, objects: &self.objects, is_for_database, carries_pictures, ..Call::default() }
     }
 }
 

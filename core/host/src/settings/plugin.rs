@@ -13,8 +13,17 @@ use crate::interface::host_flags;
 use crate::{Format, Interface};
 
 /// The names that are no flags, and that every plugin may ask for.
-const FACTS: [&str; 8] =
-    ["command", "dialect", "given", "program", "objects", "part", "to-database", "database-version"];
+const FACTS: [&str; 9] = [
+    "command",
+    "dialect",
+    "given",
+    "program",
+    "objects",
+    "part",
+    "to-database",
+    "to-pictures",
+    "database-version",
+];
 
 /// The host's settings and one plugin's own flags.
 #[derive(Clone, Debug, Default)]
@@ -35,6 +44,7 @@ pub(crate) struct Call<'a> {
     /// The part that the output is for, if each gets its own.
     pub part: Option<&'a BString>,
     pub is_for_database: bool,
+    pub carries_pictures: bool,
     /// Whether the objects are those of a version 4 database, as they are stored.
     pub is_version_4: bool,
 }
@@ -92,6 +102,7 @@ impl PluginOptions {
         options.tell("objects", call.objects.iter().map(|name| OsStr::from_bytes(name)));
         options.tell("part", call.part.map(|path| OsStr::from_bytes(path)));
         options.tell("to-database", call.is_for_database.then_some("1"));
+        options.tell("to-pictures", call.carries_pictures.then_some("1"));
         options.tell("database-version", call.is_version_4.then_some("4"));
         options
     }

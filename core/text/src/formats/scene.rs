@@ -72,22 +72,20 @@ impl Appearance {
         let (shader, color) =
             (Shader::parse(&part.properties.shader), part.properties.color.map(Color::fractions));
         let diffuse = field("diffuseColor", &color.unwrap_or(GREY), FRACTION);
-        let (shine, transmit) = match &**shader.name {
-            b"light" => {
-                let color = field("color", &color.unwrap_or(GREY), FRACTION);
-                return Self::Light(vec![color, field("location", &mean(part.mesh()), COORDINATE)]);
-            }
-            b"plastic" => (10.0, 0.0),
-            b"glass" => (4.0, 0.8),
-            _ if color.is_some() => return Self::Own(vec![diffuse]),
-            _ => return Self::Shared(SharedMaterial::of(part.properties.ident())),
+        if shader.name == "light" {
+            let color = field("color", &color.unwrap_or(GREY), FRACTION);
+            return Self::Light(vec![color, field("location", &mean(part.mesh()), COORDINATE)]);
+        }
+        let (shine, transparency) = match shader.shine_and_transparency() {
+            Some(numbers) => numbers,
+            None if color.is_some() => return Self::Own(vec![diffuse]),
+            None => return Self::Shared(SharedMaterial::of(part.properties.ident())),
         };
-        let shininess = 1.0 - (-shader.number(&["sh", "shine"]).unwrap_or(shine) / 20.0).exp();
-        let transparency = shader.number(&["tr", "transmit"]).unwrap_or(transmit);
+        let shininess = 1.0 - (-shine / 20.0).exp();
         Self::Own(vec![
             diffuse,
             field("shininess", &[shininess.clamp(0.0, 1.0)], FRACTION),
-            field("transparency", &[transparency.clamp(0.0, 1.0)], FRACTION),
+            field("transparency", &[transparency], FRACTION),
             field("specularColor", &[1.0; 3], FRACTION),
         ])
     }
