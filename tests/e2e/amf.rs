@@ -243,7 +243,7 @@ fn regions_are_written_as_objects_and_come_back() {
     assert_eq!(text, sandbox.text("plain.amf"));
     assert_eq!(
         ["<object ", "<instance ", "<constellation ", "<color>", "<a>"].map(|tag| text.matches(tag).count()),
-        [3, 3, 1, 1, 0]
+        [2, 3, 1, 1, 0]
     );
     assert!(sandbox.parts("out.stl").iter().all(Shape::is_closed));
     assert_near(sandbox.mesh("out.stl").volume(), 64_000.0, 1e-12);

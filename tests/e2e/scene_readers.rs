@@ -144,7 +144,7 @@ fn what_is_left_out_draws_one_warning() {
     let sandbox =
         with_vrml(&format!("{shape} {shape} Gadget {{ ] }} Gadget {{}} Shape {{ geometry Text {{}} }}"));
     let said = sandbox.ok("cadconv in.wrl out.stl").stderr;
-    assert_eq!(["texture", "Gadget", "Text"].map(|word| said.matches(word).count()), [1; 3], "{said}");
+    assert_eq!(["texture", "Gadget", "'Text'"].map(|word| said.matches(word).count()), [1; 3], "{said}");
 }
 
 #[test]

@@ -99,7 +99,17 @@ fn colours_at_corners_come_back() {
         text.replace("a wedge", "a wedge_2").replacen("a wedge_2", "a wedge", 1),
         sandbox.entry("b.3mf", MODEL)
     );
-    assert_has(&text, &["#102030\"", "#FF8000\"", "#FF0000\"", "#00FF0080\"", "p1=\"2\" p2=\"3\" p3=\"3\""]);
+    assert_has(
+        &text,
+        &[
+            "#102030\"",
+            "#FF8000\"",
+            "#FF0000\"",
+            "#00FF0080\"",
+            "p1=\"0\" p2=\"1\" p3=\"1\"",
+            "<base name=\"ABS\"",
+        ],
+    );
     assert_eq!(["<vertex ", "<m:color ", "type=\"model\""].map(|tag| text.matches(tag).count()), [8, 8, 2]);
     assert_has(&sandbox.text("out.amf"), &["<g>1</g><b>0</b><a>0.498039</a>"]);
 
@@ -172,7 +182,7 @@ fn regions_are_written_as_objects_and_come_back() {
     );
     assert_eq!(
         ["<object ", "<item ", "displaycolor=\"#FF0000\"", " pid="].map(|tag| text.matches(tag).count()),
-        [3, 3, 1, 1]
+        [2, 3, 1, 1]
     );
     assert!(sandbox.parts("out.stl").iter().all(Shape::is_closed));
     assert_near(sandbox.mesh("out.stl").volume(), TABLE_VOLUME, 1e-12);

@@ -27,6 +27,7 @@
 //! # Ok::<(), cadconv_core::Error>(())
 //! ```
 
+mod face_materials;
 mod metadata;
 mod names;
 mod objects;
@@ -41,6 +42,7 @@ mod tests;
 mod tree;
 mod up;
 
+pub use face_materials::FaceMaterials;
 pub use metadata::Metadata;
 pub use objects::Created;
 pub use order::leaves_first;

@@ -5,8 +5,8 @@
 
 use cadconv_core::log::warn;
 use cadconv_core::{
-    Color, Combination, Key, Limit, Limits, Member, MeshSolid, Mode, Model, Object, Result, Token, Treatment,
-    Winding, bail,
+    Color, Combination, Key, Limit, Limits, Member, MeshSolid, Mode, Model, Object, Result, Shader, Token,
+    Treatment, Winding, bail,
 };
 use cadconv_geometry::transform;
 use glam::DAffine3;
@@ -36,7 +36,6 @@ struct Creator<'a> {
     unit: f64,
     up: Up,
     warns_of_surfaces: bool,
-    shades_shells: bool,
     has_database_tree: bool,
     renames_whole_nodes: bool,
     keeps_names: bool,
@@ -66,7 +65,6 @@ pub(crate) fn add(
         unit,
         up,
         warns_of_surfaces: layout.warns_of_surfaces,
-        shades_shells: layout.shades_shells,
         has_database_tree,
         renames_whole_nodes,
         keeps_names: layout.keeps_names,
@@ -209,19 +207,11 @@ impl Creator<'_> {
         let tree = self.difference(Member::new(solid.as_str()), !mesh.geometry.is_solid(), negatives)?;
         let mut region = Object::new(name.as_str(), Combination::from_list(tree));
         region.attributes = mesh.metadata.to_attributes();
-        let has_shader = match &mesh.geometry {
-            // Where the faces keep colours of their own, a shader would make them all transparent.
-            Geometry::Shell(shell) => {
-                self.shades_shells && (self.model.is_for_database() || shell.paint.single().is_some())
-            }
-            _ => true,
-        };
-        if let Some(color) = self.add_solid(&solid, mesh.geometry)? {
-            region.attributes.set_color(color);
-            if has_shader && color.a < u8::MAX {
-                let transparency = 1.0 - f64::from(color.a) / 255.0;
-                region.attributes.set_text(Key::Shader, format!("plastic {{tr {transparency:.3}}}"));
-            }
+        let (color, is_uniform) = self.add_solid(&solid, mesh.geometry)?;
+        color.into_iter().for_each(|color| region.attributes.set_color(color));
+        // Where the faces keep colours that differ, a shader would make them all transparent.
+        if let Some(shader) = color.filter(|_| is_uniform).and_then(Shader::for_opacity) {
+            region.attributes.set_text(Key::Shader, shader);
         }
         if !mesh.material.is_empty() {
             region.attributes.set_text(Key::MaterialName, mesh.material);
@@ -229,8 +219,8 @@ impl Creator<'_> {
         self.model.add(&region, Treatment::NUMBER).map(|()| name)
     }
 
-    /// Returns the colour for its region.
-    fn add_solid(&mut self, name: &str, geometry: Geometry) -> Result<Option<Color>> {
+    /// Returns the colour for its region, and whether all of it will have that.
+    fn add_solid(&mut self, name: &str, geometry: Geometry) -> Result<(Option<Color>, bool)> {
         let frame = DAffine3::from_mat3(self.up.rotation() * self.unit);
         let (mut solid, color) = match geometry {
             Geometry::Shell(shell) => {
@@ -241,13 +231,27 @@ impl Creator<'_> {
             }
             Geometry::Primitive { solid, color } => {
                 let primitive = solid.to_primitive(frame).map_err(|error| error.about(name))?;
-                return self.model.add(&Object::new(name, primitive), Treatment::NONE).map(|()| color);
+                return self
+                    .model
+                    .add(&Object::new(name, primitive), Treatment::NONE)
+                    .map(|()| (color, true));
             }
             Geometry::Finished { solid, color } => (solid, color),
         };
         transform(&mut solid.mesh, &to_matrix(frame));
         solid.thicknesses.iter_mut().for_each(|thickness| *thickness *= self.unit);
-        self.model.add(&Object::new(name, solid), Treatment::NONE).map(|()| color)
+        let mesh = &mut solid.mesh;
+        let mut own_colors = mesh.face_colors.iter().chain(&mesh.vertex_colors);
+        let is_uniform = self.model.is_for_database() || own_colors.all(|own| own.get() == color);
+        let is_plain =
+            mesh.face_colors.is_empty() && mesh.vertex_colors.is_empty() && mesh.definitions.is_empty();
+        // A region's colour has no alpha, and few writers look at its shader.
+        if let Some(clear) =
+            color.filter(|color| color.a < u8::MAX && is_plain && !self.model.is_for_database())
+        {
+            mesh.face_colors = vec![clear; mesh.view().face_count()];
+        }
+        self.model.add(&Object::new(name, solid), Treatment::NONE).map(|()| (color, is_uniform))
     }
 
     /// The member list for a member less some negative volumes.

@@ -12,7 +12,7 @@ pub struct Paint(pub Vec<[Color; 3]>);
 impl Paint {
     /// The colours of a part. A face's colour hides those of its vertices, which hide the part's.
     pub fn of(part: &Part) -> Self {
-        let (mesh, below) = (part.mesh(), part.properties.color);
+        let (mesh, below) = (part.mesh(), part.material.rgba().get());
         if below.is_none() && mesh.face_colors.is_empty() && mesh.vertex_colors.is_empty() {
             return Self::default();
         }

@@ -53,8 +53,6 @@ pub struct Layout {
     /// Whether a matrix that shears or flattens, alone or with those below it, is applied to a copy of its node.
     /// By default it stays a member's matrix, and one that flattens is an error.
     pub bakes_shears: bool,
-    /// Whether the region of a transparent [`Shell`] gets the shader `plastic`, as those of other geometry always do.
-    pub shades_shells: bool,
     /// Whether a database has the file's own names: with all their characters, and with `NAME` in `NAME.r` for a
     /// mesh. By default they are made easy to type, and the solid is `NAME.s`.
     pub keeps_names: bool,
@@ -141,7 +139,6 @@ impl Default for Layout {
             top_group_is_root: false,
             warns_of_surfaces: true,
             bakes_shears: false,
-            shades_shells: false,
             keeps_names: false,
         }
     }

@@ -2,7 +2,7 @@
 //!
 //! A slicer's project has meshes that are not printed, and settings among its metadata: a reader sorts them out with
 //! [`Role`] and [`drop_slicer_settings`], and colours the rest with [`Filaments`]. A printer wants triangles that share
-//! their vertices: a writer gets those from [`for_each_shell`], and packs them with [`write_archive`].
+//! their vertices: a writer gets those from [`for_each_object`], and packs them with [`write_archive`].
 //!
 //! ```
 //! use cadconv_printing::Role;
@@ -21,7 +21,7 @@ mod write;
 
 pub use filaments::{Filaments, parse_color};
 pub use slicer::{Role, drop_slicer_settings};
-pub use write::{for_each_shell, write_archive};
+pub use write::{Motions, for_each_object, for_each_shell, write_archive};
 
 #[doc(hidden)]
 pub use {

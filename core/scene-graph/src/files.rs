@@ -105,6 +105,11 @@ impl<'a> Files<'a> {
         result
     }
 
+    /// The first node in a field of another.
+    pub fn child(&self, node: &Node, field: &str) -> Option<&Node> {
+        node.nodes(field).first().map(|&id| &self.nodes[id])
+    }
+
     /// Gives an error the file and line of a node, unless it has a place.
     pub fn locate(&self, error: Error, id: NodeId) -> Error {
         let Node { file, line, .. } = self.nodes[id];

@@ -24,6 +24,6 @@ pub use parse::Dialect;
 pub fn read(host: &Host, input: &Input, model: &mut Builder) -> Result<()> {
     let mut files = files::Files::new(host);
     let top = files.load(input)?;
-    let assembly = scene::assemble(host, files, top, model.is_for_database())?;
+    let assembly = scene::assemble(host, files, top, model)?;
     assembly.add_to(model, &host.limits()).map(drop)
 }

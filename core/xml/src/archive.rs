@@ -64,6 +64,12 @@ impl<'a> Archive<'a> {
         self.unpack(entry, |source| Ok(io::read_to_string(Decoded::new(source)?)?))
     }
 
+    /// The whole of an entry as it is. Every error gets the entry's name.
+    pub fn bytes(&mut self, entry: usize) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        self.unpack(entry, |source| Ok(source.read_to_end(&mut bytes)?)).map(|_| bytes)
+    }
+
     fn unpack<T>(&mut self, entry: usize, read: impl FnOnce(&mut dyn Read) -> Result<T>) -> Result<T> {
         self.unpack_unnamed(entry, read).map_err(|error| error.about(&self.names()[entry]))
     }

@@ -1,12 +1,12 @@
 //! Reads a package into the model.
 
 mod build;
-mod colors;
 mod mesh;
 mod model;
 mod package;
 mod painting;
 mod project;
+mod properties;
 
 use cadconv_core::{Builder, Host, Input, Limits, Result};
 
@@ -18,6 +18,6 @@ pub fn recognize(input: &Input) -> bool {
 
 pub fn read(host: &Host, input: &Input, model: &mut Builder) -> Result<()> {
     let limits = host.limits();
-    let assembly = build::assemble(Package::open(input, &limits)?, model.is_for_database(), &limits)?;
+    let assembly = build::assemble(Package::open(input, &limits)?, model, &limits)?;
     assembly.add_to(model, &limits).map(drop)
 }

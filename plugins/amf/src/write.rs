@@ -1,12 +1,13 @@
-//! Writes each part as an object of one volume, and a constellation that holds them in place.
+//! Writes each shape as an object of one volume, and a constellation that has an instance for each part.
 
 use std::io::Write;
 
 use cadconv_assembly::{Metadata, Shell, mean_color};
 use cadconv_core::{BString, Color, Host, Output, Part, Parts, Result, paths};
-use cadconv_printing::{for_each_shell, write_archive};
+use cadconv_printing::{Motions, for_each_object, write_archive};
 use cadconv_text::{Digits, Print, print_rows, to_utf8, xml_text};
 use cadconv_xml::XML_DECLARATION;
+use glam::{DAffine3, EulerRot};
 use indexmap::IndexSet;
 
 /// Enough for each of the 256 values of a channel to come back as it was.
@@ -14,7 +15,7 @@ const CHANNEL: Digits = Digits::Significant(6);
 
 pub fn write(host: &Host, parts: &mut Parts, output: &mut Output) -> Result<()> {
     let parts = parts.all()?;
-    let print = |output: &mut dyn Write| write_document(&parts, host.threads(), output);
+    let print = |output: &mut dyn Write| write_document(host, &parts, output);
     if host.is_set("ascii") {
         return print(output);
     }
@@ -22,26 +23,38 @@ pub fn write(host: &Host, parts: &mut Parts, output: &mut Output) -> Result<()> 
     write_archive(output, &parts, &[(&name, &print)])
 }
 
-fn write_document(parts: &[Part], threads: usize, output: &mut dyn Write) -> Result<()> {
+fn write_document(host: &Host, parts: &[Part], output: &mut dyn Write) -> Result<()> {
     writeln!(output, "{XML_DECLARATION}<amf unit=\"millimeter\" version=\"1.1\">")?;
     let (mut count, mut materials) = (0, IndexSet::<BString>::new());
-    for_each_shell(parts, |part, shell| {
+    let motions = if host.is_set("flat") { Motions::None } else { Motions::Rigid };
+    let instances = for_each_object(parts, motions, |part, shell| {
         count += 1;
         let material = part.properties.attributes.get("material_name");
         let material = material.map(|name| materials.insert_full(name.to_owned()).0 + 1);
         writeln!(output, "<object id=\"{count}\">")?;
-        write_object(part, shell, material, threads, output)
+        write_object(part, &shell, material, host.threads(), output).map(|()| count)
     })?;
     for (id, name) in (1..).zip(&materials) {
         writeln!(output, "<material id=\"{id}\">\n{}</material>", metadata(b"name", name))?;
     }
     writeln!(output, "<constellation id=\"{}\">", count + 1)?;
-    for id in 1..=count {
-        // PrusaSlicer overlooks an instance that has no children.
-        let shift = "<deltax>0</deltax><deltay>0</deltay><deltaz>0</deltaz>";
-        writeln!(output, "<instance objectid=\"{id}\">{shift}<rx>0</rx><ry>0</ry><rz>0</rz></instance>")?;
+    for (id, motion) in instances {
+        output.write_all(&instance(id, motion))?;
     }
     Ok(output.write_all(b"</constellation>\n</amf>\n")?)
+}
+
+/// All six children are written, as PrusaSlicer overlooks an instance that has none.
+fn instance(id: usize, motion: DAffine3) -> Vec<u8> {
+    let (z, y, x) = motion.matrix3.to_euler(EulerRot::ZYX);
+    let degrees = [x, y, z].map(|angle| (angle.to_degrees() * 1e10).round() / 1e10);
+    let values = motion.translation.to_array().into_iter().chain(degrees);
+    let mut text = format!("<instance objectid=\"{id}\">").into_bytes();
+    for (name, value) in ["deltax", "deltay", "deltaz", "rx", "ry", "rz"].into_iter().zip(values) {
+        text.put("<").put(name).put(">").number(value + 0.0, Digits::Exact).put("</").put(name).put(">");
+    }
+    text.put("</instance>\n");
+    text
 }
 
 fn write_object(

@@ -39,8 +39,7 @@ pub struct Corner {
 }
 
 fn color(rgb: [f64; 3], opacity: f64) -> Color {
-    // No opacity at all could be taken for no colour.
-    Color { a: (opacity * 255.0).round().clamp(1.0, 255.0) as u8, ..Color::from_fractions(rgb) }
+    Color { a: Color::alpha_of(opacity), ..Color::from_fractions(rgb) }
 }
 
 impl<'a> Palette<'a> {
@@ -93,6 +92,12 @@ impl<'a> Palette<'a> {
         };
         let colors = colors.as_flattened();
         Ok(Self { base: Some(base), colors, channels: 3, transparencies, binding, indices, repeats: true })
+    }
+
+    /// The palette under a picture, which replaces all but the opacity.
+    pub fn under_picture(self) -> Self {
+        let clear = self.base.filter(|color| color.a < u8::MAX);
+        Self { base: clear.map(|color| Color { a: color.a, ..Color::WHITE }), ..Self::default() }
     }
 
     /// Whether its corners can differ.

@@ -2,9 +2,9 @@
 
 use std::collections::HashMap;
 
-use cadconv_assembly::{Geometry, Paint, Vertices};
+use cadconv_assembly::{FaceMaterials, Geometry, Paint, Vertices};
 use cadconv_core::{Color, Mesh, MeshSolid, Mode, Point, Result, bail};
-use cadconv_geometry::triangulate;
+use cadconv_geometry::{compact_indices, triangulate};
 use glam::DVec3;
 
 use super::Shape;
@@ -25,6 +25,8 @@ pub struct Elements {
     positions: Vec<Point>,
     /// The colour of each corner; empty if all have the material's.
     colors: Vec<Color>,
+    /// The texture coordinates of each corner; empty if the shape has no texture.
+    pub texcoords: Vec<Option<[f64; 2]>>,
     /// The vertex at each corner, as the node numbers them.
     vertices: Vec<u32>,
     sizes: Vec<u32>,
@@ -59,7 +61,9 @@ impl Elements {
     }
 
     fn into_shell(self, shape: &Shape) -> Geometry {
-        let (points, vertices) = compact(&self.vertices, &self.positions);
+        let mut vertices = self.vertices;
+        let mut points = vec![Point::default(); compact_indices(&mut vertices, usize::MAX).len()];
+        vertices.iter().zip(&self.positions).for_each(|(&vertex, &point)| points[vertex as usize] = point);
         let mut by_corner = Mesh::default();
         (by_corner.corners, by_corner.positions) = ((0..vertices.len() as u32).collect(), self.positions);
         if self.sizes.iter().any(|&size| size != 3) {
@@ -76,7 +80,14 @@ impl Elements {
             Some(color) => vec![[color; 3]; triangles.len()],
             None => Vec::new(),
         };
-        let mut shell = Vertices::new(&points).shell(triangles, Paint(paint));
+        let mut faces = FaceMaterials::default();
+        if let Some(mapping) = shape.mapping.as_ref().filter(|_| !self.texcoords.is_empty()) {
+            let material = mapping.material.map(|(name, material)| faces.number_of(name, material));
+            for [a, b, c] in corners().map(|it| it.map(|corner| self.texcoords[corner])) {
+                faces.push(material, a.zip(b).zip(c).map(|((a, b), c)| [a, b, c]));
+            }
+        }
+        let mut shell = Vertices::new(&points).shell_of(faces.into_faces(triangles), Paint(paint));
         // Strips, poles and the tips of extrusions have such triangles by design.
         shell.dropped = 0;
         shell.into()
@@ -106,16 +117,4 @@ impl Elements {
         solid.mode = Mode::Surface;
         Geometry::Finished { solid, color: shape.palette.base }
     }
-}
-
-/// The vertices that are in use, in their order, and the new number of each corner's.
-fn compact(vertices: &[u32], positions: &[Point]) -> (Vec<Point>, Vec<u32>) {
-    let mut order: Vec<(u32, u32)> = vertices.iter().copied().zip(0..).collect();
-    order.sort_unstable();
-    let (mut points, mut numbers) = (Vec::new(), vec![0; vertices.len()]);
-    for same in order.chunk_by(|a, b| a.0 == b.0) {
-        same.iter().for_each(|&(_, corner)| numbers[corner as usize] = points.len() as u32);
-        points.push(positions[same[0].1 as usize]);
-    }
-    (points, numbers)
 }

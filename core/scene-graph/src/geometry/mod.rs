@@ -5,6 +5,7 @@ mod elements;
 mod extrusion;
 mod primitives;
 mod sets;
+mod texture;
 
 use cadconv_assembly::Geometry;
 use cadconv_core::{Limits, Result};
@@ -13,6 +14,7 @@ use glam::{DAffine3, DQuat, DVec3};
 use crate::node::Node;
 pub use colors::Palette;
 pub use primitives::Fineness;
+pub use texture::Mapping;
 
 /// A geometry node, and all from outside it that bears on it.
 pub struct Shape<'a> {
@@ -20,6 +22,7 @@ pub struct Shape<'a> {
     /// The node that has its points.
     pub coordinates: Option<&'a Node>,
     pub palette: Palette<'a>,
+    pub mapping: Option<Mapping<'a>>,
     pub is_clockwise: bool,
     pub is_version_1: bool,
     /// Radians in the unit of its angles.

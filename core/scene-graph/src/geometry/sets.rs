@@ -126,16 +126,19 @@ impl<'a> Collector<'a> {
 
     fn add(&mut self, entries: impl IntoIterator<Item = usize>) -> Result<()> {
         let (palette, mut fault) = (&self.shape.palette, Ok(()));
+        let mut texcoords = std::mem::take(&mut self.elements.texcoords);
         let mut corner = |entry: usize| {
             let vertex =
                 index(self.indices.map_or(entry as f64, |it| it[entry]), self.points.len(), "points")?;
             let corner = Corner { vertex, face: self.faces, entry, count: self.corners };
             self.corners += 1;
+            texcoords.extend(self.shape.mapping.as_ref().map(|mapping| mapping.at(&corner)));
             Ok((vertex, self.points[vertex], palette.varies().then(|| palette.at(&corner)).transpose()?))
         };
         self.elements.add(
             entries.into_iter().map_while(|entry| corner(entry).map_err(|error| fault = Err(error)).ok()),
         );
+        self.elements.texcoords = texcoords;
         self.faces += 1;
         fault
     }

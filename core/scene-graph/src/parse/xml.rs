@@ -124,6 +124,8 @@ fn container(parent: &str, child: &str) -> &'static str {
         "Appearance" => "appearance",
         "Coordinate" | "CoordinateDouble" => "coord",
         "Color" | "ColorRGBA" => "color",
+        "TextureCoordinate" => "texCoord",
+        "TextureTransform" => "textureTransform",
         _ if child.starts_with("Metadata") => "metadata",
         _ if child.ends_with("Material") => "material",
         _ if child.ends_with("Texture") => "texture",

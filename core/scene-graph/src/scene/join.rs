@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, HashMap};
 
 use cadconv_assembly::{Geometry, Node, Paint, Shell, Vertices};
-use cadconv_core::Color;
-use cadconv_geometry::{DisjointSets, VertexIndex, edges};
+use cadconv_core::{Color, Mesh};
+use cadconv_geometry::{DisjointSets, VertexIndex, append, edges};
 
 fn open_shell(node: &Node) -> Option<&Shell> {
     match &node.meshes.first()?.geometry {
@@ -41,15 +41,13 @@ pub fn join(nodes: &mut [Node], candidates: &[usize]) {
 }
 
 fn merge(shells: &[&Shell]) -> Shell {
-    let (mut points, mut triangles, mut paint) = (VertexIndex::new(), Vec::new(), Vec::new());
+    let (mut faces, mut paint) = (Mesh::default(), Vec::new());
     for shell in shells {
-        let numbers = points.insert_all(&shell.mesh.positions);
-        triangles
-            .extend(shell.mesh.triangles().iter().map(|triangle| triangle.map(|at| numbers[at as usize])));
+        append(&mut faces, shell.mesh.view());
         paint.extend(&shell.paint.0);
-        paint.resize(triangles.len(), [Color::NONE; 3]);
+        paint.resize(faces.triangles().len(), [Color::NONE; 3]);
     }
-    Vertices::new(points.positions()).shell(triangles, Paint(paint))
+    Vertices::new(&std::mem::take(&mut faces.positions)).shell_of(faces, Paint(paint))
 }
 
 #[cfg(test)]

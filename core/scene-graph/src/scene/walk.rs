@@ -8,18 +8,17 @@ use std::collections::{HashMap, HashSet};
 
 use cadconv_assembly::{self as assembly, Assembly, Geometry, Instance, NodeMesh};
 use cadconv_core::log::warn;
-use cadconv_core::{Limit, Result};
+use cadconv_core::{Builder, Limit, Result};
 use cadconv_text::quote;
 use glam::{DAffine3, DVec3};
 
 use super::join::join;
 use super::roles::{self, Role, drawn_children, role};
+use super::textures::Textures;
 use crate::files::Files;
 use crate::geometry::{Fineness, Palette, Shape};
-use crate::node::{Node, NodeId, Value};
+use crate::node::{Node, NodeId};
 use crate::parse::Dialect;
-
-const TEXTURES: &str = "textures are left out; shapes keep their plain colours";
 
 /// The nodes of VRML 1.0 that are in force.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -50,7 +49,7 @@ pub struct Walker<'a> {
     files: &'a Files<'a>,
     inlined: HashMap<NodeId, usize>,
     fineness: Fineness,
-    is_for_database: bool,
+    textures: Textures<'a>,
     nodes: Vec<assembly::Node>,
     /// What a named node became, and the state that it left.
     named: HashMap<(NodeId, Properties), (usize, State)>,
@@ -63,10 +62,19 @@ impl<'a> Walker<'a> {
         files: &'a Files,
         inlined: HashMap<NodeId, usize>,
         fineness: Fineness,
-        is_for_database: bool,
+        model: &'a Builder,
     ) -> Self {
         let (nodes, named, warnings) = Default::default();
-        Self { files, inlined, fineness, is_for_database, nodes, named, triangles: 0, warnings }
+        Self {
+            files,
+            inlined,
+            fineness,
+            textures: Textures::new(files, model),
+            nodes,
+            named,
+            triangles: 0,
+            warnings,
+        }
     }
 
     pub fn run(mut self, top: usize, unit: f64) -> Result<Assembly> {
@@ -91,7 +99,7 @@ impl<'a> Walker<'a> {
     }
 
     fn child(&self, node: &Node, field: &str) -> Option<&'a Node> {
-        node.nodes(field).first().map(|&id| &self.files.nodes[id])
+        self.files.child(node, field)
     }
 
     fn is_version_1(&self, node: &Node) -> bool {
@@ -145,7 +153,7 @@ impl<'a> Walker<'a> {
             "MaterialBinding" => properties.binding = Some(id),
             "ShapeHints" => properties.is_clockwise = node.word("vertexOrdering") == "CLOCKWISE",
             "Texture2" if !node.word("filename").is_empty() || node.get("image").is_some() => {
-                self.warn_once(TEXTURES)
+                self.warn_once("the textures of VRML 1.0 are left out; shapes keep their plain colours")
             }
             _ => {}
         }
@@ -223,21 +231,14 @@ impl<'a> Walker<'a> {
         let size = geometry.size();
         self.triangles += size;
         self.files.limits.check(Limit::Triangles, self.triangles)?;
-        Ok(match geometry {
-            Geometry::Primitive { .. } => Some(geometry),
-            _ if size == 0 => None,
-            Geometry::Finished { .. } if self.is_for_database => {
-                self.warn_once("lines and points are left out, as a BoT cannot hold them");
-                None
-            }
-            _ => Some(geometry),
-        })
+        Ok(Some(geometry).filter(|geometry| size > 0 || matches!(geometry, Geometry::Primitive { .. })))
     }
 
     /// Gathers what bears on a geometry node, from its shape or from the state.
     fn shape(&mut self, shape: &'a Node, node: &'a Node, state: &State) -> Result<Shape<'a>> {
         let (files, is_version_1) = (self.files, self.is_version_1(node));
-        let (coordinates, palette, is_clockwise) = if is_version_1 {
+        let mut mapping = None;
+        let (coordinates, mut palette, is_clockwise) = if is_version_1 {
             let Properties { coordinates, material, binding, is_clockwise } = state.properties;
             let [coordinates, material, binding] =
                 [coordinates, material, binding].map(|id| Some(&files.nodes[id?]));
@@ -246,9 +247,7 @@ impl<'a> Walker<'a> {
         } else {
             let appearance = self.child(shape, "appearance");
             let material = appearance.and_then(|appearance| self.child(appearance, "material"));
-            if appearance.into_iter().chain(material).any(has_texture) {
-                self.warn_once(TEXTURES);
-            }
+            mapping = self.textures.mapping(node, appearance, material)?;
             let (coordinates, colors) = (self.child(node, "coord"), self.child(node, "color"));
             for part in [appearance, material, coordinates, colors].into_iter().flatten() {
                 if role(&part.kind) != Role::Property && !part.kind.ends_with("Material") {
@@ -257,14 +256,19 @@ impl<'a> Walker<'a> {
             }
             (coordinates, Palette::new(node, material, colors)?, !node.flag("ccw", true)?)
         };
+        if mapping.as_ref().is_some_and(|mapping| mapping.material.is_some()) {
+            palette = palette.under_picture();
+        }
         let angle_unit = files.files[node.file].angle_unit;
-        Ok(Shape { node, coordinates, palette, is_clockwise, is_version_1, angle_unit, matrix: state.matrix })
+        Ok(Shape {
+            node,
+            coordinates,
+            palette,
+            mapping,
+            is_clockwise,
+            is_version_1,
+            angle_unit,
+            matrix: state.matrix,
+        })
     }
-}
-
-fn has_texture(node: &Node) -> bool {
-    node.fields.iter().any(|(field, value)| {
-        (field == "texture" || field.ends_with("Texture"))
-            && matches!(value, Value::Nodes(nodes) if !nodes.is_empty())
-    })
 }

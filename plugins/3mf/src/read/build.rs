@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use cadconv_assembly::{Assembly, Instance, NodeMesh};
 use cadconv_core::log::warn;
-use cadconv_core::{Color, Limit, Limits, Result, bail};
+use cadconv_core::{Builder, Color, Limit, Limits, Result, bail};
 use cadconv_printing::{Filaments, Role};
 use glam::DAffine3;
 
@@ -32,7 +32,7 @@ struct Reached {
     children: Vec<Placement>,
 }
 
-pub fn assemble(mut package: Package, is_for_database: bool, limits: &Limits) -> Result<Assembly> {
+pub fn assemble(mut package: Package, builder: &Builder, limits: &Limits) -> Result<Assembly> {
     let entry = package.root()?;
     let root = package.load(entry)?;
     let build = std::mem::take(&mut package.models[root].build);
@@ -42,6 +42,7 @@ pub fn assemble(mut package: Package, is_for_database: bool, limits: &Limits) ->
     let mut project = Project::read(&mut package)?;
     let items = follow(&mut package, root, "the build", build, |_| Setting::default())?;
     let links = follow_components(&mut package, &mut project, root, &items)?;
+    package.load_pictures(builder)?;
     let mut filaments = project::filaments(&mut package);
     let (roots, reached) = variants(&mut package, &items, &links, &mut filaments, limits)?;
 
@@ -72,7 +73,8 @@ pub fn assemble(mut package: Package, is_for_database: bool, limits: &Limits) ->
         } else {
             std::mem::take(mesh)
         };
-        let coloring = Coloring { filaments: &mut filaments, color, is_for_database, limits };
+        let (groups, is_for_database) = (&package.models[place.model].groups, builder.is_for_database());
+        let coloring = Coloring { groups, filaments: &mut filaments, color, is_for_database, limits };
         node.meshes.extend(mesh.into_meshes(&node.label, coloring)?);
     }
     let mut assembly = Assembly::new(nodes, roots.iter().map(instance).collect());

@@ -9,10 +9,10 @@ use cadconv_geometry::{VertexIndex, edges};
 use cadconv_printing::{Filaments, Role};
 use cadconv_xml::{Xml, index, number};
 
-use super::colors::{Groups, Property};
 use super::model::core_name;
 use super::painting::{Dialect, Painted, Painting};
 use super::project::Volume;
+use super::properties::{Groups, Property};
 
 #[derive(Clone, Default)]
 pub struct Mesh {
@@ -29,6 +29,7 @@ pub struct Mesh {
 
 /// What it takes to colour a mesh as a slicer shows it.
 pub struct Coloring<'a> {
+    pub groups: &'a Groups,
     pub filaments: &'a mut Filaments,
     /// That of the object's filament.
     pub color: Color,
@@ -104,11 +105,12 @@ impl Mesh {
 
     /// To be called once all groups of the model have been read.
     pub fn look_up_colors(&mut self, groups: &mut Groups) {
-        let properties = std::mem::take(&mut self.properties);
-        if self.default_property.is_some() || !properties.is_empty() {
-            let property = |face: usize| properties.get(face).copied().flatten().or(self.default_property);
-            let colors = |face| property(face).map_or([Color::NONE; 3], |property| groups.colors(property));
-            self.paint = Paint((0..self.triangles.len()).map(colors).collect());
+        if self.default_property.is_some() || !self.properties.is_empty() {
+            self.properties.resize(self.triangles.len(), None);
+            self.properties.iter_mut().for_each(|property| *property = property.or(self.default_property));
+            let colors =
+                |own: &Option<Property>| own.map_or([Color::NONE; 3], |property| groups.colors(property));
+            self.paint = Paint(self.properties.iter().map(colors).collect());
         }
     }
 
@@ -131,6 +133,12 @@ impl Mesh {
             paint = self.filament_paint(&filaments, &starts, &mut coloring);
         }
         let (mut vertices, mut meshes) = (Vertices::new(&self.positions), Vec::new());
+        // Triangles that have properties are never subdivided, so the two lists are still in step.
+        let mut properties = if coloring.is_for_database { Vec::new() } else { self.properties };
+        let mut shell = |triangles, properties: &[Option<Property>], paint| {
+            vertices
+                .shell_of(coloring.groups.materials(properties.iter().copied()).into_faces(triangles), paint)
+        };
         let mut is_taken = vec![false; triangles.len()];
         for Volume { triangles: Range { start, end }, setting } in self.volumes {
             let range = starts[start]..starts[end];
@@ -138,14 +146,17 @@ impl Mesh {
             if setting.role.is_kept(owner, &setting.name) {
                 let is_negative = setting.role == Role::Negative;
                 let own = paint.0.get(range.clone()).filter(|_| !is_negative).unwrap_or_default();
-                let mut mesh = NodeMesh::new(vertices.shell(triangles[range].to_vec(), Paint(own.to_vec())));
+                let properties = properties.get(range.clone()).filter(|_| !is_negative).unwrap_or_default();
+                let mut mesh =
+                    NodeMesh::new(shell(triangles[range].to_vec(), properties, Paint(own.to_vec())));
                 (mesh.name, mesh.is_negative) = (setting.name, is_negative);
                 meshes.push(mesh);
             }
         }
         drop_taken(&mut triangles, &is_taken);
         drop_taken(&mut paint.0, &is_taken);
-        meshes.push(NodeMesh::new(vertices.shell(triangles, paint)));
+        drop_taken(&mut properties, &is_taken);
+        meshes.push(NodeMesh::new(shell(triangles, &properties, paint)));
         Ok(meshes)
     }
 

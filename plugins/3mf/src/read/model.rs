@@ -10,8 +10,8 @@ use cadconv_xml::{Xml, index, number, unit};
 use glam::DAffine3;
 use indexmap::IndexMap;
 
-use super::colors::Groups;
 use super::mesh::Mesh;
+use super::properties::Groups;
 use crate::{CORE, MATERIALS, PRODUCTION};
 
 const UNITS: [&str; 6] = ["micron", "millimeter", "centimeter", "inch", "foot", "meter"];
@@ -22,6 +22,7 @@ pub struct Model {
     pub metadata: Metadata,
     pub objects: IndexMap<u32, Object>,
     pub build: Vec<Reference>,
+    pub groups: Groups,
 }
 
 #[derive(Default)]
@@ -67,7 +68,7 @@ impl Model {
         })?;
         drop_slicer_settings(&mut model.metadata);
         model.objects.values_mut().for_each(|object| object.mesh.look_up_colors(&mut groups));
-        Ok(model)
+        Ok(Self { groups, ..model })
     }
 
     fn resource(&mut self, xml: &mut Xml, groups: &mut Groups, ids: &mut HashSet<u32>) -> Result<()> {

@@ -1,8 +1,10 @@
 //! The parts of a package by their names, and its models, each parsed when it is first needed.
 
 use std::collections::HashMap;
+use std::collections::hash_map::Entry;
 
-use cadconv_core::{Error, Input, Limits, Result, bail};
+use cadconv_core::log::warn;
+use cadconv_core::{Builder, Error, Input, Limits, Result, bail};
 use cadconv_text::quote;
 use cadconv_xml::{Archive, Xml};
 
@@ -87,6 +89,25 @@ impl<'a> Package<'a> {
         let missing =
             || blame(Error::new(format!("no object of {} has the id {id}", self.names[entry])), &self.names);
         Ok(Place { model, object: self.models[model].objects.get_index_of(id).ok_or_else(missing)? })
+    }
+
+    /// Adds the pictures of all models that have been parsed.
+    pub fn load_pictures(&mut self, builder: &Builder) -> Result<()> {
+        let mut known = HashMap::new();
+        let mut load = |name: &str| {
+            let Some(&entry) = self.entries.get(&plain(name)) else {
+                warn!(
+                    "leaving out the texture picture {}, which is not in the package",
+                    quote(name.as_bytes())
+                );
+                return Ok(None);
+            };
+            if let Entry::Vacant(place) = known.entry(entry) {
+                place.insert(builder.add_picture(name, || self.archive.bytes(entry))?);
+            }
+            Ok(known[&entry])
+        };
+        self.models.iter_mut().try_for_each(|model| model.groups.load_pictures(&mut load))
     }
 
     pub fn object(&mut self, place: Place) -> &mut Object {
