@@ -9,6 +9,7 @@ mod chunk;
 mod corners;
 mod document;
 mod freeform;
+mod maps;
 mod materials;
 mod outline;
 mod parts;

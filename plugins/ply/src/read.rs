@@ -7,7 +7,8 @@ mod values;
 
 use cadconv_core::log::{info, warn};
 use cadconv_core::{
-    Builder, Color, Combination, Host, Input, Key, Member, Mesh, MeshSolid, Object, Properties, Result, bail,
+    Builder, Color, Combination, Host, Input, Key, Material, Member, Mesh, MeshSolid, Object, Properties,
+    Result, Texture, bail,
 };
 use cadconv_text::{chunks, in_order};
 
@@ -22,14 +23,44 @@ pub fn recognize(input: &Input) -> bool {
 
 pub fn read(host: &Host, input: &Input, model: &mut Builder) -> Result<()> {
     model.set_title("Conversion from PLY format");
-    let (mesh, left_out) = read_mesh(host, input)?;
+    let (mut mesh, left_out) = read_mesh(host, input)?;
     if host.dialect() == "ply-g" {
         return add_region(input, mesh, host.required("scale")?, model);
     }
     if !left_out.is_empty() {
         warn!("{}: left out {}", input.path().display(), left_out.join(", "));
     }
+    add_pictures(&mut mesh, input, model)?;
     model.add_part(&Properties::default(), &mesh).map(drop)
+}
+
+/// Makes a material of each picture that the header names. Where a face has one, it replaces the colours.
+fn add_pictures(mesh: &mut Mesh, input: &Input, model: &Builder) -> Result<()> {
+    for name in std::mem::take(&mut mesh.materials) {
+        let (picture, mut material) = (model.add_picture_file(name, input.path())?, Material::default());
+        material.texture = picture.map(|picture| Texture { picture, wrap: Default::default() });
+        mesh.push_material("", material);
+    }
+    let (view, mut end) = (mesh.view(), 0);
+    let has_picture = view.faces().zip(view.face_materials).map(|(corners, &number)| {
+        end += corners.len();
+        view.definitions.get(number as usize).is_some_and(|material| material.texture.is_some())
+            && view.texcoord_at(end - 1).is_some()
+    });
+    let has_picture: Vec<bool> = has_picture.collect();
+    if !has_picture.contains(&true) {
+        return Ok(());
+    } else if !has_picture.contains(&false) {
+        (mesh.face_colors, mesh.vertex_colors) = Default::default();
+    } else if !(mesh.face_colors.is_empty() && mesh.vertex_colors.is_empty()) {
+        mesh.face_colors.resize(has_picture.len(), Color::NONE);
+        mesh.face_colors
+            .iter_mut()
+            .zip(has_picture)
+            .filter(|face| face.1)
+            .for_each(|face| *face.0 = Color::WHITE);
+    }
+    Ok(())
 }
 
 /// The mesh, and the elements and properties that it has no place for.
@@ -58,6 +89,9 @@ fn read_mesh(host: &Host, input: &Input) -> Result<(Mesh, Vec<String>)> {
 fn add_region(input: &Input, mesh: Mesh, scale: f64, model: &mut Builder) -> Result<()> {
     if mesh.corners.is_empty() {
         bail!("no triangles: the file has no faces");
+    }
+    if !mesh.materials.is_empty() {
+        warn!("{}: dropping texture pictures, which a database cannot hold", input.path().display());
     }
     let first_color = mesh.face_colors.first().copied();
     let color = first_color.filter(|first| mesh.face_colors.iter().all(|color| color == first));

@@ -1,14 +1,17 @@
 //! Writing all parts as one list of vertices and one of faces, with whatever extras they have.
 
 mod layout;
+mod pictures;
 
 use std::io::Write;
 
-use cadconv_core::{Color, Host, NO_INDEX, Output, Parts, Result, bail};
+use cadconv_core::{Color, Host, Mesh, NO_INDEX, Output, Part, Parts, Result, bail};
+use cadconv_geometry::split_at_creases;
 use cadconv_text::{Digits, Print, print_rows};
 
 use crate::Encoding;
 use layout::{Layout, Placed};
+use pictures::Pictures;
 
 /// For what has no colour in a file that has colours.
 const GREY: Color = Color::rgb(204, 204, 204);
@@ -27,8 +30,11 @@ pub fn write(host: &Host, parts: &mut Parts, output: &mut Output) -> Result<()> 
         _ => Encoding::LittleEndian,
     };
     let parts = parts.all()?;
-    let placed = Placed::all(&parts);
-    let layout = Layout::of(host, &placed)?;
+    // PLY has one normal for each vertex, so the true ones cost copies of the vertices at creases.
+    let split = |part: &Part| host.is_set("vertex-normals").then(|| split_at_creases(part.mesh()));
+    let split: Vec<Option<Mesh>> = parts.iter().map(split).collect();
+    let placed = Placed::all(&parts, &split);
+    let layout = Layout::of(host, &placed, Pictures::write(host, &parts)?)?;
     if u32::try_from(layout.vertices).is_err() {
         bail!("{} vertices are too many for the 32-bit indices of PLY", layout.vertices);
     }
@@ -81,7 +87,14 @@ impl Row<'_> {
                 texcoord.unwrap_or(&[0.0; 2]).iter().for_each(|&value| self.float(value));
             }
         }
-        self.color(layout.face_channels, mesh.face_colors.get(face), part);
+        let material =
+            mesh.face_materials.get(face).and_then(|&number| mesh.definitions.get(number as usize));
+        let picture = layout.pictures.number_of(material);
+        if layout.pictures.are_numbered {
+            let number = picture.map_or(-1, |number| number as i32);
+            self.value(number.to_le_bytes(), |text| text.integer(number));
+        }
+        self.color(layout.face_channels, picture.map(|_| &Color::WHITE).or(mesh.face_colors.get(face)), part);
         self.end();
     }
 

@@ -6,7 +6,7 @@ use std::ops::Range;
 use cadconv_text::{Scanner, is_space};
 
 /// Statements in whose names `#` is an ordinary character.
-const NAMING: [&[u8]; 5] = [b"g", b"o", b"usemtl", b"newmtl", b"mtllib"];
+const NAMING: [&[u8]; 6] = [b"g", b"o", b"usemtl", b"newmtl", b"mtllib", b"map_Kd"];
 
 pub struct Statement<'a> {
     text: Cow<'a, [u8]>,

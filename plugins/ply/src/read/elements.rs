@@ -15,6 +15,9 @@ const TEXCOORD: usize = 6;
 const COLOR: usize = 8;
 const ALPHA: usize = 11;
 
+/// A face has no position, so its picture's number goes there.
+const PICTURE: usize = 0;
+
 const INDEX_LISTS: [&str; 2] = ["vertex_indices", "vertex_index"];
 const MAX_NAMED: usize = 8;
 
@@ -26,11 +29,16 @@ struct Reader {
     is_point_cloud: bool,
     /// The texture coordinates of faces, which replace those of vertices.
     corner_texcoords: Vec<[f64; 2]>,
+    /// How many pictures the header names.
+    pictures: usize,
     missed_points: usize,
     short_faces: usize,
+    unknown_pictures: usize,
 }
 
 /// The mesh, and the elements and properties that it has no place for.
+///
+/// Its materials have no definitions yet: they are the names of the header's pictures.
 pub fn read_elements(
     input: &Input,
     header: &Header,
@@ -42,7 +50,12 @@ pub fn read_elements(
     };
     let is_point_cloud =
         !elements().any(|element| ["face", "tristrips", "edge"].contains(&element.name.as_str()));
-    let mut reader = Reader { vertices: vertex.count, is_point_cloud, ..Reader::default() };
+    let mut reader = Reader {
+        vertices: vertex.count,
+        is_point_cloud,
+        pictures: header.pictures.len(),
+        ..Reader::default()
+    };
     let mut left_out = Vec::new();
     for element in elements() {
         let names =
@@ -72,6 +85,7 @@ pub fn read_elements(
         let more = format!("and {} more properties", left_out.len() - MAX_NAMED);
         left_out.splice(MAX_NAMED.., [more]);
     }
+    reader.mesh.materials = header.pictures.iter().cloned().map(Into::into).collect();
     Ok((reader.finish(input)?, left_out))
 }
 
@@ -120,6 +134,7 @@ impl Reader {
             bail!("the {} element has no list vertex_indices", plan.element.name);
         }
         let has_texcoords = role == Role::Indices && plan.take_list(&["texcoord"], Role::Numbers);
+        let is_numbered = self.pictures > 0 && plan.take_scalars(&[&["texnumber"]], PICTURE).is_some();
         let (mesh, mut colors) = (&mut self.mesh, Colors::take(plan));
         let earlier_faces = mesh.view().face_count();
         mesh.corners.reserve(3 * plan.element.count);
@@ -139,6 +154,12 @@ impl Reader {
                 if let Some(colors) = &mut colors {
                     colors.push(row);
                 }
+                if is_numbered {
+                    let number = Some(row.scalars[PICTURE])
+                        .filter(|number| (0.0..self.pictures as f64).contains(number));
+                    self.unknown_pictures += usize::from(row.scalars[PICTURE] >= self.pictures as f64);
+                    mesh.face_materials.push(number.map_or(NO_INDEX, |number| number as u32));
+                }
             };
             match role {
                 Role::Strips => strip_triangles(&row.indices).for_each(|triangle| add(&triangle)),
@@ -146,6 +167,9 @@ impl Reader {
                 _ => add(&row.indices),
             }
         })?;
+        if self.pictures > 0 {
+            mesh.face_materials.resize(mesh.view().face_count(), 0);
+        }
         if let Some(colors) = colors {
             mesh.face_colors.resize(earlier_faces, Color::NONE);
             mesh.face_colors.extend(colors.finish());
@@ -175,6 +199,12 @@ impl Reader {
         }
         if self.short_faces > 0 {
             warn!("{file}: skipped {} faces with fewer than three corners", self.short_faces);
+        }
+        if self.unknown_pictures > 0 {
+            warn!(
+                "{file}: {} faces have the number of a texture picture that it does not name",
+                self.unknown_pictures
+            );
         }
         if !mesh.corner_texcoords.is_empty() {
             mesh.corner_texcoords.resize(mesh.corners.len(), NO_INDEX);

@@ -5,9 +5,13 @@ use cadconv_text::{Scanner, line_at, parse_integer, quote, to_utf8};
 
 use crate::Encoding;
 
+const TEXTURE_FILE: &[u8] = b"TextureFile";
+
 pub struct Header {
     pub encoding: Encoding,
     pub elements: Vec<Element>,
+    /// The names of the pictures that faces pick from.
+    pub pictures: Vec<Vec<u8>>,
     /// Where the data starts.
     pub length: usize,
 }
@@ -92,6 +96,7 @@ impl Header {
             && !rest[blanks..].trim_start_with(|c| c == '\r').starts_with(b"\n");
         let line_end = if has_lone_returns { b"\r" } else { b"\n" };
         let (mut encoding, mut elements) = (None, Vec::new());
+        let mut pictures = Vec::new();
         for line in line_at(bytes, bytes.len() - rest.len()).. {
             let is_last = !rest.contains(&line_end[0]);
             let text;
@@ -108,6 +113,11 @@ impl Header {
                     }
                     None => Err(Error::new("a property comes before any element")),
                 },
+                b"comment" if words.get(1).is_some_and(|word| word.eq_ignore_ascii_case(TEXTURE_FILE)) => {
+                    let after_comment = text.trim_ascii_start()[words[0].len()..].trim_ascii_start();
+                    pictures.push(after_comment[TEXTURE_FILE.len()..].trim_ascii().to_vec());
+                    Ok(())
+                }
                 // To skip a mangled declaration would shift every value after it.
                 word if !word.starts_with(b"comment")
                     && (word.contains_str("property") || word.contains_str("element")) =>
@@ -119,7 +129,7 @@ impl Header {
             .map_err(|error| error.at_line(line))?;
         }
         let Some(encoding) = encoding else { bail!("the header has no format line") };
-        Ok(Self { encoding, elements, length: bytes.len() - rest.len() })
+        Ok(Self { encoding, elements, pictures, length: bytes.len() - rest.len() })
     }
 
     /// Refuses counts that the file is too short for, even with its lists empty and its numbers of one digit.

@@ -3,9 +3,10 @@
 use std::borrow::Cow;
 
 use cadconv_core::log::warn;
-use cadconv_core::{Color, Host, MeshView, NO_INDEX, Part, Point, Result, bail};
+use cadconv_core::{Color, Host, Mesh, MeshView, NO_INDEX, Part, Point, Result, bail};
 use cadconv_text::{Print, fits_single, in_order, one_line};
 
+use super::pictures::Pictures;
 use crate::Encoding;
 
 /// A part, and its place in the file.
@@ -18,7 +19,8 @@ pub struct Placed<'a> {
     pub texcoords: Option<Cow<'a, [[f64; 2]]>>,
 }
 
-pub struct Layout {
+pub struct Layout<'a> {
+    pub pictures: Pictures<'a>,
     pub vertices: usize,
     faces: usize,
     edges: usize,
@@ -32,16 +34,18 @@ pub struct Layout {
 }
 
 impl<'a> Placed<'a> {
-    pub fn all(parts: &'a [Part]) -> Vec<Self> {
+    /// A part that has a mesh in `replacements` is written with that.
+    pub fn all(parts: &'a [Part], replacements: &'a [Option<Mesh>]) -> Vec<Self> {
         let mut vertices = 0;
-        let place = |part: &'a Part| {
-            let (mesh, first_vertex) = (part.mesh(), vertices as u32);
+        let place = |(part, replacement): (&'a Part, &'a Option<Mesh>)| {
+            let (mesh, first_vertex) =
+                (replacement.as_ref().map_or(part.mesh(), Mesh::view), vertices as u32);
             vertices += mesh.positions.len();
             let normals = per_vertex(mesh, mesh.normals, mesh.corner_normals);
             let texcoords = per_vertex(mesh, mesh.texcoords, mesh.corner_texcoords);
             Self { mesh, color: part.properties.color, first_vertex, normals, texcoords }
         };
-        parts.iter().map(place).collect()
+        parts.iter().zip(replacements).map(place).collect()
     }
 }
 
@@ -63,14 +67,16 @@ fn per_vertex<'a, const N: usize>(
     Some(chosen.into_iter().map(|value| value.copied().unwrap_or([0.0; N])).collect())
 }
 
-impl Layout {
-    pub fn of(host: &Host, parts: &[Placed]) -> Result<Self> {
+impl<'a> Layout<'a> {
+    pub fn of(host: &Host, parts: &[Placed], pictures: Pictures<'a>) -> Result<Self> {
         let total = |count: fn(&MeshView) -> usize| parts.iter().map(|part| count(&part.mesh)).sum::<usize>();
         let has_normals = parts.iter().all(|part| part.normals.is_some());
         if !has_normals && total(|mesh| mesh.normals.len()) > 0 {
             warn!("normals are left out: PLY needs exactly one for each vertex");
         }
-        let has_vertex_texcoords = parts.iter().all(|part| part.texcoords.is_some());
+        // MeshLab, whose convention the pictures are, looks at a face's number only beside its own coordinates.
+        let has_vertex_texcoords =
+            !pictures.are_numbered && parts.iter().all(|part| part.texcoords.is_some());
         let all_coordinates = |test: fn(f64) -> bool| {
             let batches = parts.iter().flat_map(|part| part.mesh.positions.as_flattened().chunks(1 << 16));
             let threads = if total(|mesh| mesh.positions.len()) > 1 << 16 { host.threads() } else { 1 };
@@ -94,6 +100,7 @@ impl Layout {
                 .flat_map(|part| &part.color)
         };
         Ok(Self {
+            pictures,
             vertices: total(|mesh| mesh.positions.len()),
             faces: total(|mesh| mesh.face_count()),
             edges: total(|mesh| mesh.lines.len()),
@@ -121,6 +128,7 @@ impl Layout {
         if let Some(path) = host.text("part") {
             text.put("comment wrote region ").put(one_line(path)).put("\n");
         }
+        self.pictures.names.iter().for_each(|name| _ = text.put("comment TextureFile ").put(name).put("\n"));
         let declare = |text: &mut Vec<u8>, is_wanted: bool, kind: &str, names: &[&str]| {
             names
                 .iter()
@@ -137,6 +145,7 @@ impl Layout {
             text.put("element face ").integer(self.faces).put("\n");
             declare(&mut text, true, "list uchar uint", &["vertex_indices"]);
             declare(&mut text, self.has_face_texcoords, "list uchar float", &["texcoord"]);
+            declare(&mut text, self.pictures.are_numbered, "int", &["texnumber"]);
             declare(&mut text, true, "uchar", &channels[..self.face_channels]);
         }
         if self.edges > 0 {
