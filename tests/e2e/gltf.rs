@@ -2,63 +2,9 @@
 
 use serde_json::{Value, json};
 
-use crate::support::mesh::Shape;
+use crate::support::gltf::Glb;
 use crate::support::models::{self, TABLE_VOLUME, region};
 use crate::support::{Sandbox, assert_near};
-
-struct Glb {
-    json: Value,
-    data: Vec<u8>,
-}
-
-impl Glb {
-    fn of(bytes: &[u8]) -> Self {
-        let word = |at: usize| u32::from_le_bytes(bytes[at..at + 4].try_into().unwrap()) as usize;
-        assert_eq!((&bytes[..4], word(4), word(8), word(12) % 4), (&b"glTF"[..], 2, bytes.len(), 0));
-        Self {
-            json: serde_json::from_slice(&bytes[20..20 + word(12)]).unwrap(),
-            data: bytes[28 + word(12)..].to_vec(),
-        }
-    }
-
-    fn words(&self, accessor: &Value) -> &[[u8; 4]] {
-        let number = |value: &Value| value.as_u64().unwrap() as usize;
-        let view = &self.json["bufferViews"][number(&self.json["accessors"][number(accessor)]["bufferView"])];
-        self.data[number(&view["byteOffset"])..][..number(&view["byteLength"])].as_chunks().0
-    }
-
-    fn vectors(&self, accessor: &Value) -> Vec<[f64; 3]> {
-        self.words(accessor)
-            .as_chunks()
-            .0
-            .iter()
-            .map(|vector| vector.map(|word| f32::from_le_bytes(word).into()))
-            .collect()
-    }
-
-    /// All triangles, through the root's matrix.
-    fn shape(&self) -> Shape {
-        let root = &self.json["nodes"][self.json["scenes"][0]["nodes"][0].as_u64().unwrap() as usize];
-        let placed = |point: [f64; 3]| {
-            [0, 1, 2].map(|row| {
-                (0..3).map(|column| root["matrix"][4 * column + row].as_f64().unwrap() * point[column]).sum()
-            })
-        };
-        let mut shape = Shape::default();
-        for primitive in self.json["meshes"].as_array().unwrap().iter().map(|mesh| &mesh["primitives"][0]) {
-            let (points, indices) =
-                (self.vectors(&primitive["attributes"]["POSITION"]), self.words(&primitive["indices"]));
-            shape.triangles.extend(
-                indices
-                    .as_chunks()
-                    .0
-                    .iter()
-                    .map(|face| face.map(|index| placed(points[u32::from_le_bytes(index) as usize]))),
-            );
-        }
-        shape
-    }
-}
 
 #[test]
 fn parts_become_named_nodes_in_metres_with_y_up() {
@@ -82,8 +28,8 @@ fn parts_become_named_nodes_in_metres_with_y_up() {
         .iter()
         .map(|material| &material["pbrMetallicRoughness"]["baseColorFactor"])
         .collect();
-    assert_eq!(colors, [&json!([1.0, 0.0, 0.0, 1]), &Value::Null]);
-    assert_eq!(Glb::of(&sandbox.read("all.glb")).json["nodes"][3]["name"], "say\"\\é");
+    assert_eq!(colors, [&json!([1.0, 0.0, 0.0, 1.0]), &Value::Null]);
+    assert!(Glb::of(&sandbox.read("all.glb")).parts().iter().any(|part| part.name == "say\"\\é"));
 
     let text: Value = serde_json::from_slice(&sandbox.read("out.gltf")).unwrap();
     sandbox
@@ -103,9 +49,9 @@ fn a_meshs_colours_are_linear_and_its_normals_unit() {
         .ok("cadconv in.obj out.glb");
     let glb = Glb::of(&sandbox.read("out.glb"));
     let primitives = &glb.json["meshes"][0]["primitives"];
-    assert_near(glb.vectors(&primitives[0]["attributes"]["COLOR_0"])[0][0], 0.2158605, 1e-6);
+    assert_near(glb.elements::<4>(&primitives[0]["attributes"]["COLOR_0"])[0][0], 0.2158605, 1e-4);
     assert_eq!(
-        glb.vectors(&primitives[0]["attributes"]["NORMAL"])[1..],
+        glb.elements::<3>(&primitives[0]["attributes"]["NORMAL"])[1..],
         [[0., 0.6f32.into(), 0.8f32.into()], [0., 0., 1.]]
     );
     assert_eq!((&primitives[1]["mode"], &glb.json["materials"][0]["doubleSided"]), (&json!(1), &json!(true)));

@@ -127,7 +127,7 @@ fn compressed_meshes_are_decoded_and_damaged_ones_refused() {
 }
 
 #[test]
-fn colours_and_coordinates_are_carried_and_pictures_draw_a_warning() {
+fn colours_and_coordinates_are_carried_and_a_missing_texture_draws_a_warning() {
     let primitive = |material| {
         let attributes = json!({ "POSITION": 0, "TEXCOORD_0": 2 });
         json!({ "attributes": attributes, "indices": 1, "material": material })
@@ -146,7 +146,7 @@ fn colours_and_coordinates_are_carried_and_pictures_draw_a_warning() {
     }));
     let sandbox = Sandbox::new();
     let ran = sandbox.write("in.gltf", file).ok("cadconv in.gltf out.obj");
-    assert_eq!(ran.stderr.matches("texture").count(), 1, "{}", ran.stderr);
+    assert_eq!(ran.stderr.matches("picture of texture 0").count(), 1, "{}", ran.stderr);
     assert_has(&sandbox.text("out.obj"), &["vt 0 0.5\n", "usemtl red\n", "usemtl glass\n"]);
     sandbox.ok("cadconv --ascii in.gltf out.ply");
     assert_has(&sandbox.text("out.ply"), &["255 0 0 255", "0 0 255 51"]);

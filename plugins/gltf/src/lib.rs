@@ -1,8 +1,8 @@
 //! glTF 2.0, as one binary `.glb` or one text `.gltf`.
 
-mod document;
 mod read;
 mod schema;
+mod srgb;
 mod write;
 
 use cadconv_core::{Builder, Converter, Host, Input, Output, Parts, Result};

@@ -11,17 +11,19 @@ mod meshopt;
 mod primitive;
 mod scene;
 mod skin;
+mod textures;
 mod topology;
 mod transform;
 
 use cadconv_assembly::Up;
-use cadconv_core::log::warn;
 use cadconv_core::{Builder, ByteSlice, Host, Input, Result};
 use cadconv_text::to_utf8;
 
 use buffers::Buffers;
 use data::Data;
+pub use meshopt::workspace;
 use scene::Options;
+use textures::Textures;
 
 pub fn recognize(input: &Input) -> bool {
     let is_json = |text: &[u8]| text.trim_ascii_start().starts_with(b"{") && text.contains_str("\"asset\"");
@@ -40,12 +42,10 @@ pub fn read(host: &Host, input: &Input, model: &mut Builder) -> Result<()> {
         keeps_unreached_meshes: host.dialect() == "gltf-g" && model.is_for_database(),
     };
     let buffers = Buffers::new(&root.buffers, chunk, &open, input.bytes().len());
-    let mut assembly = scene::assemble(&Data::new(&root, buffers, host.limits()), options)?;
-    if root.materials.iter().any(material::has_texture) {
-        warn!("dropping the texture pictures; each face keeps the colour of its material");
-    } else if root.materials.iter().any(material::has_finish) {
-        warn!("dropping the metalness and the emitted light of materials; each face keeps its colour");
-    }
+    let mut data = Data::new(&root, buffers, host.limits());
+    data.materials = material::definitions(&root, &mut Textures::new(&data, model, input.path()))?;
+    let mut assembly = scene::assemble(&data, options)?;
+    drop(data);
     input.consumed(input.bytes());
     drop(root);
 

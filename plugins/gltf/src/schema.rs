@@ -1,15 +1,21 @@
-//! The JSON of glTF 2.0 and of its extensions, as far as it bears on geometry and colour.
+//! The JSON of glTF 2.0 and of its extensions, as far as it bears on geometry and materials.
 //!
 //! The names are those of the specification. Properties that are not here are passed over.
+
+mod data;
+mod materials;
 
 use std::collections::BTreeMap;
 use std::fmt;
 
 use cadconv_core::{Error, Result};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
+
+pub use self::data::*;
+pub use self::materials::*;
 
 /// An index, count or offset. The specification lets it be written as `3.0` or `3e0` too.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Deserialize)]
 #[serde(try_from = "f64")]
 pub struct Integer(pub usize);
 
@@ -53,6 +59,9 @@ pub struct Root {
     pub meshes: Vec<Mesh>,
     pub skins: Vec<Skin>,
     pub materials: Vec<Material>,
+    pub textures: Vec<Texture>,
+    pub samplers: Vec<Sampler>,
+    pub images: Vec<Image>,
     pub accessors: Vec<Accessor>,
     pub buffer_views: Vec<BufferView>,
     pub buffers: Vec<Buffer>,
@@ -117,8 +126,8 @@ pub struct Primitive {
     pub extensions: PrimitiveExtensions,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
-#[serde(try_from = "Integer")]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize)]
+#[serde(try_from = "Integer", into = "usize")]
 pub enum Mode {
     Points,
     Lines,
@@ -137,6 +146,12 @@ impl TryFrom<Integer> for Mode {
         use Mode::*;
         let modes = [Points, Lines, LineLoop, LineStrip, Triangles, TriangleStrip, TriangleFan];
         modes.get(code.0).copied().ok_or_else(|| format!("{code} is no mode of a primitive"))
+    }
+}
+
+impl From<Mode> for usize {
+    fn from(mode: Mode) -> Self {
+        mode as Self
     }
 }
 
@@ -159,228 +174,4 @@ pub struct Draco {
 pub struct Skin {
     pub joints: Vec<Integer>,
     pub inverse_bind_matrices: Option<Integer>,
-}
-
-#[derive(Debug, Default, Deserialize)]
-#[serde(default, rename_all = "camelCase")]
-pub struct Material {
-    pub name: Option<String>,
-    pub pbr_metallic_roughness: BaseColor,
-    pub alpha_mode: Option<String>,
-    pub normal_texture: Option<TextureInfo>,
-    pub occlusion_texture: Option<TextureInfo>,
-    pub emissive_factor: [f64; 3],
-    pub emissive_texture: Option<TextureInfo>,
-    pub extensions: MaterialExtensions,
-}
-
-#[derive(Debug, Default, Deserialize)]
-pub struct MaterialExtensions {
-    #[serde(rename = "KHR_materials_pbrSpecularGlossiness")]
-    pub specular_glossiness: Option<BaseColor>,
-}
-
-/// What the metallic-roughness and the specular-glossiness model have in common.
-#[derive(Debug, Default, Deserialize)]
-#[serde(rename_all = "camelCase")]
-pub struct BaseColor {
-    /// Linear red, green and blue, and opacity.
-    #[serde(alias = "diffuseFactor")]
-    pub base_color_factor: Option<[f64; 4]>,
-    #[serde(alias = "diffuseTexture")]
-    pub base_color_texture: Option<TextureInfo>,
-    pub metallic_factor: Option<f64>,
-    #[serde(alias = "specularGlossinessTexture")]
-    pub metallic_roughness_texture: Option<TextureInfo>,
-}
-
-#[derive(Debug, Default, Deserialize)]
-#[serde(default, rename_all = "camelCase")]
-pub struct TextureInfo {
-    pub tex_coord: Integer,
-    pub extensions: TextureExtensions,
-}
-
-#[derive(Debug, Default, Deserialize)]
-pub struct TextureExtensions {
-    #[serde(rename = "KHR_texture_transform")]
-    pub transform: Option<TextureTransform>,
-}
-
-#[derive(Debug, Default, Deserialize)]
-#[serde(default, rename_all = "camelCase")]
-pub struct TextureTransform {
-    pub offset: [f64; 2],
-    pub rotation: f64,
-    pub scale: Option<[f64; 2]>,
-    pub tex_coord: Option<Integer>,
-}
-
-#[derive(Debug, Deserialize)]
-#[serde(rename_all = "camelCase")]
-pub struct Accessor {
-    pub buffer_view: Option<Integer>,
-    #[serde(default)]
-    pub byte_offset: Integer,
-    pub component_type: ComponentType,
-    #[serde(default)]
-    pub normalized: bool,
-    pub count: Integer,
-    #[serde(rename = "type")]
-    pub shape: Shape,
-    pub sparse: Option<Sparse>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
-#[serde(try_from = "Integer")]
-pub enum ComponentType {
-    I8,
-    U8,
-    I16,
-    U16,
-    /// Not in the specification, but some programs write their indices so.
-    I32,
-    U32,
-    F32,
-    /// Not in the specification, but BRL-CAD's `bot dump` can write it.
-    F64,
-}
-
-impl TryFrom<Integer> for ComponentType {
-    type Error = String;
-
-    fn try_from(code: Integer) -> Result<Self, String> {
-        Ok(match code.0 {
-            5120 => Self::I8,
-            5121 => Self::U8,
-            5122 => Self::I16,
-            5123 => Self::U16,
-            5124 => Self::I32,
-            5125 => Self::U32,
-            5126 => Self::F32,
-            5130 => Self::F64,
-            _ => return Err(format!("{code} is no component type")),
-        })
-    }
-}
-
-impl ComponentType {
-    /// In bytes.
-    pub fn size(self) -> usize {
-        match self {
-            Self::I8 | Self::U8 => 1,
-            Self::I16 | Self::U16 => 2,
-            Self::I32 | Self::U32 | Self::F32 => 4,
-            Self::F64 => 8,
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug, Deserialize)]
-#[serde(rename_all = "UPPERCASE")]
-pub enum Shape {
-    Scalar,
-    Vec2,
-    Vec3,
-    Vec4,
-    Mat2,
-    Mat3,
-    Mat4,
-}
-
-impl Shape {
-    pub fn components(self) -> usize {
-        match self {
-            Self::Scalar => 1,
-            Self::Vec2 => 2,
-            Self::Vec3 => 3,
-            Self::Vec4 | Self::Mat2 => 4,
-            Self::Mat3 => 9,
-            Self::Mat4 => 16,
-        }
-    }
-}
-
-#[derive(Debug, Deserialize)]
-pub struct Sparse {
-    pub count: Integer,
-    pub indices: SparseIndices,
-    pub values: SparseValues,
-}
-
-#[derive(Debug, Deserialize)]
-#[serde(rename_all = "camelCase")]
-pub struct SparseIndices {
-    pub buffer_view: Integer,
-    #[serde(default)]
-    pub byte_offset: Integer,
-    pub component_type: ComponentType,
-}
-
-#[derive(Debug, Deserialize)]
-#[serde(rename_all = "camelCase")]
-pub struct SparseValues {
-    pub buffer_view: Integer,
-    #[serde(default)]
-    pub byte_offset: Integer,
-}
-
-#[derive(Debug, Deserialize)]
-#[serde(rename_all = "camelCase")]
-pub struct BufferView {
-    pub buffer: Integer,
-    #[serde(default)]
-    pub byte_offset: Integer,
-    pub byte_length: Integer,
-    /// Zero if the elements are packed.
-    #[serde(default)]
-    pub byte_stride: Integer,
-    #[serde(default)]
-    pub extensions: BufferViewExtensions,
-}
-
-#[derive(Debug, Default, Deserialize)]
-pub struct BufferViewExtensions {
-    #[serde(rename = "EXT_meshopt_compression", alias = "KHR_meshopt_compression")]
-    pub meshopt: Option<Meshopt>,
-}
-
-#[derive(Debug, Deserialize)]
-#[serde(rename_all = "camelCase")]
-pub struct Meshopt {
-    pub buffer: Integer,
-    #[serde(default)]
-    pub byte_offset: Integer,
-    pub byte_length: Integer,
-    pub byte_stride: Integer,
-    pub count: Integer,
-    pub mode: MeshoptMode,
-    #[serde(default)]
-    pub filter: MeshoptFilter,
-}
-
-#[derive(Clone, Copy, Debug, Deserialize)]
-#[serde(rename_all = "UPPERCASE")]
-pub enum MeshoptMode {
-    Attributes,
-    Triangles,
-    Indices,
-}
-
-#[derive(Clone, Copy, Debug, Default, Deserialize)]
-#[serde(rename_all = "UPPERCASE")]
-pub enum MeshoptFilter {
-    #[default]
-    None,
-    Octahedral,
-    Quaternion,
-    Exponential,
-    Color,
-}
-
-#[derive(Debug, Deserialize)]
-#[serde(rename_all = "camelCase")]
-pub struct Buffer {
-    pub uri: Option<String>,
-    pub byte_length: Integer,
 }

@@ -1,42 +1,40 @@
-//! The two containers around a document and its data.
+//! Writing: each shape becomes a mesh, each group and part a node, and the two containers hold the result.
+
+mod compress;
+mod json;
+mod materials;
+mod meshes;
+mod primitives;
+mod streams;
+mod tree;
 
 use std::io::Write;
 
-use base64::engine::general_purpose::STANDARD;
-use base64::write::EncoderWriter;
-use cadconv_core::{Host, Output, Parts, Result, bail, paths};
+use cadconv_core::{Error, Host, Output, Part, Parts, Result, bail, paths};
 use cadconv_text::quote;
 
-use crate::document::Document;
+use self::compress::Grid;
+use self::json::{DataUri, Root};
+use self::meshes::Meshes;
+use self::tree::Tree;
 
 pub fn write(host: &Host, parts: &mut Parts, output: &mut Output) -> Result<()> {
-    let mut document = Document::default();
-    while let Some(part) = parts.next_part()? {
-        document.add(&part).map_err(|error| error.about(quote(&part.properties.path)))?;
-    }
-    let (json, data) = document.finish();
-    let mut json = json.to_string().into_bytes();
-    // The object is left open for its one buffer, whose data is too large to pass through a JSON value.
-    json.pop();
-    write!(json, ",\"buffers\":[{{\"byteLength\":{}", data.len())?;
-    if is_text(host) {
-        output.write_all(&json)?;
-        output.write_all(b",\"uri\":\"data:application/octet-stream;base64,")?;
-        let mut encoder = EncoderWriter::new(output, &STANDARD);
-        encoder.write_all(&data)?;
-        return Ok(encoder.finish()?.write_all(b"\"}]}\n")?);
-    }
-    json.extend(b"}]}");
-    json.resize(json.len().next_multiple_of(4), b' ');
-    let Ok(length) = u32::try_from(12 + 8 + json.len() + 8 + data.len()) else {
-        bail!("a .glb file cannot exceed 4 GiB")
+    let all = host.is_set("compress").then(|| parts.all()).transpose()?;
+    let mut meshes = Meshes::new(all.as_deref().map(Grid::around), host.was_given("vertex-normals"));
+    let mut tree = Tree::new(host.is_set("flat"));
+    let mut add = |part: &Part| -> Result<()> {
+        let (mesh, origin) = meshes.add(part).map_err(|error| error.about(quote(&part.properties.path)))?;
+        tree.add(part, mesh, origin);
+        Ok(())
     };
-    output.write_all([*b"glTF", 2u32.to_le_bytes(), length.to_le_bytes()].as_flattened())?;
-    for (kind, chunk) in [(*b"JSON", json), (*b"BIN\0", data)] {
-        output.write_all([(chunk.len() as u32).to_le_bytes(), kind].as_flattened())?;
-        output.write_all(&chunk)?;
+    all.iter().flatten().try_for_each(&mut add)?;
+    while let Some(part) = parts.next_part()? {
+        add(&part)?;
     }
-    Ok(())
+    let mut root = Root::default();
+    tree.finish(&mut root);
+    let data = meshes.finish(host, &mut root)?;
+    if is_text(host) { write_text(root, &data, output) } else { write_binary(&root, &data, output) }
 }
 
 fn is_text(host: &Host) -> bool {
@@ -45,4 +43,25 @@ fn is_text(host: &Host) -> bool {
         (None, Some(path)) => paths::name(path).to_ascii_lowercase().ends_with(b".gltf"),
         (None, None) => host.is("to", "gltf"),
     }
+}
+
+fn write_text(mut root: Root, data: &[Vec<u8>], output: &mut Output) -> Result<()> {
+    root.buffers[0].uri = Some(DataUri(data.concat()));
+    serde_json::to_writer(&mut *output, &root).map_err(std::io::Error::from)?;
+    Ok(output.write_all(b"\n")?)
+}
+
+/// Each piece of `data` has a multiple of four bytes.
+fn write_binary(root: &Root, data: &[Vec<u8>], output: &mut Output) -> Result<()> {
+    let mut json = serde_json::to_vec(root).map_err(Error::new)?;
+    json.resize(json.len().next_multiple_of(4), b' ');
+    let data_length: usize = data.iter().map(Vec::len).sum();
+    let Ok(length) = u32::try_from(12 + 8 + json.len() + 8 + data_length) else {
+        bail!("a .glb file cannot exceed 4 GiB")
+    };
+    output.write_all([*b"glTF", 2u32.to_le_bytes(), length.to_le_bytes()].as_flattened())?;
+    output.write_all([(json.len() as u32).to_le_bytes(), *b"JSON"].as_flattened())?;
+    output.write_all(&json)?;
+    output.write_all([(data_length as u32).to_le_bytes(), *b"BIN\0"].as_flattened())?;
+    Ok(data.iter().try_for_each(|piece| output.write_all(piece))?)
 }

@@ -2,6 +2,7 @@
 
 pub mod decks;
 pub mod exchange;
+pub mod gltf;
 pub mod iges;
 pub mod in_house;
 pub mod mesh;

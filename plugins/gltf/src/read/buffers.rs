@@ -58,7 +58,7 @@ impl<'a> Buffers<'a> {
             (None, Some(chunk)) if index.0 == 0 => chunk.into(),
             (None, _) => bail!("it has no URI, and no binary chunk holds it"),
             (Some(uri), _) => match scheme(uri) {
-                Some(scheme) if scheme.eq_ignore_ascii_case("data") => decode_data_uri(uri)?.into(),
+                Some(_) if is_data_uri(uri) => decode_data_uri(uri)?.into(),
                 Some(_) => bail!("{} is not a file, and nothing is fetched", quote(uri.as_bytes())),
                 None => {
                     let bytes = (self.open)(uri)?;
@@ -103,7 +103,11 @@ fn scheme(uri: &str) -> Option<&str> {
     is_scheme.then_some(scheme)
 }
 
-fn decode_data_uri(uri: &str) -> Result<Vec<u8>> {
+pub fn is_data_uri(uri: &str) -> bool {
+    scheme(uri).is_some_and(|scheme| scheme.eq_ignore_ascii_case("data"))
+}
+
+pub fn decode_data_uri(uri: &str) -> Result<Vec<u8>> {
     match uri.split_once(',') {
         Some((kind, text)) if kind.to_ascii_lowercase().ends_with(";base64") => {
             let broken = |error| Error::new(format_args!("its data is not Base64: {error}"));

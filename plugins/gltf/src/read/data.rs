@@ -2,7 +2,7 @@
 
 use std::cell::{Cell, OnceCell};
 
-use cadconv_core::{Limit, Limits, Result, bail};
+use cadconv_core::{Limit, Limits, Material, Result, bail};
 
 use super::buffers::{Buffers, get_or_try};
 use super::elements::{Elements, Format};
@@ -13,6 +13,8 @@ use crate::schema::{Accessor, Integer, Root};
 pub struct Data<'a> {
     pub root: &'a Root,
     pub limits: Limits,
+    /// What the file's materials come to.
+    pub materials: Vec<Material>,
     buffers: Buffers<'a>,
     /// The compressed views that have been decoded.
     decoded: Vec<OnceCell<Vec<u8>>>,
@@ -23,7 +25,15 @@ pub struct Data<'a> {
 impl<'a> Data<'a> {
     pub fn new(root: &'a Root, buffers: Buffers<'a>, limits: Limits) -> Self {
         let decoded = vec![OnceCell::new(); root.buffer_views.len()];
-        Self { root, limits, buffers, decoded, unpacked_bytes: 0.into(), triangles: 0.into() }
+        Self {
+            root,
+            limits,
+            materials: Vec::new(),
+            buffers,
+            decoded,
+            unpacked_bytes: 0.into(),
+            triangles: 0.into(),
+        }
     }
 
     /// Counts bytes that are not in the file as such, and refuses too many.

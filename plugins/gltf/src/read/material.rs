@@ -1,24 +1,75 @@
-//! The colour of a material, and where its picture lies on a primitive.
+//! What a material comes to in the model, and where its picture lies on a primitive.
 
-use cadconv_core::Color;
+use cadconv_core::log::warn;
+use cadconv_core::{self as core, AlphaMode, Color, Result};
 use glam::{DAffine2, DVec2, DVec4};
 
-use crate::schema::{BaseColor, Material};
+use super::textures::Textures;
+use crate::schema::{BaseColor, Material, Root};
+use crate::srgb::from_linear;
+
+/// Extensions that only refine how light is reflected, and that some programs write for every material.
+const MINOR_EXTENSIONS: [&str; 2] = ["KHR_materials_ior", "KHR_materials_specular"];
 
 fn base(material: &Material) -> &BaseColor {
     material.extensions.specular_glossiness.as_ref().unwrap_or(&material.pbr_metallic_roughness)
 }
 
-/// Whether it has a picture, for its colour or for anything else.
-pub fn has_texture(material: &Material) -> bool {
-    let BaseColor { base_color_texture, metallic_roughness_texture, .. } = base(material);
-    let others = [&material.normal_texture, &material.occlusion_texture, &material.emissive_texture];
-    [base_color_texture, metallic_roughness_texture].into_iter().chain(others).any(Option::is_some)
+/// One for each of the file's materials. Only those that a primitive uses get their pictures.
+pub fn definitions(root: &Root, textures: &mut Textures) -> Result<Vec<core::Material>> {
+    let mut is_used = vec![false; root.materials.len()];
+    for index in root.meshes.iter().flat_map(|mesh| &mesh.primitives).filter_map(|it| it.material) {
+        is_used.get_mut(index.0).into_iter().for_each(|is_used| *is_used = true);
+    }
+    let all = || root.materials.iter().zip(is_used.iter().copied());
+    if all().any(|(material, is_used)| is_used && has_more(material)) {
+        warn!(
+            "dropping the texture maps other than of the base colour, and the effects, such as emitted light"
+        );
+    }
+    let define = |(material, is_used): (&Material, bool)| {
+        let (mut definition, texture) = (definition(material), base(material).base_color_texture.as_ref());
+        definition.texture =
+            texture.filter(|_| is_used).map(|it| textures.get(it.index)).transpose()?.flatten();
+        Ok(definition)
+    };
+    all().map(define).collect()
 }
 
-/// Whether it says that it is metal or gives light, which its colour alone cannot show.
-pub fn has_finish(material: &Material) -> bool {
-    base(material).metallic_factor.is_some_and(|factor| factor > 0.0) || material.emissive_factor != [0.0; 3]
+/// Whether it has anything that the model's materials have no place for.
+fn has_more(material: &Material) -> bool {
+    let maps = [&material.normal_texture, &material.occlusion_texture, &material.emissive_texture];
+    maps.into_iter().chain([&base(material).metallic_roughness_texture]).any(Option::is_some)
+        || material.emissive_factor != [0.0; 3]
+        || material.extensions.others.keys().any(|name| !MINOR_EXTENSIONS.contains(&name.as_str()))
+}
+
+/// All but its picture.
+fn definition(material: &Material) -> core::Material {
+    let (surface, mut definition) = (base(material), core::Material::default());
+    let fraction = |factor: Option<f64>| factor.unwrap_or(1.0).clamp(0.0, 1.0);
+    definition.alpha_mode = alpha_mode(material);
+    definition.alpha_cutoff = material.alpha_cutoff.unwrap_or(definition.alpha_cutoff);
+    if definition.alpha_mode != AlphaMode::Ignore {
+        definition.opacity = fraction(surface.base_color_factor.map(|factor| factor[3]));
+    }
+    let (metalness, roughness) = match material.extensions.specular_glossiness {
+        Some(_) => (0.0, 1.0 - fraction(surface.glossiness_factor)),
+        None => (fraction(surface.metallic_factor), fraction(surface.roughness_factor)),
+    };
+    // Under a map the factors are only upper bounds, and alone they would make wood or cloth a metal.
+    if surface.metallic_roughness_texture.is_none() {
+        (definition.metalness, definition.roughness) = (Some(metalness), Some(roughness));
+    }
+    definition.in_color(color(material))
+}
+
+fn alpha_mode(material: &Material) -> AlphaMode {
+    match material.alpha_mode.as_deref() {
+        Some("BLEND") => AlphaMode::Blend,
+        Some("MASK") => AlphaMode::Mask,
+        _ => AlphaMode::Ignore,
+    }
 }
 
 /// Its own colour, which is [`Color::NONE`] unless it states one.
@@ -29,11 +80,9 @@ pub fn color(material: &Material) -> Color {
 /// Its colour at a vertex that has this linear one.
 pub fn tinted(material: &Material, vertex: [f64; 4]) -> Color {
     let linear = DVec4::from(base(material).base_color_factor.unwrap_or([1.0; 4])) * DVec4::from(vertex);
-    let encode = |it: f64| if it <= 0.003_130_8 { it * 12.92 } else { 1.055 * it.powf(1.0 / 2.4) - 0.055 };
-    let mut color = Color::from_fractions(linear.truncate().to_array().map(encode));
-    if matches!(material.alpha_mode.as_deref(), Some("BLEND" | "MASK")) {
-        // In the model an opacity of 0 means no colour.
-        color.a = ((linear.w * 255.0).round() as u8).max(1);
+    let mut color = Color::from_fractions(linear.truncate().to_array().map(from_linear));
+    if alpha_mode(material) != AlphaMode::Ignore {
+        color.a = Color::alpha_of(linear.w);
     }
     color
 }

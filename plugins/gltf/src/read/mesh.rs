@@ -1,4 +1,4 @@
-//! All primitives of a mesh as one solid, with its colours and the names of its materials.
+//! All primitives of a mesh as one solid, with its colours and its materials.
 
 use cadconv_assembly::{Geometry, NodeMesh, mean_color};
 use cadconv_core::log::warn;
@@ -15,7 +15,9 @@ use crate::schema::{self, Material};
 struct Piece<'a> {
     mesh: Mesh,
     color: Color,
+    /// The name of its material, and the number of that in the file.
     material: &'a str,
+    number: Option<usize>,
 }
 
 /// `name` is for warnings.
@@ -33,7 +35,7 @@ pub fn read(
         let mesh = primitive::read(data, primitive, material, pose)?;
         if !mesh.positions.is_empty() {
             let (color, material) = (material::color(material), material.name.as_deref().unwrap_or_default());
-            pieces.push(Piece { mesh, color, material });
+            pieces.push(Piece { mesh, color, material, number: primitive.material.map(|it| it.0) });
         }
     }
     let colors = count_colors(&pieces);
@@ -63,8 +65,7 @@ pub fn read(
     }
 
     let only_material = if materials.len() == 1 { materials[0] } else { "" };
-    let names_faces = !is_for_database && materials.iter().any(|name| !name.is_empty());
-    let mut solid = MeshSolid::new(join(pieces, names_faces));
+    let mut solid = MeshSolid::new(join(pieces, &data.materials));
     if is_for_database {
         // Vertices are split at every crease. A tolerance would have to know the unit, so there is none.
         weld(&mut solid.mesh, 0.0);
@@ -94,11 +95,12 @@ fn count_colors(pieces: &[Piece]) -> IndexMap<Color, usize> {
     counts
 }
 
-fn join(pieces: Vec<Piece>, names_faces: bool) -> Mesh {
-    let (mut whole, mut names, mut face_materials) = (Mesh::default(), IndexSet::new(), Vec::new());
-    for Piece { mesh, material, .. } in pieces {
-        if names_faces {
-            let number = if material.is_empty() { NO_INDEX } else { names.insert_full(material).0 as u32 };
+fn join(pieces: Vec<Piece>, definitions: &[cadconv_core::Material]) -> Mesh {
+    let (mut whole, mut used, mut face_materials) = (Mesh::default(), IndexSet::new(), Vec::new());
+    let has_materials = pieces.iter().any(|piece| piece.number.is_some());
+    for Piece { mesh, material, number, .. } in pieces {
+        if has_materials {
+            let number = number.map_or(NO_INDEX, |number| used.insert_full((material, number)).0 as u32);
             face_materials.extend(std::iter::repeat_n(number, mesh.triangles().len()));
         }
         if whole.positions.is_empty() {
@@ -107,7 +109,15 @@ fn join(pieces: Vec<Piece>, names_faces: bool) -> Mesh {
             append(&mut whole, mesh.view());
         }
     }
-    (whole.materials, whole.face_materials) = (names.into_iter().map(Into::into).collect(), face_materials);
+    for (name, number) in used {
+        let mut definition = definitions[number];
+        if !whole.vertex_colors.is_empty() {
+            // They have been multiplied by it.
+            (definition.color, definition.opacity) = (None, 1.0);
+        }
+        whole.push_material(name, definition);
+    }
+    whole.face_materials = face_materials;
     drop_invalid_attributes(&mut whole);
     whole
 }

@@ -5,10 +5,15 @@ use meshoptimizer_rs::{Limits, Workspace, codec};
 
 use crate::schema::{Meshopt, MeshoptFilter, MeshoptMode};
 
+/// The crate's own limits are lifted, as those of the conversion apply.
+pub fn workspace() -> Workspace {
+    Workspace::new(Limits { max_bytes: usize::MAX, max_work: u64::MAX })
+}
+
 /// The bytes that a stream stands for. The caller has checked their number against the limits.
 pub fn decode(stream: &Meshopt, packed: &[u8]) -> Result<Vec<u8>> {
     let (count, stride) = (stream.count.0, stream.byte_stride.0);
-    let workspace = &mut Workspace::new(Limits { max_bytes: usize::MAX, max_work: u64::MAX });
+    let workspace = &mut workspace();
     let damaged = |error| Error::new(format_args!("its meshopt stream is damaged: {error}"));
     // The crate's `decode_buffer_view` would do both steps, but refuses the streams of the KHR extension.
     let unpacked = match stream.mode {

@@ -1,6 +1,7 @@
 //! One primitive as a mesh: its vertices, morphed and skinned, with their normals, coordinates and colours.
 
 use cadconv_core::{Mesh, Point, Result, bail, check_indices};
+use cadconv_geometry::compact_indices;
 use glam::{DAffine3, DVec3};
 
 use super::data::Data;
@@ -34,7 +35,7 @@ pub fn read(data: &Data, primitive: &Primitive, material: &Material, pose: Pose)
     let count = positions.count;
     let (mode, mut indices) = source.indices(count)?;
     check_indices("vertex", &indices, count)?;
-    let used = topology::compact(&mut indices, count);
+    let used = compact_indices(&mut indices, count);
     let vertices = || used.iter().map(|&index| index as usize);
 
     let mut mesh = topology::connect(mode, indices)?;

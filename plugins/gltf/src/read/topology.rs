@@ -1,29 +1,8 @@
-//! The triangles, lines or points that a primitive's indices stand for, and the vertices that they use.
+//! The triangles, lines or points that a primitive's indices stand for.
 
-use cadconv_core::{Mesh, NO_INDEX, Result, bail};
+use cadconv_core::{Mesh, Result, bail};
 
 use crate::schema::Mode;
-
-/// Renumbers indices, all below `count`, so that they leave no vertex out, and returns the old numbers.
-///
-/// Many primitives may share one large accessor, so the time depends only on the number of indices.
-pub fn compact(indices: &mut [u32], count: usize) -> Vec<u32> {
-    if count > indices.len() {
-        let mut used = indices.to_vec();
-        used.sort_unstable();
-        used.dedup();
-        indices.iter_mut().for_each(|index| *index = used.partition_point(|other| other < index) as u32);
-        return used;
-    }
-    let mut numbers = vec![NO_INDEX; count];
-    indices.iter().for_each(|&index| numbers[index as usize] = 0);
-    let used: Vec<u32> = (0..count as u32).filter(|&vertex| numbers[vertex as usize] == 0).collect();
-    if used.len() < count {
-        (0..).zip(&used).for_each(|(number, &vertex)| numbers[vertex as usize] = number);
-        indices.iter_mut().for_each(|index| *index = numbers[*index as usize]);
-    }
-    used
-}
 
 /// A mesh with the faces, lines or points of some indices, and as yet no vertices.
 pub fn connect(mode: Mode, indices: Vec<u32>) -> Result<Mesh> {
@@ -68,14 +47,5 @@ mod tests {
         assert_eq!(connect(Mode::LineLoop, vec![0, 1, 2]).unwrap().lines, [[0, 1], [1, 2], [2, 0]]);
         assert_eq!(connect(Mode::Lines, vec![0, 1, 2, 3]).unwrap().lines, [[0, 1], [2, 3]]);
         assert!(connect(Mode::LineLoop, vec![]).unwrap().lines.is_empty());
-    }
-
-    #[test]
-    fn unused_vertices_are_left_out_of_few_and_of_very_many() {
-        for count in [5, 1 << 40] {
-            let mut indices = [4, 1, 3, 3, 1, 4];
-            assert_eq!(compact(&mut indices, count), [1, 3, 4]);
-            assert_eq!(indices, [2, 0, 1, 1, 0, 2]);
-        }
     }
 }
