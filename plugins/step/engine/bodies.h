@@ -38,7 +38,7 @@ inline void send_body(const TopoDS_Shape &shape, Kind kind, Faces &faces, const 
     const Facets facets = facet(shape, faces, tolerance);
     const bool is_suspect = kind == Kind::DeclaredSolid && has_wrong_side(shape, faces);
     send(Tag::Body, kind, body_name(shape, faces), facets.missing_faces, facets.distance, is_suspect,
-         facets.points, facets.triangles, facets.colors);
+         facets.points, facets.triangles, facets.colors, facets.normals);
 }
 
 // The tessellated solids and shells of a product, without those that only repeat its exact geometry, as a

@@ -1,6 +1,7 @@
 // What is known of each face besides its geometry. It follows the face through sewing and splitting.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <map>
@@ -13,13 +14,14 @@
 
 #include "shapes.h"
 
-// Red, green, blue, and 255 if there is a colour at all.
+// Red, green, blue, and opacity, which is 0 only if there is no colour at all.
 using Color = std::array<uint8_t, 4>;
 
-inline Color to_color(const Quantity_Color &color) {
+inline Color to_color(const Quantity_Color &color, double opacity = 1) {
     double r, g, b;
     color.Values(r, g, b, Quantity_TOC_sRGB);
-    return {uint8_t(std::lround(255 * r)), uint8_t(std::lround(255 * g)), uint8_t(std::lround(255 * b)), 255};
+    const auto byte = [](double part) { return uint8_t(std::lround(255 * std::clamp(part, 0.0, 1.0))); };
+    return {byte(r), byte(g), byte(b), std::max(byte(opacity), uint8_t{1})};
 }
 
 inline Color first_color(Color preferred, Color otherwise) { return preferred[3] ? preferred : otherwise; }

@@ -11,16 +11,20 @@
 #include <ShapeUpgrade_ShapeDivideClosed.hxx>
 
 #include "faces.h"
+#include "normals.h"
 #include "records.h"
 
 // A distance of 0 is not set.
 struct Tolerance {
     double absolute, relative, angle, most_triangles;
+    bool wants_normals;
 };
 
 // Each face has points of its own.
 struct Facets {
     std::vector<std::array<double, 3>> points;
+    // For each point, if they are wanted; zero where there is none.
+    std::vector<std::array<double, 3>> normals;
     std::vector<std::array<uint32_t, 3>> triangles;
     std::vector<Color> colors;
     uint32_t missing_faces = 0;
@@ -29,7 +33,7 @@ struct Facets {
 };
 
 // The triangles that the faces of a shape already have.
-inline Facets collect_facets(const TopoDS_Shape &shape, Faces &faces) {
+inline Facets collect_facets(const TopoDS_Shape &shape, Faces &faces, bool wants_normals = false) {
     Facets facets;
     for (const auto &face : all(shape, TopAbs_FACE)) {
         TopLoc_Location location;
@@ -43,6 +47,7 @@ inline Facets collect_facets(const TopoDS_Shape &shape, Faces &faces) {
             const gp_Pnt point = mesh->Node(node).Transformed(location.Transformation());
             facets.points.push_back({point.X(), point.Y(), point.Z()});
         }
+        if (wants_normals) add_normals(TopoDS::Face(face), *mesh, facets.normals);
         const bool is_reversed =
             (face.Orientation() == TopAbs_REVERSED) != location.Transformation().IsNegative();
         for (int number = 1; number <= mesh->NbTriangles(); number++) {
@@ -80,9 +85,10 @@ inline bool is_closed(const Facets &facets) {
 }
 
 // One attempt. A face that closes on itself may facet only in halves.
-inline Facets facet_once(TopoDS_Shape shape, Faces &faces, double distance, double angle) {
+inline Facets facet_once(TopoDS_Shape shape, Faces &faces, double distance, const Tolerance &tolerance) {
+    const double angle = tolerance.angle;
     BRepMesh_IncrementalMesh(shape, distance, false, angle, false);
-    Facets facets = collect_facets(shape, faces);
+    Facets facets = collect_facets(shape, faces, tolerance.wants_normals);
     if (facets.missing_faces > 0) {
         ShapeUpgrade_ShapeDivideClosed halves(shape);
         halves.Perform();
@@ -90,7 +96,7 @@ inline Facets facet_once(TopoDS_Shape shape, Faces &faces, double distance, doub
             faces.replace(face, halves.GetContext()->Apply(face));
         shape = halves.Result();
         BRepMesh_IncrementalMesh(shape, distance, false, angle, false);
-        facets = collect_facets(shape, faces);
+        facets = collect_facets(shape, faces, tolerance.wants_normals);
     }
     facets.distance = distance;
     send(Tag::Alive);
@@ -118,14 +124,14 @@ inline Facets facet(const TopoDS_Shape &shape, Faces &faces, const Tolerance &to
         refuse("the tolerance asks for too many triangles (raise `facet-triangles` under [limits] in "
                "cadconv.toml)");
 
-    const Facets first = facet_once(shape, faces, distance, tolerance.angle);
+    const Facets first = facet_once(shape, faces, distance, tolerance);
     if (!has_only_closed_shells(shape) || is_closed(first)) return first;
     const double most_triangles = std::min(MOST_TRIANGLES_TO_RETRY, tolerance.most_triangles / 3);
     size_t triangles = first.triangles.size();
     for (int retry = 0; retry < MOST_RETRIES && triangles <= most_triangles; retry++) {
         BRepTools::Clean(shape);
         distance /= 3;
-        const Facets finer = facet_once(shape, faces, distance, tolerance.angle);
+        const Facets finer = facet_once(shape, faces, distance, tolerance);
         if (is_closed(finer)) return finer;
         triangles = finer.triangles.size();
     }

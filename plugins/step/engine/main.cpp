@@ -18,7 +18,7 @@
 #include "products.h"
 #include "step/read.h"
 
-enum Argument { Parent = 1, Format, Path, Absolute, Relative, Angle, MostTriangles, Count };
+enum Argument { Parent = 1, Format, Path, Absolute, Relative, Angle, MostTriangles, Normals, Count };
 
 // Ends this process soon after its parent, which may have been killed. If no thread can be started, it ends
 // at its next record instead, as nothing reads that.
@@ -40,7 +40,8 @@ static void end_with_parent(char *parent) {
     is_step ? read_step(arguments[Path], document) : read_iges(document);
     send(Tag::Alive);
 
-    Products products(document, {number(Absolute), number(Relative), number(Angle), number(MostTriangles)});
+    Products products(document, {number(Absolute), number(Relative), number(Angle), number(MostTriangles),
+                                 number(Normals) != 0});
     is_step ? products.send_tree() : products.send_flattened();
     send(Tag::End);
     std::_Exit(0);

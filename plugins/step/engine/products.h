@@ -6,6 +6,7 @@
 #include <deque>
 #include <tuple>
 
+#include <Quantity_ColorRGBA.hxx>
 #include <TDataStd_Name.hxx>
 #include <XCAFDoc_ColorTool.hxx>
 #include <XCAFDoc_Volume.hxx>
@@ -78,10 +79,10 @@ private:
     }
 
     Color color_of(const TDF_Label &label) const {
-        Quantity_Color color;
+        Quantity_ColorRGBA color;
         const bool has_color = color_tool->GetColor(label, XCAFDoc_ColorSurf, color) ||
                                color_tool->GetColor(label, XCAFDoc_ColorGen, color);
-        return has_color ? to_color(color) : Color{};
+        return has_color ? to_color(color.GetRGB(), color.Alpha()) : Color{};
     }
 
     Product &product_for(const TDF_Label &label, const Styling &styling) {

@@ -7,6 +7,7 @@ use cadconv_core::{BString, Color, Mesh, MeshSolid, Mode, Winding};
 use cadconv_geometry::{Bounds, edges, measure, triangle_area, turn_outward, weld};
 
 use crate::cracks::fill_cracks;
+use crate::normals::{link_normals, turn_normals_outward};
 use crate::records::{Body, Kind, Product};
 
 /// The fraction of a body's size within which vertices are welded, if equal points do not close it.
@@ -27,6 +28,7 @@ pub fn solids(product: &mut Product, name: &str, unit: f64) -> Vec<Solid> {
     let has_declared_solid = product.bodies.iter().any(|body| body.kind == Kind::DeclaredSolid);
     let (mut volume, mut allowance, mut solids) = (0.0, 0.0, Vec::new());
     for mut body in std::mem::take(&mut product.bodies) {
+        link_normals(&mut body.mesh);
         let is_closed = weld_shut(&mut body.mesh)
             || body.kind != Kind::OpenSurfaces && fill_cracks(&mut body.mesh, body.distance);
         if has_declared_solid && body.kind == Kind::OpenSurfaces && !is_closed {
@@ -38,6 +40,7 @@ pub fn solids(product: &mut Product, name: &str, unit: f64) -> Vec<Solid> {
         if is_closed {
             turn_outward(&mut mesh);
         }
+        turn_normals_outward(&mut mesh);
         let measures = measure(mesh.view());
         volume += if is_closed { measures.volume } else { f64::NAN };
         allowance += measures.area * distance;

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use cadconv_core::{Color, Mesh};
+use cadconv_core::{Color, Mesh, NO_INDEX};
 use cadconv_geometry::{edges, triangle_area};
 use glam::DVec3;
 
@@ -25,6 +25,9 @@ pub fn fill_cracks(mesh: &mut Mesh, width: f64) -> bool {
         let hub = mesh.positions.len() as u32;
         mesh.positions.push(center.into());
         mesh.corners.extend(rim.iter().flat_map(|&[from, to]| [to, from, hub]));
+    }
+    if !mesh.corner_normals.is_empty() {
+        mesh.corner_normals.resize(mesh.corners.len(), NO_INDEX);
     }
     if !mesh.face_colors.is_empty() {
         let is_uniform = mesh.face_colors.iter().all(|&color| color == mesh.face_colors[0]);

@@ -37,7 +37,8 @@ pub fn run(host: &Host, path: &Path, format: Format, text: &[u8]) -> Result<Vec<
         .arg(process::id().to_string())
         .arg(if format == Format::Step { "step" } else { "iges" })
         .arg(path::absolute(path)?)
-        .args(tolerance(host).map(|number| number.to_string()));
+        .args(tolerance(host).map(|number| number.to_string()))
+        .arg(if host.is_set("vertex-normals") { "1" } else { "0" });
     let (socket, far_end) = UnixStream::pair()?;
     let started = command.stdin(spool).stdout(Stdio::piped()).stderr(OwnedFd::from(far_end)).spawn();
     // It holds the far end open.

@@ -7,6 +7,7 @@ mod bodies;
 mod cracks;
 mod engine;
 mod entities;
+mod normals;
 mod read;
 mod records;
 mod source;

@@ -82,6 +82,7 @@ impl Reader<'_> {
             self.list(|reader| reader.three(Self::index))?,
         );
         mesh.face_colors = self.list(|reader| reader.bytes().map(|[r, g, b, a]| Color { r, g, b, a }))?;
+        mesh.normals = self.list(|reader| reader.three(Self::number))?;
         mesh.view().check()?;
         Ok(Body { kind, name, faces_without_facets, distance, seems_misread, mesh })
     }

@@ -20,6 +20,7 @@
 #include <StepVisual_PresentationStyleByContext.hxx>
 #include <StepVisual_SurfaceStyleFillArea.hxx>
 #include <StepVisual_SurfaceStyleRendering.hxx>
+#include <StepVisual_SurfaceStyleTransparent.hxx>
 #include <TransferBRep.hxx>
 #include <Transfer_TransientProcess.hxx>
 #include <XSControl_TransferReader.hxx>
@@ -120,19 +121,37 @@ private:
         }
     }
 
+    static Color surface_color(const Entity &style, const Interface_Graph &graph) {
+        return fill_color(style, graph, 1 - transparency(style, graph));
+    }
+
+    static double transparency(const Entity &entity, const Interface_Graph &graph, int depth = STYLE_DEPTH) {
+        if (auto given = Handle(StepVisual_SurfaceStyleTransparent)::DownCast(entity))
+            return given->Transparency();
+        if (depth == 0 || entity->IsKind(STANDARD_TYPE(StepRepr_Representation))) return 0;
+        for (const auto &part : references_of(entity, graph))
+            if (const double found = transparency(part, graph, depth - 1); found > 0) return found;
+        return 0;
+    }
+
     // The first colour within a style that fills a surface, not one that draws its curves.
-    static Color surface_color(const Entity &entity, const Interface_Graph &graph, bool is_fill = false,
-                               int depth = 7) {
+    static Color fill_color(const Entity &entity, const Interface_Graph &graph, double opacity,
+                            bool is_fill = false, int depth = STYLE_DEPTH) {
         Quantity_Color color;
         if (auto given = Handle(StepVisual_Colour)::DownCast(entity))
-            return is_fill && STEPConstruct_Styles::DecodeColor(given, color) ? to_color(color) : Color{};
+            return is_fill && STEPConstruct_Styles::DecodeColor(given, color) ? to_color(color, opacity)
+                                                                              : Color{};
         if (depth == 0 || entity->IsKind(STANDARD_TYPE(StepRepr_Representation))) return {};
         is_fill |= entity->IsKind(STANDARD_TYPE(StepVisual_SurfaceStyleFillArea)) ||
                    entity->IsKind(STANDARD_TYPE(StepVisual_SurfaceStyleRendering));
         for (const auto &part : references_of(entity, graph))
-            if (const Color found = surface_color(part, graph, is_fill, depth - 1); found[3]) return found;
+            if (const Color found = fill_color(part, graph, opacity, is_fill, depth - 1); found[3])
+                return found;
         return {};
     }
+
+    // No colour lies deeper within a style.
+    static constexpr int STYLE_DEPTH = 7;
 
     std::vector<Style> styles;
 };
