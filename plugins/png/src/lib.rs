@@ -3,6 +3,7 @@
 mod camera;
 mod raster;
 mod shade;
+mod textures;
 mod write;
 
 use cadconv_core::{Converter, Host, Output, Parts, Result};

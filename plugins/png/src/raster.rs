@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use cadconv_core::{MeshView, Part};
+use cadconv_core::{AlphaMode, Color, MeshView, Part};
 use glam::{DVec2, DVec3, Vec3Swizzles};
 
 use crate::camera::Camera;
@@ -52,6 +52,21 @@ impl<'a> ProjectedPart<'a> {
         self.mesh.triangles()[face as usize].map(|vertex| self.points[vertex as usize])
     }
 
+    /// Whether what lies behind an element may show through it.
+    pub fn is_clear(&self, element: Element) -> bool {
+        let Element::Triangle(face) = element else { return false };
+        let (_, material) = self.mesh.material_of(face as usize, &self.part.material);
+        let mut colors =
+            self.mesh.triangles()[face as usize].into_iter().filter_map(|vertex| self.vertex_color(vertex));
+        material.opacity < 1.0
+            || material.texture.is_some() && material.alpha_mode != AlphaMode::Ignore
+            || colors.any(|color| color.a < u8::MAX)
+    }
+
+    pub fn vertex_color(&self, vertex: u32) -> Option<Color> {
+        self.mesh.vertex_colors.get(vertex as usize)?.get()
+    }
+
     /// The corners of the box that an element covers.
     pub fn extent(&self, element: Element) -> [DVec2; 2] {
         match element {
@@ -79,8 +94,15 @@ pub fn weights([a, b, c]: [DVec3; 3], at: DVec2) -> DVec3 {
     areas / areas.element_sum()
 }
 
-/// The samples of some rows, row by row.
-pub fn draw(parts: &[ProjectedPart], items: &[Item], width: usize, rows: &Range<usize>) -> Vec<Sample> {
+/// The samples of some rows, row by row, each with the nearest of the items that `counts` accepts there.
+///
+/// `counts` gets the number of the sample, the depth of the item there, and the item.
+pub fn draw(
+    parts: &[ProjectedPart],
+    items: &[Item],
+    (width, rows): (usize, &Range<usize>),
+    counts: impl Fn(usize, f64, Item) -> bool,
+) -> Vec<Sample> {
     let mut samples = vec![Sample { depth: f64::NEG_INFINITY, item: None }; width * rows.len()];
     for &item in items {
         let projected = &parts[item.0 as usize];
@@ -88,11 +110,10 @@ pub fn draw(parts: &[ProjectedPart], items: &[Item], width: usize, rows: &Range<
         let mut fill = |depth_at: &dyn Fn(DVec2) -> Option<f64>| {
             for y in samples_between(min.y, max.y, rows) {
                 for x in samples_between(min.x, max.x, &(0..width)) {
-                    let sample = &mut samples[(y - rows.start) * width + x];
-                    if let Some(depth) =
-                        depth_at(DVec2::new(x as f64, y as f64) + 0.5).filter(|&depth| depth > sample.depth)
-                    {
-                        *sample = Sample { depth, item: Some(item) };
+                    let number = (y - rows.start) * width + x;
+                    let is_seen = |&depth: &f64| depth > samples[number].depth && counts(number, depth, item);
+                    if let Some(depth) = depth_at(DVec2::new(x as f64, y as f64) + 0.5).filter(is_seen) {
+                        samples[number] = Sample { depth, item: Some(item) };
                     }
                 }
             }
