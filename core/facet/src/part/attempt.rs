@@ -1,9 +1,10 @@
 //! A part, made to one request.
 
-use cadconv_boolean::{self as boolean, Outcome, Source};
-use cadconv_core::{Mesh, NO_INDEX, Result};
-use cadconv_geometry::{measure, separate_edges};
+use cadconv_boolean::{self as boolean, Labels, Outcome, Source};
+use cadconv_core::{Mesh, Result};
+use cadconv_geometry::{append, measure, separate_edges};
 
+use super::appearance::Appearance;
 use super::facets::Facets;
 use super::{Part, fineness, half_spaces};
 use crate::Tolerance;
@@ -16,6 +17,7 @@ pub(super) struct Attempt {
     owners: Vec<usize>,
     /// What the operands make together; none if there is only one.
     outcome: Option<Outcome>,
+    appearance: Option<Appearance>,
     surfaces: Vec<Mesh>,
 }
 
@@ -26,21 +28,22 @@ impl Attempt {
             half_spaces::fence_in(&mut formula, &mut operands, part.pruned.bounds);
         }
         if let Some(only) = formula.lone_operand().filter(|_| surfaces.is_empty()) {
-            return Ok(Self { operands: vec![operands.swap_remove(only)], owners, outcome: None, surfaces });
-        }
-        let has_looks = |mesh: &Mesh| {
-            !(mesh.vertex_colors.is_empty() && mesh.face_colors.is_empty() && mesh.texcoords.is_empty())
-        };
-        if operands.len() + surfaces.len() > 1 && operands.iter().chain(&surfaces).any(has_looks) {
-            part.catalog.warn_once(
-                "the colours and texture coordinates of meshes are dropped where a region combines them"
-                    .into(),
-            );
+            return Ok(Self {
+                operands: vec![operands.swap_remove(only)],
+                owners,
+                outcome: None,
+                appearance: None,
+                surfaces,
+            });
         }
         let mut settings = boolean::Settings::new(request.tolerance.distance);
         (settings.flatness, settings.normals) = (flatness(part, request), request.normals);
-        let outcome = Some(boolean::evaluate(&formula, &operands, settings)?);
-        Ok(Self { operands, owners, outcome, surfaces })
+        let appearance = Appearance::of(&operands);
+        let label = appearance.as_ref().map(|appearance| move |source| appearance.label(source));
+        let labels = label.as_ref().map(|label| label as Labels);
+        let outcome =
+            Some(boolean::evaluate_with_borders(&formula, &Vec::from_iter(&operands), settings, labels)?);
+        Ok(Self { operands, owners, outcome, appearance, surfaces })
     }
 
     /// The distance within which things were taken as one.
@@ -90,9 +93,13 @@ impl Attempt {
         let mut mesh = match self.outcome {
             None => self.operands.swap_remove(0),
             Some(_) if self.operands.is_empty() && self.surfaces.len() == 1 => self.surfaces.swap_remove(0),
-            Some(Outcome { mut mesh, .. }) => {
+            Some(Outcome { mut mesh, sources, .. }) => {
+                if let Some(appearance) = self.appearance {
+                    mesh = appearance.apply(mesh, &sources);
+                }
                 separate_edges(&mut mesh);
-                if self.surfaces.is_empty() { mesh } else { joined([mesh].iter().chain(&self.surfaces)) }
+                self.surfaces.iter().for_each(|surface| append(&mut mesh, surface.view()));
+                mesh
             }
         };
         if !wants_normals {
@@ -111,21 +118,4 @@ fn flatness(part: &Part, request: &Request) -> f64 {
         [absolute, target, relative * radius, normal * normal / 2.0 * radius]
     });
     limits.filter(|&limit| limit > 0.0).fold(f64::INFINITY, f64::min) / 2.0
-}
-
-/// The triangles and normals of several meshes, side by side in one.
-fn joined<'a>(meshes: impl Iterator<Item = &'a Mesh>) -> Mesh {
-    let mut all = Mesh::default();
-    for mesh in meshes {
-        let (vertices, normals) = (all.positions.len() as u32, all.normals.len() as u32);
-        if !mesh.normals.is_empty() {
-            let picks = if mesh.corner_normals.is_empty() { &mesh.corners } else { &mesh.corner_normals };
-            all.corner_normals.resize(all.corners.len(), NO_INDEX);
-            all.corner_normals.extend(picks.iter().map(|pick| pick.saturating_add(normals)));
-        }
-        all.corners.extend(mesh.corners.iter().map(|vertex| vertex + vertices));
-        all.positions.extend(&mesh.positions);
-        all.normals.extend(&mesh.normals);
-    }
-    all
 }

@@ -1,9 +1,10 @@
 //! Facets the primitives of a part.
 
-use cadconv_boolean::Formula;
+use cadconv_boolean::{Formula, unite};
 use cadconv_core::{Limit, Mesh, Result, bail};
 use cadconv_geometry::bodies;
 
+use super::appearance::has_appearance;
 use super::{Part, half_spaces};
 use crate::shapes::{Request, Shape};
 
@@ -45,7 +46,13 @@ impl Facets {
                     if solid.is_open() {
                         surfaces.extend(facets);
                     } else if !is_alone && solid.has_overlaps() {
-                        solids.extend(facets.iter().flat_map(bodies));
+                        for mesh in facets {
+                            // Its bodies would come without their appearance, which their union keeps.
+                            match has_appearance(&mesh) {
+                                true => solids.push(unite([mesh], request.tolerance.distance)?),
+                                false => solids.extend(bodies(&mesh)),
+                            }
+                        }
                     } else {
                         solids.extend(facets);
                     }

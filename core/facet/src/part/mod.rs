@@ -1,6 +1,7 @@
 //! Evaluates one part: facets the primitives that matter, and combines them.
 
 mod align;
+mod appearance;
 mod attempt;
 mod clouds;
 mod facets;
