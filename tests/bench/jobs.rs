@@ -44,14 +44,14 @@ pub struct Entry {
 }
 
 /// The file that each program of a job writes, and what it must hold.
-struct Goal<'a> {
-    bench: &'a Bench,
-    output: &'a str,
-    right: Shape,
+pub struct Goal<'a> {
+    pub bench: &'a Bench,
+    pub output: &'a str,
+    pub right: Shape,
 }
 
 impl Goal<'_> {
-    fn attempt(&self, program: &'static str, command: &mut Command) -> Result<Entry> {
+    pub fn attempt(&self, program: &'static str, command: &mut Command) -> Result<Entry> {
         let cost = self.bench.time(command, self.output, self.bench.runs)?;
         let found = cost.has_finished.then(|| self.bench.shape(self.output, None)).transpose()?;
         let error = |found: &Shape| found.volume / self.right.volume - 1.0;
@@ -63,7 +63,7 @@ impl Goal<'_> {
         Ok(Entry { program, cost, difference })
     }
 
-    fn attempt_ours(&self, command: &mut Command) -> Result<Entry> {
+    pub fn attempt_ours(&self, command: &mut Command) -> Result<Entry> {
         let entry = self.attempt("cadconv", command)?;
         match &entry.difference {
             Some(difference) => Err(format!("{command:?} is wrong: {difference}").into()),

@@ -6,6 +6,7 @@ mod chart;
 mod jobs;
 mod measure;
 mod report;
+mod scenes;
 mod torus;
 
 use std::error::Error;
@@ -17,7 +18,7 @@ use crate::measure::Bench;
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
-const PARTS: [&str; 6] = ["meshes", "imports", "growth", "solids", "fineness", "small"];
+const PARTS: [&str; 7] = ["meshes", "imports", "scenes", "growth", "solids", "fineness", "small"];
 
 fn command_line() -> Command {
     let flag = |name: &'static str, value: &'static str, help: &'static str| {
@@ -49,13 +50,16 @@ fn main() -> Result<()> {
 
     let bench = Bench::new(path("brlcad")?, number("runs"))?;
     let mut drawn = Vec::new();
-    if ["meshes", "imports", "growth"].into_iter().any(wants) {
+    if ["meshes", "imports", "scenes", "growth"].into_iter().any(wants) {
         let torus = torus::write(&bench.folder().join("torus"), number("triangles"))?;
         if wants("meshes") {
             drawn.extend(report::table("Meshes", jobs::meshes(&bench, &torus)?));
         }
         if wants("imports") {
             drawn.extend(report::table("To a database", jobs::imports(&bench, &torus)?));
+        }
+        if wants("scenes") {
+            report::table("Scenes", scenes::jobs(&bench, &torus)?);
         }
         if wants("growth") {
             let tenth = torus::write(&bench.folder().join("tenth"), number("triangles") / 10)?;
