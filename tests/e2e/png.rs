@@ -1,30 +1,8 @@
 //! `cadconv IN OUT.png`.
 
 use crate::support::mesh::Shape;
+use crate::support::pictures::Picture;
 use crate::support::{Sandbox, models};
-
-struct Picture {
-    size: [usize; 2],
-    pixels: Vec<[u8; 4]>,
-}
-
-impl Picture {
-    fn of(sandbox: &Sandbox, name: &str) -> Self {
-        let mut reader = ::png::Decoder::new(std::io::Cursor::new(sandbox.read(name))).read_info().unwrap();
-        let mut bytes = vec![0; reader.output_buffer_size().unwrap()];
-        let frame = reader.next_frame(&mut bytes).unwrap();
-        Self { size: [frame.width as usize, frame.height as usize], pixels: bytes.as_chunks().0.to_vec() }
-    }
-
-    fn at(&self, x: usize, y: usize) -> [u8; 4] {
-        self.pixels[y * self.size[0] + x]
-    }
-
-    /// The area that the model covers, in pixels, on a transparent background.
-    fn coverage(&self) -> f64 {
-        self.pixels.iter().map(|pixel| f64::from(pixel[3]) / 255.0).sum()
-    }
-}
 
 #[test]
 fn a_view_from_the_top_shows_the_red_top_and_its_hole() {

@@ -260,3 +260,27 @@ fn the_engine_ends_with_its_parent() {
     assert_eq!(lines, ["started"]);
     assert!(parent.wait().unwrap().success() && input.is_some());
 }
+
+#[test]
+fn transparency_reaches_a_database_and_other_formats() {
+    let (Some(sandbox), mut step) = (with_engine(), Step::default()) else { return };
+    step.product("pane", false, Some(([10., 20., 1.], "0.,0.,1. 0.8")));
+    sandbox.write("in.stp", step.text()).ok("cadconv in.stp out.obj; cadconv in.stp out.g");
+    assert_has(&sandbox.text("out.mtl"), &["Kd 0 0 1\n", "d 0.2\n"]);
+    let model = sandbox.database("out.g");
+    assert_eq!(object(&model, "pane.r").attributes.text(Key::Shader).unwrap(), "plastic {tr 0.800}");
+}
+
+#[test]
+fn the_normals_are_those_of_the_true_surfaces_and_face_outward() {
+    let Some(sandbox) = with_engine() else { return };
+    sandbox.write("in.stp", bead()).ok("cadconv in.stp out.glb; cadconv in.stp plain.obj");
+    let glb = crate::support::gltf::Glb::of(&sandbox.read("out.glb"));
+    let attributes = &glb.json["meshes"][0]["primitives"][0]["attributes"];
+    let [points, normals] = ["POSITION", "NORMAL"].map(|name| glb.elements::<3>(&attributes[name]));
+    for (point, normal) in points.into_iter().map(glam::DVec3::from).zip(normals) {
+        let is = |right: glam::DVec3| right.abs_diff_eq(normal.into(), 1e-5);
+        assert!(is(point / 5.0) || is(-point.with_z(0.0) / 1.4), "{normal:?} at {point}");
+    }
+    assert!(!sandbox.text("plain.obj").contains("vn "));
+}

@@ -95,10 +95,7 @@ fn colours_at_corners_come_back() {
     let sandbox = with_changed(PAINTED, &[]);
     sandbox.ok("cadconv in.3mf a.3mf; cadconv a.3mf b.3mf; cadconv --ascii in.3mf out.amf");
     let text = sandbox.entry("a.3mf", MODEL);
-    assert_eq!(
-        text.replace("a wedge", "a wedge_2").replacen("a wedge_2", "a wedge", 1),
-        sandbox.entry("b.3mf", MODEL)
-    );
+    assert_eq!(text, sandbox.entry("b.3mf", MODEL));
     assert_has(
         &text,
         &[
@@ -110,12 +107,12 @@ fn colours_at_corners_come_back() {
             "<base name=\"ABS\"",
         ],
     );
-    assert_eq!(["<vertex ", "<m:color ", "type=\"model\""].map(|tag| text.matches(tag).count()), [8, 8, 2]);
+    assert_eq!(["<vertex ", "<m:color ", "type=\"model\""].map(|tag| text.matches(tag).count()), [4, 2, 1]);
     assert_has(&sandbox.text("out.amf"), &["<g>1</g><b>0</b><a>0.498039</a>"]);
 
     let sandbox =
         with_changed(PAINTED, &[("pid=\"1\" pindex", "pid=\"3\" pindex"), (" pid=\"2\"", " pid=\"9\"")]);
-    assert_has(&sandbox.ok("cadconv in.3mf out.3mf").stderr, &["3 is a 'texture2dgroup'", "9 is missing"]);
+    assert_has(&sandbox.ok("cadconv in.3mf out.3mf").stderr, &["3 has too few entries", "9 is missing"]);
     assert!(!sandbox.entry("out.3mf", MODEL).contains('#'));
 }
 

@@ -72,16 +72,20 @@ impl Step {
         solid
     }
 
-    /// The style of a surface in one colour.
-    fn fill(&mut self, rgb: &str) -> usize {
-        let style = [
-            "FILL_AREA_STYLE_COLOUR('',@)",
-            "FILL_AREA_STYLE('',(@))",
-            "SURFACE_STYLE_FILL_AREA(@)",
-            "SURFACE_SIDE_STYLE('',(@))",
-            "SURFACE_STYLE_USAGE(.BOTH.,@)",
-        ];
-        self.chain(&format!("COLOUR_RGB('',{rgb})"), &style)
+    /// The style of a surface in one colour, which a blank and a transparency may follow.
+    fn fill(&mut self, color: &str) -> usize {
+        let (rgb, transparency) = color.split_once(' ').unzip();
+        let color = self.add(format!("COLOUR_RGB('',{})", rgb.unwrap_or(color)));
+        let area = ["FILL_AREA_STYLE('',(@))", "SURFACE_STYLE_FILL_AREA(@)"];
+        let mut sides = vec![self.chain(&format!("FILL_AREA_STYLE_COLOUR('',#{color})"), &area)];
+        if let Some(transparency) = transparency {
+            let rendering = format!("SURFACE_STYLE_RENDERING_WITH_PROPERTIES(.NORMAL_SHADING.,#{color},(@))");
+            sides.push(self.chain(&format!("SURFACE_STYLE_TRANSPARENT({transparency})"), &[&rendering]));
+        }
+        self.chain(
+            &format!("SURFACE_SIDE_STYLE('',({}))", references(&sides)),
+            &["SURFACE_STYLE_USAGE(.BOTH.,@)"],
+        )
     }
 
     /// Adds a styled item, in which `@` stands for the assignment of a style.

@@ -7,6 +7,7 @@ pub mod iges;
 pub mod in_house;
 pub mod mesh;
 pub mod models;
+pub mod pictures;
 mod random;
 pub mod rhino;
 mod samples;

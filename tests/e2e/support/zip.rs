@@ -41,8 +41,9 @@ pub fn entries(archive: &[u8]) -> Vec<(String, String)> {
     let mut zip = ZipArchive::new(Cursor::new(archive)).unwrap();
     let count = zip.len();
     let entry = |number: usize| {
-        let file = zip.by_index(number).unwrap();
-        (file.name().unwrap().into_owned(), std::io::read_to_string(file).unwrap())
+        let (mut file, mut bytes) = (zip.by_index(number).unwrap(), Vec::new());
+        std::io::copy(&mut file, &mut bytes).unwrap();
+        (file.name().unwrap().into_owned(), String::from_utf8_lossy(&bytes).into_owned())
     };
     (0..count).map(entry).collect()
 }
@@ -53,4 +54,12 @@ impl Sandbox {
     pub fn entry(&self, archive: &str, name: &str) -> String {
         entries(&self.read(archive)).into_iter().find(|entry| entry.0 == name).unwrap().1
     }
+}
+
+/// An archive with one more entry.
+pub fn with_entry(archive: &[u8], name: &str, text: &str) -> Vec<u8> {
+    let mut zip = ZipWriter::new_append(Cursor::new(archive.to_vec())).unwrap();
+    zip.start_file(name, SimpleFileOptions::default()).unwrap();
+    zip.write_all(text.as_bytes()).unwrap();
+    zip.finish().unwrap().into_inner()
 }
