@@ -1,7 +1,7 @@
 //! What is timed, and with which peers.
 
 use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use crate::Result;
@@ -177,6 +177,28 @@ pub fn fineness(bench: &Bench, models: &[Model]) -> Result<Vec<Job>> {
         Ok(Job { title: format!("g-stl -b {}", file.file_name().unwrap_or_default().display()), entries })
     };
     models.iter().map(job).collect()
+}
+
+/// One part to the same distance: as a brep, and as the STEP file that OpenCASCADE reads and facets.
+pub fn brep(bench: &Bench, (file, object): &Model, step: &Path) -> Result<Vec<Job>> {
+    let job = |distance: &str| {
+        let command = |input: &Path, object: Option<&String>| {
+            let mut command = bench.ours("cadconv");
+            command.args(["--binary", "--absolute", distance]).arg(input).arg("out.stl").args(object);
+            command
+        };
+        bench.time(&mut command(file, Some(object)), "out.stl", 1)?;
+        let goal = Goal { bench, output: "out.stl", right: bench.shape("out.stl", None)? };
+        let entries = vec![
+            goal.attempt_ours(&mut command(file, Some(object)))?,
+            goal.attempt("OpenCASCADE", &mut command(step, None))?,
+        ];
+        Ok(Job {
+            title: format!("{} to {distance} mm", file.file_name().unwrap_or_default().display()),
+            entries,
+        })
+    };
+    ["0.5", "0.01"].into_iter().map(job).collect()
 }
 
 /// A file about as small as a cube's, where only the start of the program counts.

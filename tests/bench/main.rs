@@ -18,7 +18,7 @@ use crate::measure::Bench;
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
-const PARTS: [&str; 7] = ["meshes", "imports", "scenes", "growth", "solids", "fineness", "small"];
+const PARTS: [&str; 8] = ["meshes", "imports", "scenes", "growth", "solids", "fineness", "brep", "small"];
 
 fn command_line() -> Command {
     let flag = |name: &'static str, value: &'static str, help: &'static str| {
@@ -27,6 +27,8 @@ fn command_line() -> Command {
     Command::new("cargo bench --bench peers --").args([
         Arg::new("models").value_name("FILE.g:OBJECT").num_args(0..).help("More models to facet"),
         flag("brlcad", "DIR", "The folder of BRL-CAD's commands"),
+        flag("brep", "FILE.g:OBJECT", "A brep, to facet beside OpenCASCADE").requires("step"),
+        flag("step", "FILE.stp", "The STEP file that it was made from").requires("brep"),
         flag("triangles", "N", "The size of the torus")
             .default_value("2000000")
             .value_parser(value_parser!(u32)),
@@ -72,6 +74,9 @@ fn main() -> Result<()> {
     }
     if wants("fineness") {
         report::table("Solids with no tolerance", jobs::fineness(&bench, &models)?);
+    }
+    if let (true, Some(brep), Some(step)) = (wants("brep"), given.get_one::<String>("brep"), path("step")?) {
+        report::table("A brep", jobs::brep(&bench, &model(brep)?, &step)?);
     }
     if wants("small") {
         report::table("A small job", jobs::small(&bench)?);

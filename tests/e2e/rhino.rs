@@ -210,7 +210,7 @@ fn bad_files_are_refused() {
 /// The alterations of `damage` stop at a checksum. These have the right ones, and reach the geometry.
 #[test]
 fn any_number_may_be_wrong() {
-    const FILES: usize = 480;
+    const FILES: usize = 600;
     let roof = [0., 2.].map(|y| [[0., y, 0.], [3., y, 4.], [6., y, 0.]]);
     let tube = extrusion(vec![rectangle(9., 8.), circle([4., 4.], 2.)], 2., Some([0.1, 0., 1.]), true);
     let shapes =
@@ -231,7 +231,7 @@ fn any_number_may_be_wrong() {
         sandbox.write(&format!("{number}.3dm"), tables.to_file(50));
     }
     let ran = sandbox.run(
-        "timeout 600 cadconv -q --config \"$SOURCE\"/tests/fuzz/limits.toml --to stl --out-dir out *.3dm",
+        "timeout 600 cadconv -q -r 0.02 --config \"$SOURCE\"/tests/fuzz/limits.toml --to stl --out-dir out *.3dm",
     );
     let bug = ran.stderr.lines().find(|line| line.contains("internal error"));
     assert!(ran.status == 1 && bug.is_none(), "it ended with {}: {bug:?}", ran.status);

@@ -25,6 +25,7 @@ struct Tolerance {
 enum Outcome {
     /// Its mesh, and what is wrong with that.
     Meshed(Box<MeshSolid>, Option<String>),
+    NoArea,
     SubD,
     NoSurface,
 }
@@ -62,6 +63,7 @@ pub fn fill(assembly: &mut Assembly, objects: &[Object], host: &Host) -> Result<
                             (count > 0).then(|| NodeMesh::new(Geometry::Finished { solid: *solid, color })),
                         );
                     }
+                    Outcome::NoArea => warn!("{name}: leaving it out, as its faces bound no area"),
                     Outcome::SubD => subds += 1,
                     Outcome::NoSurface => {}
                 }
@@ -104,6 +106,9 @@ fn convert(object: &Object, tolerance: &Tolerance) -> Result<Outcome> {
             fault = (broken > 0)
                 .then(|| format!("the loops of {broken} of its faces are broken, so these may be wrong"));
             mesh = facets.mesh;
+            if mesh.corners.is_empty() {
+                return Ok(Outcome::NoArea);
+            }
             let is_closed = facets.is_closed || broken == 0 && close(&mut mesh);
             if !is_closed && !brep.has_border() {
                 fault

@@ -9,7 +9,7 @@ use glam::{DVec2, DVec3};
 
 use super::Allowance;
 use super::ruler::Ruler;
-use super::survey::{Probe, SAME_BREAK, Stretch, Surveyor, angle, sections, spans};
+use super::survey::{Probe, SAME_BREAK, Stretch, Surveyor, angle, spans};
 use crate::geometry::{Interval, Surface, along, span_at};
 
 /// A surface is looked at along so many lines in each direction at least, and along one in each span.
@@ -179,18 +179,13 @@ fn costs(stretches: &[Vec<Stretch>; 2], allowance: &Allowance) -> [Vec<f64>; 2] 
     [0, 1].map(|axis| {
         // Errors along both sides of a cell add up. Each gets half, or what the other leaves.
         let share = 1.0 - total(1 - axis, &|stretch| twisted(1 - axis, stretch)).powi(2).min(0.5);
-        let mut costs = Vec::new();
-        for section in sections(&stretches[axis]) {
-            // What needs less than a step keeps its shape, so that its triangles are round in space.
-            let unit =
-                section.iter().map(|stretch| stretch.length).sum::<f64>().max(length[0]).max(length[1]);
-            costs.extend(section.iter().map(|stretch| {
-                let needed = twisted(axis, stretch) / share.sqrt();
-                let for_width =
-                    stretch.cost(SAG_PER_WIDTH * length[1 - axis], turn).min(MOST_FOR_WIDTH * needed);
-                needed.max(for_width).max(0.5 * stretch.length / unit)
-            }));
-        }
-        costs
+        // What needs less than a step keeps its shape, so that its triangles are round in space.
+        let unit = total(axis, &|stretch| stretch.length).max(length[0]).max(length[1]);
+        let cost = |stretch: &Stretch| {
+            let needed = twisted(axis, stretch) / share.sqrt();
+            let for_width = stretch.cost(SAG_PER_WIDTH * length[1 - axis], turn);
+            needed.max(for_width.min(MOST_FOR_WIDTH * needed)).max(0.5 * stretch.length / unit)
+        };
+        stretches[axis].iter().map(cost).collect()
     })
 }

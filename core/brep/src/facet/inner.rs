@@ -16,7 +16,7 @@ const CLEARANCE: f64 = 0.35;
 /// How near to a chord any other may be, as a share of the chord's length. Nearer, it could be beyond it in space.
 const LEAST_HEIGHT: f64 = 0.05;
 /// Shorter edges of the chart are not halved for an angle, or not at all: they are at a cusp.
-const SHORTEST_FOR_ANGLE: f64 = 0.25;
+const SHORTEST_FOR_ANGLE: f64 = 0.5;
 const SHORTEST: f64 = 1.0 / 64.0;
 const ROUNDS: usize = 16;
 
@@ -91,7 +91,6 @@ impl<'a> Interior<'a> {
             return None;
         }
         let places = corners.map(|corner| corner.data().place);
-        let points @ [a, b, c] = corners.map(|corner| self.samples[corner.index()].0);
         let normals = [0, 1, 2]
             .map(|at| self.normal_on_crease(places, at).unwrap_or(self.samples[corners[at].index()].1));
         let ends = |at: usize| [corners[at].fix(), corners[(at + 1) % 3].fix()];
@@ -100,17 +99,12 @@ impl<'a> Interior<'a> {
 
         // As shares of what is allowed, with their signs.
         let sags = [0, 1, 2].map(|at| {
-            *known_sags[edges[at].as_undirected().index()].get_or_insert_with(|| {
-                let (point, normal) = self.grid.sample(places[at].midpoint(places[(at + 1) % 3]));
-                (point - points[at].midpoint(points[(at + 1) % 3])).dot(normal) / allowance.sag
-            })
+            *known_sags[edges[at].as_undirected().index()]
+                .get_or_insert_with(|| self.sag(ends(at)) / allowance.sag)
         });
-        let for_angle =
-            |at: usize, excess: f64| if length(at) > SHORTEST_FOR_ANGLE { excess * excess } else { 0.0 };
         let of_edge = |at: usize| {
-            sags[at]
-                .abs()
-                .max(for_angle(at, angle(normals[at], normals[(at + 1) % 3]) / (SLACK * allowance.turn)))
+            let turn = angle(normals[at], normals[(at + 1) % 3]) / (SLACK * allowance.turn);
+            sags[at].abs().max(if length(at) > SHORTEST_FOR_ANGLE { turn * turn } else { 0.0 })
         };
         let free = || (0..3).filter(is_free).filter(|&at| length(at) > SHORTEST);
         let worst = free().max_by(|&a, &b| of_edge(a).total_cmp(&of_edge(b)))?;
@@ -119,17 +113,26 @@ impl<'a> Interior<'a> {
         }
         // A quadratic surface through the corners and the middles of the edges is this far from the centroid.
         let bulge = 4.0 / 9.0 * sags.iter().map(|sag| sag.clamp(-1.0, 1.0)).sum::<f64>().abs();
-        let tilt = normals.iter().map(|&normal| angle(normal, (b - a).cross(c - a))).fold(0.0, f64::max);
         let longest = free().max_by(|&a, &b| length(a).total_cmp(&length(b)))?;
-        let excess = bulge.max(for_angle(longest, tilt / allowance.tilt));
-        (excess > 1.0).then_some((excess, ends(longest)))
+        (bulge > 1.0).then_some((bulge, ends(longest)))
+    }
+
+    /// How far the surface is in front of the middle of the line between two sites.
+    pub fn sag(&self, ends: [FixedVertexHandle; 2]) -> f64 {
+        let [from, to] =
+            ends.map(|end| (self.outline.sites.vertex(end).data().place, self.samples[end.index()].0));
+        let (point, normal) = self.grid.sample(from.0.midpoint(to.0));
+        (point - from.1.midpoint(to.1)).dot(normal)
     }
 
     /// The normal at one corner of a triangle, on the triangle's side, if that corner is on a crease.
     pub fn normal_on_crease(&self, corners: [DVec2; 3], at: usize) -> Option<DVec3> {
         let (place, centroid) = (corners[at], corners.iter().sum::<DVec2>() / 3.0);
-        let is_on_crease = (0..2).any(|axis| self.grid.is_crease(axis, place[axis]));
-        is_on_crease.then(|| self.grid.sample(place.lerp(centroid, 1e-5)).1)
+        self.is_on_crease(place).then(|| self.grid.sample(place.lerp(centroid, 1e-5)).1)
+    }
+
+    pub fn is_on_crease(&self, place: DVec2) -> bool {
+        (0..2).any(|axis| self.grid.is_crease(axis, place[axis]))
     }
 
     pub fn outline(&self) -> &Outline {
@@ -181,7 +184,10 @@ fn grid_points(grid: &Grid, outline: &Outline) -> Vec<DVec2> {
                 let x = a.x + (b.x - a.x) * (rows[row] - a.y) / (b.y - a.y);
                 crossings[row].push((x, if a.y > b.y { 1 } else { -1 }));
             }
-            for column in near(columns, a.x, b.x) {
+            let x_at = |y: f64| a.x + (b.x - a.x) * ((y - a.y) / (b.y - a.y)).clamp(0.0, 1.0);
+            let [from, to] =
+                if a.y == b.y { [a.x, b.x] } else { [-CLEARANCE, CLEARANCE].map(|dy| x_at(rows[row] + dy)) };
+            for column in near(columns, from, to) {
                 let point = DVec2::new(columns[column], rows[row]);
                 is_crowded[row * columns.len() + column] |= distance_to_segment(point, line) < CLEARANCE;
             }

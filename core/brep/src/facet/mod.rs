@@ -9,11 +9,13 @@
 //! 3. Each edge is [`cut`] as finely as it and the charts of its faces need.
 //! 4. Each face's loops become the constraints of a Delaunay triangulation of its chart ([`outline`]). Where
 //!    chords cross, as in a thin crescent, their edges are cut further.
-//! 5. Curved faces get [`inner`] points: a grid, and more wherever a triangle still strays too far.
+//! 5. Curved faces get [`inner`] points: a grid, and more wherever a triangle still strays too far. Then
+//!    [`flips`] level the triangles that stand on edge.
 
 mod chart;
 mod cut;
 mod extent;
+mod flips;
 mod inner;
 mod outline;
 mod patch;

@@ -57,6 +57,8 @@ pub struct Outline {
     rises: FxHashMap<[FixedVertexHandle; 2], i32>,
     /// The steps that must be halved for the loops to be in order.
     pub tangles: Vec<Step>,
+    /// Whether some chord crosses so many others that the loops are no outline at all.
+    pub is_hopeless: bool,
 }
 
 impl Outline {
@@ -64,11 +66,15 @@ impl Outline {
         let loops: Vec<Vec<Chord>> = sheet.loops.iter().map(|found| chords(sheet, found, cuts)).collect();
         let chords = loops.concat();
         let sites = Sites::bulk_load(chords.iter().map(|chord| chord.ends[0]).collect()).map_err(unplaced)?;
-        let mut outline = Self { sites, chords, rises: FxHashMap::default(), tangles: Vec::new() };
+        let mut outline =
+            Self { sites, chords, rises: FxHashMap::default(), tangles: Vec::new(), is_hopeless: false };
 
         let sag = |step: Step| cuts.sag(step);
         let mut tangles =
             outline.constrain(|steps| steps.into_iter().flatten().max_by(|&a, &b| sag(a).total_cmp(&sag(b))));
+        if outline.is_hopeless {
+            return Ok(outline);
+        }
         let collapsed = loops.iter().filter(|chords| chords.len() < 3).flatten();
         tangles.extend(collapsed.filter_map(|chord| chord.step));
         if tangles.is_empty() && outline.windings().iter().any(|winding| !(0..=1).contains(winding)) {
@@ -99,7 +105,11 @@ impl Outline {
                 let crossed = edges
                     .is_empty()
                     .then(|| self.sites.get_conflicting_edges_between_vertices(from, to).next());
-                let Some(crossed) = crossed.flatten().filter(|_| detours < DETOURS) else { continue };
+                let Some(crossed) = crossed.flatten() else { continue };
+                if detours == DETOURS {
+                    self.is_hopeless = true;
+                    return chosen;
+                }
                 let other = steps.get(&crossed.as_undirected().fix()).copied().flatten();
                 chosen.extend(choose([chord.step, other]));
                 let line = [from, to].map(|end| self.sites.vertex(end).data().place);
@@ -144,6 +154,13 @@ impl Outline {
     /// Whether an edge of the triangulation lies on a loop.
     pub fn is_on_loop(&self, ends: [FixedVertexHandle; 2]) -> bool {
         self.rises.contains_key(&ends)
+    }
+
+    /// The triangles within the loops.
+    pub fn triangles(&self) -> impl Iterator<Item = [FixedVertexHandle; 3]> {
+        let windings = self.windings();
+        let within = self.sites.inner_faces().filter(move |face| windings[face.index()] > 0);
+        within.map(|face| face.vertices().map(|site| site.fix()))
     }
 
     /// How often the loops wind round each triangle, by its index. It is 1 within the face and 0 outside.

@@ -7,11 +7,11 @@ use glam::DVec3;
 use rustc_hash::FxHashMap;
 use spade::Triangulation;
 
-use super::Allowance;
 use super::chart::Chart;
 use super::inner::Interior;
 use super::outline::Outline;
 use super::sheet::Sheet;
+use super::{Allowance, flips};
 
 /// Triangles that fill what crossing loops leave may have this share of the square of the face's size.
 const MOST_FILLED: f64 = 2e-3;
@@ -30,10 +30,13 @@ pub struct Patch {
 impl Patch {
     /// `shared` has the points of all edges.
     pub fn new(sheet: &Sheet, mut outline: Outline, shared: &[DVec3], allowance: &Allowance) -> Result<Self> {
+        if outline.is_hopeless {
+            return Ok(Self { is_broken: true, ..Self::default() });
+        }
         let mut patch = match &sheet.chart {
             Chart::Flat { axes, .. } => Self::flat(&outline, axes[0].cross(axes[1])),
             Chart::Curved(grid) => {
-                Self::curved(&Interior::fill(grid, &mut outline, allowance)?, shared.len())
+                Self::curved(&Interior::fill(grid, &mut outline, allowance)?, shared.len(), allowance)
             }
         };
         patch.is_broken =
@@ -50,14 +53,14 @@ impl Patch {
     }
 
     fn flat(outline: &Outline, normal: DVec3) -> Self {
-        let (mut patch, windings) = (Self { normals: vec![normal], ..Self::default() }, outline.windings());
-        for face in outline.sites.inner_faces().filter(|face| windings[face.index()] > 0) {
-            patch.add(face.vertices().map(|site| site.data().vertex), [0; 3]);
+        let mut patch = Self { normals: vec![normal], ..Self::default() };
+        for sites in outline.triangles() {
+            patch.add(sites.map(|site| outline.sites.vertex(site).data().vertex), [0; 3]);
         }
         patch
     }
 
-    fn curved(interior: &Interior, shared: usize) -> Self {
+    fn curved(interior: &Interior, shared: usize, allowance: &Allowance) -> Self {
         let (mut patch, outline) = (Self::default(), interior.outline());
         let (mut vertices, mut picks) = (Vec::new(), Vec::new());
         for (site, &(point, normal)) in outline.sites.vertices().zip(&interior.samples) {
@@ -66,10 +69,15 @@ impl Patch {
             patch.points.extend(is_own.then_some(point));
             picks.push(patch.add_normal(normal));
         }
-        let windings = outline.windings();
-        for face in outline.sites.inner_faces().filter(|face| windings[face.index()] > 0) {
-            let (sites, places) =
-                (face.vertices().map(|site| site.index()), face.vertices().map(|site| site.data().place));
+        let place = |site| outline.sites.vertex(site).data().place;
+        // A pole or a crease has several normals, and no tilt can be told from one.
+        let (mut smooth, sharp): (Vec<_>, Vec<_>) = outline.triangles().partition(|sites| {
+            is_proper(sites.map(|site| vertices[site.index()]))
+                && !sites.iter().any(|&site| interior.is_on_crease(place(site)))
+        });
+        flips::level(&mut smooth, interior, allowance);
+        for sites in smooth.into_iter().chain(sharp) {
+            let (sites, places) = (sites.map(|site| site.index()), sites.map(place));
             let normals = [0, 1, 2].map(|at| match interior.normal_on_crease(places, at) {
                 Some(normal) => patch.add_normal(normal),
                 None => picks[sites[at]],
@@ -88,8 +96,8 @@ impl Patch {
     }
 
     /// Adds a triangle, unless it has a vertex twice, as at a pole.
-    fn add(&mut self, triangle @ [a, b, c]: [u32; 3], normals: [u32; 3]) {
-        if a != b && b != c && c != a {
+    fn add(&mut self, triangle: [u32; 3], normals: [u32; 3]) {
+        if is_proper(triangle) {
             self.triangles.push(triangle);
             self.corner_normals.push(normals);
         }
@@ -116,6 +124,10 @@ impl Patch {
         }
         is_small
     }
+}
+
+fn is_proper([a, b, c]: [u32; 3]) -> bool {
+    a != b && b != c && c != a
 }
 
 /// The paths that are left of some edges once opposite ones cancel. As many must arrive at each vertex as leave it.

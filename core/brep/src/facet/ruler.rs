@@ -17,7 +17,7 @@ pub struct Ruler {
 }
 
 impl Ruler {
-    /// From the cost of each stretch. A section that needs several steps is lengthened to a whole number of them.
+    /// From the cost of each stretch. Each section is lengthened to a whole number of steps, unless all is one step.
     pub fn new(stretches: &[Stretch], mut costs: &[f64]) -> Self {
         let (parameters, places) = (vec![stretches[0].range[0]], vec![0.0]);
         let (mut ruler, mut place) =
@@ -28,7 +28,7 @@ impl Ruler {
             let padding = LEAST_COST / own.len() as f64;
             let total = own.iter().sum::<f64>() + LEAST_COST;
             let (start, steps) = (place, whole_steps(total));
-            let scale = if total > 1.0 { steps / total } else { 1.0 };
+            let scale = if total > 1.0 || section.len() < stretches.len() { steps / total } else { 1.0 };
             for (stretch, cost) in section.iter().zip(own) {
                 place += (cost + padding) * scale;
                 ruler.parameters.push(stretch.range[1]);

@@ -26,6 +26,7 @@ pub fn brep(object: &Object, primitive: &Primitive, threads: usize) -> Result<Sh
         );
     }
     if mesh.corners.is_empty() {
+        log::warn!("'{}' is left out, as its faces bound no area", object.name);
         return Ok(Shape::Empty);
     }
     let role = match (brep.has_border(), is_closed) {

@@ -1,0 +1,6 @@
+//! Curves, surfaces and facets, against values from arithmetic.
+
+mod build;
+mod facets;
+mod geometry;
+mod loops;
