@@ -31,7 +31,7 @@ generate:
 install: $(BUILT)/cadconv
 	packaging/install "$(BUILT)" "$(DESTDIR)$(PREFIX)"
 
-$(BUILT)/cadconv: $(shell find bins config core plugins Cargo.toml Cargo.lock -type f)
+$(BUILT)/cadconv: $(shell find bins config core plugins src Cargo.toml Cargo.lock -type f)
 	$(MAKE) all
 	touch "$@"
 

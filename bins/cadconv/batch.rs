@@ -1,63 +1,35 @@
-//! `cadconv --to EXT --out-dir DIR FILE...`: many files on all cores, going on after a bad one.
+//! `cadconv --to EXT --out-dir DIR FILE...`: the flags of a run over many files.
 
-use std::collections::HashMap;
-use std::ffi::{OsStr, OsString};
-use std::os::unix::ffi::OsStrExt;
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::Duration;
 
-use cadconv_host::console::{self, Progress};
-use cadconv_host::core::{Error, Result, bail, paths};
-use cadconv_host::{Arguments, Batch, Conversion, Interface, Registry};
+use cadconv_host::core::{Error, Result, bail};
+use cadconv_host::{Archive, Arguments, Conversion, Interface, Registry};
 
-const STACK_BYTES: usize = 8 << 20;
-const MOST_FAILURES_NAMED: usize = 10;
+/// The flags that only this form has.
+pub const FLAGS: [&str; 3] = ["report", "update", "timeout"];
 
 pub fn run(
     registry: &Registry,
     interface: &Interface,
-    arguments: &Arguments,
-    files: &[OsString],
-    folder: &Path,
+    mut arguments: Arguments,
+    files: Vec<OsString>,
+    folder: PathBuf,
 ) -> Result<()> {
-    let Some(to) = Conversion::new(registry, interface, arguments).to() else {
+    let Some(to) = Conversion::new(registry, interface, &arguments).to() else {
         bail!("--out-dir needs --to, the extension of the files to write")
     };
-    if arguments.count("file-per-part") > 0 {
-        bail!("--out-dir cannot be used with --file-per-part");
+    if let Some(other) = ["file-per-part", "merge"].into_iter().find(|flag| arguments.count(flag) > 0) {
+        bail!("--out-dir cannot be used with --{other}");
     }
-    let extension = extension(registry, &to.to_string_lossy())?;
-    let threads = Conversion::new(registry, interface, arguments).threads()?;
-    std::fs::create_dir_all(folder)
-        .map_err(|error| Error::from(error).about("cannot make this folder").in_file(folder))?;
-
-    let outputs = output_names(files, folder, &extension);
-    let workers = threads.min(files.len());
-    let batch = Batch::new(files, folder)?;
-    let convert = |index: usize| {
-        let mut arguments = arguments.clone();
-        arguments.push_flag("threads", (threads / workers).to_string());
-        arguments.push_operand("input", &files[index]);
-        match &outputs[index] {
-            Ok(output) => arguments.push_operand("output", output),
-            Err(error) => return report(files, vec![(index, error.clone())]),
-        }
-        report(files, batch.run(index, Conversion::new(registry, interface, &arguments)))
-    };
-    let mut failed = on_threads(files.len(), workers, convert);
-    failed.extend(report(files, batch.finish()));
-    failed.sort_unstable();
-    let summary = format!("{} of {} files converted", files.len() - failed.len(), files.len());
-    if failed.is_empty() {
-        console::announce(&summary);
-        return Ok(());
-    }
-    let named: Vec<_> =
-        failed.iter().take(MOST_FAILURES_NAMED).map(|&(index, _)| files[index].to_string_lossy()).collect();
-    let more = if failed.len() > named.len() { ", ..." } else { "" };
-    let worst = failed.iter().map(|&(_, status)| status).max().unwrap_or(1);
-    Err(Error::new(format_args!("{summary}; {} failed: {}{more}", failed.len(), named.join(", ")))
-        .with_status(worst))
+    let mut archive = Archive::default();
+    (archive.operands, archive.folder) = (files.into_iter().map(PathBuf::from).collect(), folder);
+    archive.extension = extension(registry, &to.to_string_lossy())?;
+    let [report, update, timeout] = FLAGS.map(|flag| arguments.take(flag).pop());
+    (archive.report, archive.updates) = (report.map(PathBuf::from), update.is_some());
+    archive.timeout = timeout.map(|word| seconds(&word.to_string_lossy())).transpose()?;
+    archive.run(Conversion::new(registry, interface, &arguments))
 }
 
 /// What `--to` says if that is an extension, else the first of the format that it names.
@@ -70,51 +42,8 @@ fn extension(registry: &Registry, to: &str) -> Result<String> {
     Ok(first.filter(|_| !is_extension).map_or(to, String::as_str).to_owned())
 }
 
-/// Of two inputs with one stem the later fails, so that neither result is lost in silence.
-fn output_names(files: &[OsString], folder: &Path, extension: &str) -> Vec<Result<PathBuf>> {
-    let mut owners: HashMap<&[u8], &Path> = HashMap::new();
-    let name = |file| {
-        let stem = paths::stem(file);
-        let output = folder.join(OsStr::from_bytes(&[stem, b".", extension.as_bytes()].concat()));
-        match owners.get(stem) {
-            _ if stem.is_empty() => bail!("it has no name to give its output"),
-            Some(owner) => bail!("its output {} is also that of {}", output.display(), owner.display()),
-            None => owners.insert(stem, file),
-        };
-        Ok(output)
-    };
-    files.iter().map(Path::new).map(name).collect()
-}
-
-/// The number of a file that failed, and the exit status that it calls for.
-type Failure = (usize, u8);
-
-/// Prints some errors.
-fn report(files: &[OsString], errors: Vec<(usize, Error)>) -> Vec<Failure> {
-    let report = |(index, error): (usize, Error)| {
-        let status = error.status();
-        console::report(&error.in_file(&files[index]));
-        (index, status)
-    };
-    errors.into_iter().map(report).collect()
-}
-
-/// Converts every file, and gathers the failures.
-fn on_threads(files: usize, workers: usize, convert: impl Fn(usize) -> Vec<Failure> + Sync) -> Vec<Failure> {
-    let progress = Progress::start("converting", files as u64);
-    let next = AtomicUsize::new(0);
-    let work = || {
-        let indices = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed))
-            .take_while(|&index| index < files);
-        indices.map(&convert).inspect(|_| progress.advance(1)).flatten().collect::<Vec<_>>()
-    };
-    std::thread::scope(|scope| {
-        let spawn = |_| std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work).ok();
-        let others: Vec<_> = (1..workers).filter_map(spawn).collect();
-        let mut failed = work();
-        failed.extend(
-            others.into_iter().flat_map(|worker| worker.join().expect("conversions catch their panics")),
-        );
-        failed
-    })
+fn seconds(word: &str) -> Result<Duration> {
+    let time = word.trim().parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    let fault = || Error::new(format_args!("--timeout: '{word}' is not a number of seconds above 0")).usage();
+    time.filter(|time| !time.is_zero()).ok_or_else(fault)
 }

@@ -59,7 +59,9 @@ pub fn interface(subcommand: &str, formats: &[&Format]) -> Result<Interface> {
     let command = &COMMANDS[subcommand];
     match subcommand {
         PROGRAM => Interface::general(PROGRAM, command, formats, formats),
-        "info" | "check" => Interface::general(&format!("{PROGRAM} {subcommand}"), command, formats, &[]),
+        "info" | "check" | "table" => {
+            Interface::general(&format!("{PROGRAM} {subcommand}"), command, formats, &[])
+        }
         _ => Interface::general(&format!("{PROGRAM} {subcommand}"), command, &[], &[]),
     }
 }

@@ -1,4 +1,4 @@
-//! `cadconv INPUT OUTPUT [OBJECT...]`, and its other form for many files.
+//! `cadconv INPUT OUTPUT [OBJECT...]`, and its other forms for many files.
 
 use std::ffi::OsString;
 
@@ -10,7 +10,13 @@ use crate::batch;
 pub fn run(registry: &Registry, interface: &Interface, mut arguments: Arguments) -> Result<()> {
     let files = arguments.take("files");
     if let Some(folder) = arguments.take("out-dir").pop() {
-        return batch::run(registry, interface, &arguments, &files, folder.as_ref());
+        return batch::run(registry, interface, arguments, files, folder.into());
+    } else if let Some(flag) = batch::FLAGS.into_iter().find(|flag| arguments.count(flag) > 0) {
+        bail!("--{flag} needs --out-dir");
+    } else if let Some(output) = arguments.take("merge").pop() {
+        files.into_iter().for_each(|file| arguments.push_operand("input", file));
+        arguments.push_operand("output", output);
+        return Conversion::new(registry, interface, &arguments).merge();
     }
     // With a file for each part the output only names the format, which `--to` can do too.
     let needs_output = arguments.count("file-per-part") == 0

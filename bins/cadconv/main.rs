@@ -7,11 +7,11 @@ mod completions;
 mod convert;
 mod gcv;
 mod info;
-mod linked;
 mod manual;
 mod plugins;
 mod print;
 mod settings;
+mod table;
 
 use std::ffi::OsString;
 use std::path::Path;
@@ -50,7 +50,7 @@ fn main() -> ExitCode {
 }
 
 fn run(name: &str, words: &[OsString]) -> Result<ExitCode> {
-    let registry = Registry::new(Config::load(&config_files(words))?, linked::PLUGINS);
+    let registry = Registry::new(Config::load(&config_files(words))?, cadconv::LINKED_PLUGINS);
     if let Some(interface) = Interface::classic(&registry, name).transpose()? {
         if interface.command.dialect == gcv::DIALECT {
             return gcv::run(&registry, &interface, words);
@@ -68,6 +68,11 @@ fn run(name: &str, words: &[OsString]) -> Result<ExitCode> {
     command_line::run(&registry, subcommand, &words, |interface, arguments| match subcommand {
         "info" => info::run(Conversion::new(&registry, interface, &arguments), &arguments),
         "check" => check::run(Conversion::new(&registry, interface, &arguments), &arguments),
+        "table" => table::run(
+            Conversion::new(&registry, interface, &arguments),
+            &arguments,
+            &registry.config().limits(),
+        ),
         "plugins" => plugins::run(&registry, &arguments),
         "config" => settings::run(&registry),
         "manual" => manual::run(&registry, arguments),

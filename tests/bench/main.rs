@@ -7,6 +7,7 @@ mod jobs;
 mod measure;
 mod report;
 mod scenes;
+mod steps;
 mod torus;
 
 use std::error::Error;
@@ -18,7 +19,8 @@ use crate::measure::Bench;
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
-const PARTS: [&str; 8] = ["meshes", "imports", "scenes", "growth", "solids", "fineness", "brep", "small"];
+const PARTS: [&str; 9] =
+    ["meshes", "imports", "scenes", "growth", "solids", "fineness", "brep", "steps", "small"];
 
 fn command_line() -> Command {
     let flag = |name: &'static str, value: &'static str, help: &'static str| {
@@ -52,7 +54,7 @@ fn main() -> Result<()> {
 
     let bench = Bench::new(path("brlcad")?, number("runs"))?;
     let mut drawn = Vec::new();
-    if ["meshes", "imports", "scenes", "growth"].into_iter().any(wants) {
+    if ["meshes", "imports", "scenes", "growth", "steps"].into_iter().any(wants) {
         let torus = torus::write(&bench.folder().join("torus"), number("triangles"))?;
         if wants("meshes") {
             drawn.extend(report::table("Meshes", jobs::meshes(&bench, &torus)?));
@@ -62,6 +64,11 @@ fn main() -> Result<()> {
         }
         if wants("scenes") {
             report::table("Scenes", scenes::jobs(&bench, &torus)?);
+        }
+        if wants("steps") {
+            let tenth = torus::write(&bench.folder().join("smaller"), number("triangles") / 10)?;
+            let jobs = steps::meshes(&bench, &torus)?.into_iter().chain(steps::meshes(&bench, &tenth)?);
+            report::table("Simplifying and repairing", jobs.collect());
         }
         if wants("growth") {
             let tenth = torus::write(&bench.folder().join("tenth"), number("triangles") / 10)?;
@@ -77,6 +84,9 @@ fn main() -> Result<()> {
     }
     if let (true, Some(brep), Some(step)) = (wants("brep"), given.get_one::<String>("brep"), path("step")?) {
         report::table("A brep", jobs::brep(&bench, &model(brep)?, &step)?);
+    }
+    if wants("steps") {
+        report::table("Uniting, and finding overlaps", steps::solids(&bench, &models)?);
     }
     if wants("small") {
         report::table("A small job", jobs::small(&bench)?);

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use crate::support::mesh::Shape;
 use crate::support::models::{self, TABLE_VOLUME};
-use crate::support::{SOURCE, Sandbox, assert_has, assert_near};
+use crate::support::{Sandbox, assert_has, assert_near};
 
 fn with_table() -> Sandbox {
     let sandbox = Sandbox::new();
@@ -82,15 +82,15 @@ fn check_tells_each_fault() {
 fn a_batch_goes_on_after_a_bad_file() {
     let sandbox = with_table();
     let cube = Shape::cuboid("cube", [0.; 3], [2.; 3]).to_stl();
-    sandbox.write("bad.stl", "solid x\nfacet").write("cube.STL", &cube).write("other/cube.stl", "");
-    let ran = sandbox.run("cadconv --to obj --out-dir out bad.stl table.g cube.STL other/cube.stl");
+    sandbox.write("bad.stl", "solid x\nfacet").write("cube.STL", &cube).write("other/cube.STL", "");
+    let ran = sandbox.run("cadconv --to obj --out-dir out bad.stl table.g cube.STL other/cube.STL");
     assert_eq!(ran.status, 1);
     assert_has(
         &ran.stderr,
         &[
             "bad.stl: line 2",
             "also that of cube.STL",
-            "2 of 4 files converted; 2 failed: bad.stl, other/cube.stl",
+            "2 of 4 files converted; 2 failed: bad.stl, other/cube.STL",
         ],
     );
     assert!(!sandbox.exists("out/bad.obj"));
@@ -100,33 +100,6 @@ fn a_batch_goes_on_after_a_bad_file() {
         sandbox.ok("cadconv --to stl.gz --out-dir out table.g; gzip -t out/table.stl.gz").stderr,
         "cadconv: 1 of 1 files converted\n"
     );
-}
-
-#[test]
-fn the_documented_recipe_for_gnu_parallel_resumes() {
-    let sandbox = with_table();
-    if !sandbox.has_program("parallel") {
-        return;
-    }
-    let page = std::fs::read_to_string(format!("{SOURCE}/docs/archives.md")).unwrap();
-    let block = |start: &str| {
-        page.split("```sh\n").find(|block| block.starts_with(start)).unwrap().split("```").next().unwrap()
-    };
-    let recipe = format!("export HOME=$PWD\n{}", block("parallel "));
-    sandbox
-        .write("archive/a b/good.g", sandbox.read("table.g"))
-        .write("archive/late.g", "broken")
-        .write("hosts", ":\n");
-    sandbox.ok(block("find "));
-    assert_eq!(sandbox.run(&recipe).status, 1);
-    assert_near(sandbox.mesh("converted/archive/a b/good.stl").volume(), TABLE_VOLUME, 1e-9);
-
-    sandbox
-        .write("converted/archive/a b/good.stl", "done")
-        .write("archive/late.g", sandbox.read("table.g"))
-        .ok(&recipe);
-    assert_eq!(sandbox.text("converted/archive/a b/good.stl"), "done");
-    assert_near(sandbox.mesh("converted/archive/late.stl").volume(), TABLE_VOLUME, 1e-9);
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! Every example in the man pages and the README runs as it is printed.
+//! Every example in the man pages, the README and the recipes runs as it is printed.
 
 use std::fs;
 use std::path::Path;
@@ -67,5 +67,15 @@ fn the_examples_of_the_man_pages_work() {
 fn the_examples_of_the_readme_work() {
     let readme = fs::read_to_string(Path::new(SOURCE).join("README.md")).unwrap();
     let section = between(&readme, "## Use\n", "\n## ").next().unwrap();
-    run(between(section, "```sh\n", "```").next().unwrap(), &[]);
+    run(&between(section, "```sh\n", "```").collect::<String>(), &[]);
+}
+
+#[test]
+fn the_recipes_work() {
+    let page = fs::read_to_string(Path::new(SOURCE).join("docs/recipes.md")).unwrap();
+    let sandbox = Sandbox::new();
+    sandbox.ok("mkdir examples; cp \"$SOURCE\"/examples/vise.g examples");
+    between(&page, "```sh\n", "```").for_each(|recipe| drop(sandbox.ok(recipe)));
+    assert_eq!(sandbox.mesh("slide.stl").bounds()[0][2], 0.0);
+    assert!(sandbox.exists("mended.stl") && sandbox.exists("new/1994/vise.glb"));
 }

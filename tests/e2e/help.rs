@@ -35,7 +35,10 @@ fn the_long_help_and_the_man_page_group_the_flags_and_list_each_once() {
 fn check_lists_only_what_it_uses_and_still_takes_the_rest() {
     let sandbox = Sandbox::new();
     let help = sandbox.ok("cadconv check --help").stdout;
-    assert!(listed(&help).len() < 20 && listed(&help).contains(&"json") && !help.contains("ident"), "{help}");
+    assert!(
+        listed(&help).len() < 36 && listed(&help).contains(&"json") && !help.contains("first-ident"),
+        "{help}"
+    );
     sandbox
         .write_database("in.g", &models::table())
         .ok("cadconv in.g in.obj && cadconv check --first-ident 5 in.obj");

@@ -94,7 +94,7 @@ fn the_command_stubs_are_fresh() {
 fn the_list_of_linked_plugins_is_fresh() {
     let rows =
         for_each_plugin(|name| format!("    (\"{name}\", &cadconv_{}::PLUGIN),", name.replace('-', "_")));
-    assert_fresh_parts("bins/cadconv/linked.rs", &[("plugins", rows)]);
+    assert_fresh_parts("src/linked.rs", &[("plugins", rows)]);
 }
 
 #[test]

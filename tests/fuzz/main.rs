@@ -3,9 +3,6 @@
 //! Without the feature `fuzzing` it replays the files that it is given, which suits a debugger.
 #![cfg_attr(feature = "fuzzing", no_main)]
 
-#[path = "../../bins/cadconv/linked.rs"]
-mod linked;
-
 use std::ffi::OsString;
 use std::io::{Cursor, Write};
 use std::sync::LazyLock;
@@ -28,7 +25,7 @@ struct Line {
 }
 
 static REGISTRY: LazyLock<Registry> =
-    LazyLock::new(|| Registry::new(Config::load(&[]).unwrap(), linked::PLUGINS));
+    LazyLock::new(|| Registry::new(Config::load(&[]).unwrap(), cadconv::LINKED_PLUGINS));
 
 /// The lines of the target that `CADCONV_FUZZ_TARGET` names.
 static LINES: LazyLock<Vec<Line>> = LazyLock::new(|| {

@@ -13,8 +13,6 @@ use glam::DVec3;
 
 use crate::{Formula, Operator, Settings, evaluate_with_borders};
 
-/// A sharper bend between two facets, in radians, is an edge of the solid and no step of a curve.
-const SHARPEST_STEP: f64 = 0.8;
 /// On a surface that is curved both ways, the middle of a facet sags further than its edges.
 const SAG_MARGIN: f64 = 1.5;
 
@@ -40,10 +38,10 @@ pub struct Overlap {
 }
 
 impl Solid {
-    /// Takes a closed triangle mesh. If it `is_exact`, it stands for no curved surface, however shallow its edges.
-    pub fn new(mesh: &Mesh, is_exact: bool) -> Self {
+    /// Takes a closed triangle mesh. A bend of `sharpest_step` radians or more is an edge, and no step of a curve.
+    pub fn new(mesh: &Mesh, sharpest_step: f64) -> Self {
         let bodies = bodies(mesh);
-        let sags = bodies.iter().map(|body| if is_exact { Vec::new() } else { sags(body) }).collect();
+        let sags = bodies.iter().map(|body| sags(body, sharpest_step)).collect();
         Self { bodies, sags, bounds: Bounds::of(&mesh.positions) }
     }
 
@@ -67,7 +65,7 @@ impl Solid {
         let common = evaluate_with_borders(&formula, &operands, Settings::new(distance), None)?;
         let skin = |&face: &usize| {
             let source = common.sources[face];
-            let sag = sags[source.operand as usize].get(source.triangle as usize).unwrap_or(&0.0);
+            let sag = sags[source.operand as usize][source.triangle as usize];
             SAG_MARGIN * sag * triangle_area(common.mesh.view().corners_of(common.mesh.triangles()[face]))
         };
         let (pieces, mut found, mut moment) =
@@ -87,7 +85,7 @@ impl Solid {
 }
 
 /// How far each triangle may stand off a concave surface.
-fn sags(mesh: &Mesh) -> Vec<f64> {
+fn sags(mesh: &Mesh, sharpest_step: f64) -> Vec<f64> {
     let twins = twins(mesh.view()).unwrap_or_default();
     // The unit normal of a half-edge's triangle, the way to its tip, and its width across the half-edge.
     let shape = |corner: usize| {
@@ -104,7 +102,7 @@ fn sags(mesh: &Mesh) -> Vec<f64> {
         let angle = normal.cross(other_normal).length().atan2(normal.dot(other_normal));
         if angle < 1e-4 {
             flat_pairs.push((corner / 3, twin as usize / 3));
-        } else if normal.dot(to_tip) > 0.0 && angle < SHARPEST_STEP {
+        } else if normal.dot(to_tip) > 0.0 && angle < sharpest_step {
             // A wide flat that runs into a fillet is no facet of it.
             sags[corner / 3] = sags[corner / 3].max(width.min(4.0 * other_width) * angle / 8.0);
         }

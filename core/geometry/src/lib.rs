@@ -66,7 +66,7 @@ pub use repair::turn_outward::{turn_bodies_outward, turn_outward, wind_component
 pub use simplify::{Goal, simplify};
 pub use spatial::bounds::Bounds;
 pub use spatial::box_tree::BoxTree;
-pub use topology::bodies::{BodyFaces, bodies, extract_bodies, find_bodies, is_one_solid};
+pub use topology::bodies::{BodyFaces, bodies, count_components, extract_bodies, find_bodies, is_one_solid};
 pub use topology::edges::{Edges, edges, twins};
 pub use triangulate::ear_clipper::EarClipper;
 pub use triangulate::outline::triangulate_outline;

@@ -55,6 +55,10 @@ impl Capabilities {
         Self { lacks: Vec::new() }
     }
 
+    pub fn holds(&self, extra: Extra) -> bool {
+        self.lacks.iter().all(|lack| lack.0 != extra)
+    }
+
     fn must_drop(&self, extra: Extra, is_present: bool) -> bool {
         let lack = self.lacks.iter().find(|(lacking, ..)| is_present && *lacking == extra);
         lack.inspect(|(_, warning, once)| once.call_once(|| log::warn!("{warning}"))).is_some()

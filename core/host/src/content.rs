@@ -1,6 +1,6 @@
 //! What an input turned out to hold, on its way from the reader to the writer.
 
-use cadconv_core::{Mesh, Model, Properties, Result, bail};
+use cadconv_core::{BString, Error, Mesh, Model, Properties, Result, bail};
 
 use crate::files::Access;
 use crate::pictures::Pictures;
@@ -12,6 +12,10 @@ pub(crate) struct Content {
     pub parts: Vec<(Properties, Mesh)>,
     /// The pictures that the materials refer to.
     pub pictures: Pictures,
+    /// The regions whose idents the host gave them, and not the file.
+    pub numbered: Vec<BString>,
+    /// Why parts have failed under `--keep-going`. Each has been printed.
+    pub failures: Vec<Error>,
     /// Which files the model may name.
     pub access: Access,
     /// Whether the objects are those of a version 4 database, as they are stored.

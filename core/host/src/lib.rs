@@ -6,8 +6,10 @@
 //! ```
 //!
 //! [`Config`] says which formats exist, the [`Registry`] loads them, an [`Interface`] turns a command line
-//! into [`Arguments`], and a [`Conversion`] runs the pipeline.
+//! into [`Arguments`], and a [`Conversion`] runs the pipeline, with any `steps` such as repairing and uniting.
+//! An [`Archive`] runs many.
 
+mod archive;
 mod capabilities;
 pub mod config;
 pub mod console;
@@ -25,8 +27,10 @@ mod registry;
 mod selection;
 mod session;
 mod settings;
+mod steps;
 mod suggest;
 
+pub use archive::Archive;
 pub use cadconv_core as core;
 pub use cadconv_core::catch_panic;
 pub use config::Config;

@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use cadconv_core::{BString, Body, Error, Model, Object, Primitive, Result};
-use cadconv_primitives::{Dsp, Ebm, Shape, Vol, kind_name};
+use cadconv_primitives::{Dsp, Ebm, Shape, Submodel, Vol, kind_name};
 
 use crate::suggest::did_you_mean;
 
@@ -11,7 +11,7 @@ use crate::suggest::did_you_mean;
 const GEOMETRY: u8 = 1;
 
 /// The names of the objects that one refers to: members, a sketch, or data.
-fn references(object: &Object) -> Vec<BString> {
+pub(crate) fn references(object: &Object) -> Vec<BString> {
     match &object.body {
         Body::Combination(tree) => tree.members.iter().map(|member| member.name.clone()).collect(),
         Body::Primitive(primitive) => object_behind(primitive).into_iter().collect(),
@@ -20,19 +20,60 @@ fn references(object: &Object) -> Vec<BString> {
 }
 
 fn object_behind(primitive: &Primitive) -> Option<BString> {
-    // These are large, and stand alone.
-    if matches!(kind_name(primitive), "bot" | "nmg" | "binunif") {
-        return None;
-    }
-    match Shape::decode(primitive).ok()? {
-        Shape::Extrude(extrude) => Some(extrude.sketch),
-        Shape::Revolve(revolve) => Some(revolve.sketch),
-        Shape::Submodel(submodel) => submodel.file.is_empty().then_some(submodel.treetop),
+    link(&mut decode_small(primitive)?).filter(|link| link.1).map(|link| link.0.clone())
+}
+
+/// None for the kinds that are large, and stand alone.
+fn decode_small(primitive: &Primitive) -> Option<Shape> {
+    Shape::decode(Some(primitive).filter(|it| !matches!(kind_name(it), "bot" | "nmg" | "binunif"))?).ok()
+}
+
+/// The name by which a shape refers to something else, and whether that is an object and not a file.
+fn link(shape: &mut Shape) -> Option<(&mut BString, bool)> {
+    match shape {
+        Shape::Extrude(extrude) => Some((&mut extrude.sketch, true)),
+        Shape::Revolve(revolve) => Some((&mut revolve.sketch, true)),
+        Shape::Submodel(Submodel { file, treetop, .. }) => {
+            Some(if file.is_empty() { (treetop, true) } else { (file, false) })
+        }
         Shape::Dsp(Dsp { source, .. }) | Shape::Ebm(Ebm { source, .. }) | Shape::Vol(Vol { source, .. }) => {
-            source.is_object.then_some(source.name)
+            Some((&mut source.name, source.is_object))
         }
         _ => None,
     }
+}
+
+/// Gives an object, and all that it refers to, the names that they have in a table.
+pub(crate) fn rename(object: &mut Object, new: &HashMap<BString, BString>) {
+    let rename = |name: &mut BString| new.get(name).map(|new| name.clone_from(new));
+    rename(&mut object.name);
+    match &mut object.body {
+        Body::Combination(tree) => tree.members.iter_mut().for_each(|member| _ = rename(&mut member.name)),
+        Body::Primitive(stored) => {
+            if let Some(mut shape) = decode_small(stored)
+                && link(&mut shape).filter(|link| link.1).and_then(|link| rename(link.0)).is_some()
+            {
+                *stored = shape.into();
+            }
+        }
+        Body::Mesh(_) => {}
+    }
+}
+
+/// If an object names a file, has it name the one that `find` gives for that, if any.
+pub(crate) fn relink_file(
+    object: &mut Object,
+    find: impl Fn(&BString) -> Result<Option<BString>>,
+) -> Result<()> {
+    if let Body::Primitive(stored) = &mut object.body
+        && let Some(mut shape) = decode_small(stored)
+        && let Some((file, false)) = link(&mut shape)
+        && let Some(found) = find(file)?.filter(|found| found != file)
+    {
+        *file = found;
+        *stored = shape.into();
+    }
+    Ok(())
 }
 
 /// Marks objects as reached, together with all that they refer to.

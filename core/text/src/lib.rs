@@ -25,7 +25,7 @@ mod scanner;
 mod scientific;
 
 pub use names::{alphanumeric, one_line, quote, to_utf8, xml_text};
-pub use numbers::{leading_integer, parse_integer, parse_number};
+pub use numbers::{leading_integer, parse_integer, parse_number, parse_ranges};
 pub use parallel::{chunks, in_order, print_rows};
 pub use precision::{Digits, fits_single};
 pub use print::Print;

@@ -1,5 +1,10 @@
 //! Numbers as programs and people write them, parsed exactly and without regard to the locale.
 
+use std::ops::RangeInclusive;
+use std::str::FromStr;
+
+use cadconv_core::{Error, Result};
+
 /// The powers of ten that a double holds exactly.
 const EXACT_POWERS: [f64; 23] = [
     1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18,
@@ -99,4 +104,17 @@ pub fn parse_integer(word: &[u8]) -> Option<i64> {
     let word = word.strip_suffix(b",").unwrap_or(word);
     let (integer, length) = leading_integer(word)?;
     (length == word.len() && integer.abs() < i64::MAX).then_some(integer)
+}
+
+/// A list of idents and rising ranges of them, such as `3001,2314-3527`.
+pub fn parse_ranges<T: FromStr + PartialOrd>(list: &str) -> Result<Vec<RangeInclusive<T>>> {
+    let range = |word: &str| {
+        let (low, high) = word.split_once('-').unwrap_or((word, word));
+        Some(low.parse().ok()?..=high.parse().ok()?).filter(|range| !range.is_empty())
+    };
+    let fault = |word: &str| {
+        Error::new(format_args!("{} is not an ident or a rising range", crate::quote(word.as_bytes())))
+    };
+    let words = list.split([',', ' ']).filter(|word| !word.is_empty());
+    words.map(|word| range(word).ok_or_else(|| fault(word))).collect()
 }

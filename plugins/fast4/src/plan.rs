@@ -2,8 +2,8 @@
 
 use std::ops::RangeInclusive;
 
-use cadconv_core::{BStr, ByteSlice, Error, Host, Result};
-use cadconv_text::quote;
+use cadconv_core::{BStr, ByteSlice, Host, Result};
+use cadconv_text::parse_ranges;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::records::{self, Ident, Kind, Record};
@@ -93,17 +93,5 @@ impl Plan {
 }
 
 fn ranges(list: &BStr) -> Result<Vec<RangeInclusive<Ident>>> {
-    let range = |word: &str| {
-        let (low, high) = word.split_once('-').unwrap_or((word, word));
-        Some(low.parse().ok()?..=high.parse().ok()?).filter(|range| !range.is_empty())
-    };
-    let fault = |word: &str| {
-        Error::new(format_args!(
-            "-c/--components: {} is not an ident or a rising range",
-            quote(word.as_bytes())
-        ))
-    };
-    let list = list.to_str_lossy();
-    let words = list.split([',', ' ']).filter(|word| !word.is_empty());
-    words.map(|word| range(word).ok_or_else(|| fault(word))).collect()
+    parse_ranges(&list.to_str_lossy()).map_err(|error| error.about("-c/--components"))
 }

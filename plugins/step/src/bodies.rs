@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use cadconv_boolean::{Precision, repair, self_intersections};
 use cadconv_core::log::warn;
 use cadconv_core::{BString, Color, Mesh, MeshSolid, Mode, Winding};
 use cadconv_geometry::{Bounds, edges, measure, triangle_area, turn_outward, weld};
@@ -14,6 +15,8 @@ use crate::records::{Body, Kind, Product};
 const WELD_GAP: f64 = 1e-7;
 /// The fraction by which a recorded volume may be off, being itself a numerical integral.
 const VOLUME_NOISE: f64 = 1e-3;
+/// The fraction of a body's area that may go with its crossing facets, unless a wall has gone too.
+const AREA_NOISE: f64 = 1e-3;
 
 pub struct Solid {
     /// Its name in the file; empty if it has none.
@@ -36,10 +39,11 @@ pub fn solids(product: &mut Product, name: &str, unit: f64) -> Vec<Solid> {
             continue;
         }
         warn_of_faults(&body, is_closed, name);
-        let Body { name, distance, mut mesh, .. } = body;
         if is_closed {
-            turn_outward(&mut mesh);
+            turn_outward(&mut body.mesh);
+            uncross(&mut body, name);
         }
+        let Body { name, distance, mut mesh, .. } = body;
         turn_normals_outward(&mut mesh);
         let measures = measure(mesh.view());
         volume += if is_closed { measures.volume } else { f64::NAN };
@@ -68,6 +72,24 @@ fn weld_shut(mesh: &mut Mesh) -> bool {
         weld(mesh, gap);
         edges(mesh.view()).open.is_empty()
     })
+}
+
+/// Resolves where the facets of a solid cross, as those of two faces do that are nearer than the tolerance.
+///
+/// A mesh that the file itself holds is left as it is, and so is one whose faces are wrong to begin with.
+fn uncross(body: &mut Body, name: &str) {
+    if body.distance == 0.0 || body.seems_misread || self_intersections(body.mesh.view()).is_empty() {
+        return;
+    }
+    let before = measure(body.mesh.view()).area;
+    let is_resolved = repair(&mut body.mesh, Precision::Double).is_ok_and(|done| done.crossings_left == 0);
+    if !is_resolved {
+        warn!("{name}: its facets cross each other; try a finer tolerance");
+    } else if measure(body.mesh.view()).area < (1.0 - AREA_NOISE) * before {
+        warn!(
+            "{name}: a wall is thinner than the tolerance, and has holes where its facets crossed; try a finer one"
+        );
+    }
 }
 
 fn warn_of_faults(body: &Body, is_closed: bool, name: &str) {
@@ -120,6 +142,19 @@ mod tests {
         assert_eq!(beside(Kind::DeclaredSolid, 3), [Mode::Solid]);
         assert_eq!(beside(Kind::DeclaredSolid, 4), [Mode::Solid, Mode::Solid]);
         assert_eq!(beside(Kind::SewnSolid, 3), [Mode::Solid, Mode::Surface]);
+    }
+
+    #[test]
+    fn facets_that_cross_are_resolved_unless_the_file_holds_them() {
+        let crossing = |distance| {
+            let (mut body, mut other) = (spike(Kind::DeclaredSolid, 4), spike(Kind::DeclaredSolid, 4).mesh);
+            other.positions.as_flattened_mut().iter_mut().for_each(|value| *value += 0.1);
+            cadconv_geometry::append(&mut body.mesh, other.view());
+            body.distance = distance;
+            uncross(&mut body, "spikes");
+            self_intersections(body.mesh.view()).len()
+        };
+        assert!(crossing(0.0) > 0 && crossing(0.1) == 0);
     }
 
     #[test]

@@ -104,12 +104,30 @@ impl Bvh {
         loop {
             scratch.probes.clear();
             scratch.probes.extend(probes.by_ref().take(BATCH).map(|probe| self.probe(&probe, margin)));
-            let count = self.descend(scratch);
+            let count = self.descend(scratch, |_, _, _| 15);
             for &[probe, triangle] in &scratch.visits[0][..count] {
                 found(scratch.probes[probe as usize].number, self.numbers[triangle as usize]);
             }
             if scratch.probes.len() < BATCH {
                 return;
+            }
+        }
+    }
+
+    /// Calls `found` once with the numbers of each two of its own triangles that may touch, given each by its number.
+    #[inline]
+    pub fn pairs(&self, triangle: impl Fn(usize) -> Triangle, mut found: impl FnMut(u32, u32)) {
+        let mut scratch = Scratch::default();
+        for (batch, numbers) in self.numbers.chunks(BATCH).enumerate() {
+            scratch.probes.clear();
+            scratch.probes.extend(numbers.iter().map(|&number| self.probe(&triangle(number as usize), 0.0)));
+            // Each looks only among those that are stored after it.
+            let later = |probe: usize, level: usize, node: usize| {
+                15 << ((batch * BATCH + probe + 1) >> (2 * level)).saturating_sub(4 * node).min(4)
+            };
+            let count = self.descend(&mut scratch, later);
+            for &[probe, other] in &scratch.visits[0][..count] {
+                found(numbers[probe as usize], self.numbers[other as usize]);
             }
         }
     }
@@ -131,16 +149,26 @@ impl Bvh {
     }
 
     /// Leaves each probe with each triangle that it passes in the first list of visits, and returns their count.
-    fn descend(&self, Scratch { probes, visits }: &mut Scratch) -> usize {
+    ///
+    /// Given a probe, a level and a node, `wanted` has a bit for each child that is to be looked at.
+    fn descend(
+        &self,
+        Scratch { probes, visits }: &mut Scratch,
+        wanted: impl Fn(usize, usize, usize) -> u32,
+    ) -> usize {
         visits[0].resize(visits[0].len().max(BATCH), [0; 2]);
         (0..).zip(&mut visits[0][..probes.len()]).for_each(|(probe, visit)| *visit = [probe, 0]);
         let mut count = probes.len();
-        for level in self.levels[1..].iter().rev() {
-            count = step_down(visits, count, |probe, node| probes[probe].passes_boxes(&level[node]));
+        for (height, level) in self.levels.iter().enumerate().skip(1).rev() {
+            count = step_down(visits, count, |probe, node| {
+                probes[probe].passes_boxes(&level[node]) & wanted(probe, height, node)
+            });
         }
         let boxes = &self.levels[0];
         step_down(visits, count, |probe, node| {
-            probes[probe].overlaps(&boxes[node]) & probes[probe].straddles(&self.leaves[node])
+            probes[probe].overlaps(&boxes[node])
+                & probes[probe].straddles(&self.leaves[node])
+                & wanted(probe, 0, node)
         })
     }
 }

@@ -81,6 +81,9 @@ pub(super) fn pull_apart(mesh: &mut Mesh, faces: &[u32], is_single: bool) -> usi
         left = pairs.flatten().collect();
         left.sort_unstable();
         left.dedup();
+        if left.is_empty() {
+            break;
+        }
     }
     left.len()
 }
@@ -106,7 +109,7 @@ impl Surroundings {
         }
         affected.dedup();
         let mut near: FxHashMap<u32, Vec<u32>> = FxHashMap::default();
-        search(mesh.view(), affected.into_iter(), margin, |face, other| {
+        search(mesh.view(), &affected, margin, |face, other| {
             near.entry(face).or_default().extend((other != face).then_some(other));
         });
         Self { fans, near }

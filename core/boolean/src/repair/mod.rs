@@ -4,9 +4,9 @@ mod contacts;
 
 use cadconv_core::{Mesh, Result, bail};
 use cadconv_geometry::{
-    Bounds, Closing, DisjointSets, appearance_labels, append, close_surface, drop_thin_shells,
-    drop_unused_vertices, measure, replace_surface, round_to_single, separate_edges, turn_bodies_outward,
-    turn_outward,
+    Bounds, Closing, DisjointSets, appearance_labels, append, close_surface, count_components,
+    drop_opposed_pairs, drop_thin_shells, drop_unused_vertices, measure, mesh_of, replace_surface,
+    round_to_single, separate_edges, turn_bodies_outward, turn_outward,
 };
 use glam::DVec3;
 
@@ -137,6 +137,8 @@ fn grain(mesh: &Mesh) -> f64 {
 
 /// Replaces a closed mesh by the boundary of all that it winds around, cleaned up within a multiple of its grain.
 fn resolve(mesh: &mut Mesh, widening: f64) -> Result<()> {
+    // Two triangles on the same vertices would be crossed at the same points, in no order.
+    drop_opposed_pairs(mesh);
     separate_edges(mesh);
     let perturbation = PERTURBATION * Bounds::of(&mesh.positions).diagonal();
     let Some(outlines) = (0..SEEDS).find_map(|seed| outer_outlines(mesh, perturbation, seed)) else {
@@ -151,17 +153,14 @@ fn resolve(mesh: &mut Mesh, widening: f64) -> Result<()> {
     Ok(())
 }
 
-fn shells(mesh: &Mesh) -> DisjointSets {
-    let mut shells = DisjointSets::new(mesh.positions.len());
-    mesh.triangles().iter().for_each(|&[a, b, c]| [b, c].into_iter().for_each(|other| shells.join(a, other)));
-    shells
-}
-
 /// Turns a closed mesh outward, and returns how many faces that turned.
 ///
 /// Where shells cross each other the mesh is an assembly, and a shell within another is a part of it and no cavity.
 fn orient(mesh: &mut Mesh, crossings: &[[u32; 2]]) -> usize {
-    let (before, mut shells) = (mesh.triangles().to_vec(), shells(mesh));
+    let (before, mut shells) = (mesh.triangles().to_vec(), DisjointSets::new(mesh.positions.len()));
+    for &[a, b, c] in before.iter().filter(|_| !crossings.is_empty()) {
+        [b, c].into_iter().for_each(|other| shells.join(a, other));
+    }
     let mut shell = |face: u32| shells.find(before[face as usize][0]);
     if crossings.iter().any(|&[a, b]| shell(a) != shell(b)) {
         turn_bodies_outward(mesh);
@@ -185,13 +184,9 @@ fn drop_sheets(mesh: &mut Mesh) -> usize {
     if kept.len() == count {
         return 0;
     }
-    let roots = |mesh: &Mesh| {
-        let mut shells = shells(mesh);
-        (0..mesh.positions.len() as u32).filter(|&vertex| shells.find(vertex) == vertex).count()
-    };
-    let before = roots(mesh);
+    let before = count_components(mesh.view());
     let corners = kept.iter().flat_map(vertices);
-    let surface = cadconv_geometry::mesh_of(&mesh.positions, corners);
+    let surface = mesh_of(&mesh.positions, corners);
     replace_surface(mesh, surface, &kept);
-    before - roots(mesh)
+    before - count_components(mesh.view())
 }

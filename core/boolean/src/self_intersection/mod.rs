@@ -4,7 +4,7 @@ mod outline;
 mod triangles;
 
 use cadconv_core::MeshView;
-use cadconv_geometry::{Bounds, face_normal};
+use cadconv_geometry::Bounds;
 use glam::DVec3;
 
 pub(crate) use self::outline::outer_outlines;
@@ -33,56 +33,59 @@ pub(crate) fn for_each_crossing(mesh: MeshView, mut found: impl FnMut([u32; 2]))
 
 /// Calls `found` with each two triangles that may meet, the lower first.
 fn for_each_near_pair(mesh: MeshView, mut found: impl FnMut([u32; 2])) {
+    let Some(bvh) = bvh(mesh) else { return };
     let (triangles, is_plain) = (mesh.triangles(), plain_vertices(mesh));
-    search(mesh, 0..triangles.len() as u32, 0.0, |first, second| {
-        if first < second {
-            let (own, other) = (triangles[first as usize], triangles[second as usize]);
-            let is_common = |vertex: u32| (vertex == other[0]) | (vertex == other[1]) | (vertex == other[2]);
-            if !own.into_iter().fold(false, |any, vertex| any | is_common(vertex) & is_plain[vertex as usize])
-            {
-                found([first, second]);
-            }
+    let consider = |first: u32, second: u32| {
+        let ([a, b, c], other) = (triangles[first as usize], triangles[second as usize]);
+        let spares =
+            |own: u32| ((own == other[0]) | (own == other[1]) | (own == other[2])) & is_plain[own as usize];
+        if !(spares(a) | spares(b) | spares(c)) {
+            found([first.min(second), first.max(second)]);
         }
-    });
+    };
+    bvh.pairs(|face| triangle(mesh, face), consider);
 }
 
 /// Calls `found` with each of some `faces` and each triangle that may be within `margin` of it, itself included.
-#[inline]
-pub(crate) fn search(
-    mesh: MeshView,
-    faces: impl Iterator<Item = u32>,
-    margin: f64,
-    found: impl FnMut(u32, u32),
-) {
-    let triangle = |face: usize| {
-        let corners = mesh.corners_of(mesh.triangles()[face]);
-        Triangle {
-            number: face as u32,
-            corners: corners.map(DVec3::from),
-            direction: face_normal(corners).into(),
-        }
-    };
-    let bounds = Bounds::of(mesh.positions);
-    if !mesh.corners.is_empty() && bounds.diagonal().is_normal() {
-        let bvh = Bvh::new(mesh.triangles().len(), triangle, bounds.center().into(), bounds.diagonal() / 2.0);
-        bvh.search(faces.map(|face| triangle(face as usize)), margin, &mut Scratch::default(), found);
+pub(crate) fn search(mesh: MeshView, faces: &[u32], margin: f64, found: impl FnMut(u32, u32)) {
+    if let Some(bvh) = bvh(mesh) {
+        bvh.search(
+            faces.iter().map(|&face| triangle(mesh, face as usize)),
+            margin,
+            &mut Scratch::default(),
+            found,
+        );
     }
+}
+
+fn bvh(mesh: MeshView) -> Option<Bvh> {
+    let bounds = Some(Bounds::of(mesh.positions))
+        .filter(|it| !mesh.corners.is_empty() && it.diagonal().is_normal())?;
+    let (center, radius) = (bounds.center().into(), bounds.diagonal() / 2.0);
+    Some(Bvh::new(mesh.triangles().len(), |face| triangle(mesh, face), center, radius))
+}
+
+#[inline]
+fn triangle(mesh: MeshView, face: usize) -> Triangle {
+    let corners @ [a, b, c] = Corners::of(mesh.positions, mesh.triangles()[face]).points;
+    Triangle { number: face as u32, corners, direction: (b - a).cross(c - a).normalize_or_zero() }
 }
 
 /// For each vertex, whether its triangles go round it just once, seen along its normal, and all face the viewer.
 ///
 /// No two of them can then meet, which spares nearly all the exact tests of a smooth mesh.
 fn plain_vertices(mesh: MeshView) -> Vec<bool> {
-    let corners = |triangle: [u32; 3]| mesh.corners_of(triangle).map(DVec3::from);
     let mut normals = vec![DVec3::ZERO; mesh.positions.len()];
-    for &triangle in mesh.triangles() {
-        let normal = DVec3::from(face_normal(mesh.corners_of(triangle)));
-        triangle.into_iter().for_each(|vertex| normals[vertex as usize] += normal);
+    for (face, vertices) in mesh.triangles().iter().enumerate() {
+        let normal = triangle(mesh, face).direction;
+        vertices.iter().for_each(|&vertex| normals[vertex as usize] += normal);
     }
     // For each vertex, how often its triangles pass one direction, and a sum that is 0 if they close up.
     let mut turns = vec![(0_u32, 0_u32); normals.len()];
     for &triangle in mesh.triangles() {
-        let (points, keys) = (corners(triangle), triangle.map(|vertex| split_mix(vertex.into()) as u32));
+        let (points, key) =
+            (Corners::of(mesh.positions, triangle).points, |at: usize| split_mix(triangle[at].into()) as u32);
+        let keys = [key(0), key(1), key(2)];
         let facing = (points[1] - points[0]).cross(points[2] - points[0]);
         for [own, next, last] in [[0, 1, 2], [1, 2, 0], [2, 0, 1]] {
             let (normal, (count, sum)) =

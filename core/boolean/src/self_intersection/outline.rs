@@ -14,7 +14,7 @@ use glam::DVec3;
 use rustc_hash::FxHashMap;
 
 use super::for_each_near_pair;
-use super::triangles::{depth, line_hits};
+use super::triangles::{Corners, depth, line_hits};
 use crate::arrangement::Outlines;
 use crate::groups::Groups;
 use crate::half_edge::{self, HalfEdge};
@@ -113,6 +113,10 @@ impl Surface<'_> {
 
     fn intersect(&mut self, faces: [u32; 2], numbers: &mut FxHashMap<([u32; 2], u32), u32>) {
         let vertices = faces.map(|face| self.perturbed.triangles()[face as usize]);
+        let [first, second] = vertices.map(|vertices| Corners::of(self.perturbed.positions, vertices));
+        if first.shuts_out(&second) || second.shuts_out(&first) {
+            return;
+        }
         let mut ends = [NO_INDEX; 2];
         for (which, corner) in (0..2).flat_map(|which| (0..3).map(move |at| (which, 3 * faces[which] + at))) {
             let ([from, to], other) = (self.ends(corner), faces[1 - which]);

@@ -15,8 +15,25 @@ pub(crate) struct Corners {
 
 impl Corners {
     #[inline]
-    pub fn of(positions: &[[f64; 3]], vertices: [u32; 3]) -> Self {
-        Self { vertices, points: vertices.map(|vertex| positions[vertex as usize].into()) }
+    pub fn of(positions: &[[f64; 3]], vertices @ [a, b, c]: [u32; 3]) -> Self {
+        let point = |vertex: u32| DVec3::from(positions[vertex as usize]);
+        Self { vertices, points: [point(a), point(b), point(c)] }
+    }
+
+    /// Whether, seen along the axis nearest its normal, one of its sides has all of another triangle beyond it, but for
+    /// a vertex that they share. That is quick even where they lie in one plane, as most near triangles of a flat do.
+    #[inline]
+    pub fn shuts_out(&self, other: &Self) -> bool {
+        let [a, b, c] = self.points;
+        let axis = (b - a).cross(c - a).abs().max_position();
+        let turn =
+            |from, to, point| robust::orient2d(flatten(from, axis), flatten(to, axis), flatten(point, axis));
+        let sense = turn(a, b, c);
+        let is_beyond = |side: [usize; 2], at: usize| {
+            side.iter().any(|&end| self.vertices[end] == other.vertices[at])
+                || sense.signum() * turn(self.points[side[0]], self.points[side[1]], other.points[at]) < 0.0
+        };
+        sense != 0.0 && [[0, 1], [1, 2], [2, 0]].into_iter().any(|side| (0..3).all(|at| is_beyond(side, at)))
     }
 
     /// The points, starting with the one at which it has, or lacks, a vertex of another triangle.
@@ -29,8 +46,14 @@ impl Corners {
 /// Positive if a point is behind a counter-clockwise triangle, and in proportion to its distance. The sign is exact.
 #[inline]
 pub(crate) fn depth([a, b, c]: [DVec3; 3], point: DVec3) -> f64 {
-    let [a, b, c, point] = [a, b, c, point].map(|DVec3 { x, y, z }| Coord3D { x, y, z });
-    robust::orient3d(a, b, c, point)
+    let convert = |DVec3 { x, y, z }| Coord3D { x, y, z };
+    robust::orient3d(convert(a), convert(b), convert(c), convert(point))
+}
+
+#[inline]
+fn flatten(DVec3 { x, y, z }: DVec3, axis: usize) -> Coord<f64> {
+    let [x, y] = [[y, z], [z, x], [x, y]][axis];
+    Coord { x, y }
 }
 
 /// Whether the line through two points passes through a triangle or its border.
@@ -42,6 +65,7 @@ pub(crate) fn line_hits([from, to]: [DVec3; 2], [a, b, c]: [DVec3; 3]) -> bool {
 /// Touching counts.
 pub(crate) fn meet(first: &Corners, second: &Corners) -> bool {
     match first.vertices.iter().filter(|vertex| second.vertices.contains(vertex)).count() {
+        0 | 1 if first.shuts_out(second) || second.shuts_out(first) => false,
         0 => {
             let (a, b) = (first.points, second.points);
             let edges_meet =
@@ -84,7 +108,7 @@ fn edge_meets(ends: [DVec3; 2], triangle: [DVec3; 3]) -> bool {
 /// They meet unless the line of the edge, or of a side of the triangle, runs between them.
 fn meets_in_plane(ends: [DVec3; 2], triangle @ [a, b, c]: [DVec3; 3]) -> bool {
     let axis = (b - a).cross(c - a).abs().max_position();
-    let flatten = |point: DVec3| Coord { x: point[(axis + 1) % 3], y: point[(axis + 2) % 3] };
+    let flatten = |point: DVec3| flatten(point, axis);
     let ([from, to], [a, b, c]) = (ends.map(flatten), triangle.map(flatten));
     let turn = robust::orient2d(a, b, c);
     let is_beyond = |[start, stop]: [Coord<f64>; 2]| {

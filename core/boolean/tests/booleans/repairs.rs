@@ -187,7 +187,7 @@ fn solids_that_touch_along_a_line_are_drawn_apart() {
 
 #[test]
 fn an_overlap_is_what_faceting_does_not_explain() {
-    let solid = |mesh: Mesh| Solid::new(&mesh, false);
+    let solid = |mesh: Mesh| Solid::new(&mesh, 0.5);
     let shared =
         solid(block([0.0; 3], [2.0; 3])).overlap(&solid(block([1.0, 0.0, 0.0], [5.0; 3])), 0.0005).unwrap();
     assert!(

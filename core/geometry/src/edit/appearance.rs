@@ -16,14 +16,20 @@ pub(crate) fn paint(mesh: MeshView, face: usize) -> (Option<Color>, Option<u32>)
 ///
 /// It is empty if all could.
 pub fn appearance_labels(mesh: MeshView) -> Vec<u32> {
-    let mut numbers = FxHashMap::default();
+    let (mut numbers, mut firsts) = (FxHashMap::default(), FxHashMap::default());
+    // Meshes that were appended to each other may repeat a material.
+    let first_alike = |(at, name)| *firsts.entry((name, mesh.definitions.get(at))).or_insert(at);
+    let materials: Vec<usize> = mesh.materials.iter().enumerate().map(first_alike).collect();
     let mut label = |face: usize| {
         let [a, b, c] = mesh.triangles()[face].map(|vertex| mesh.vertex_colors.get(vertex as usize).copied());
         let is_textured = picks(mesh, mesh.corner_texcoords, mesh.texcoords.len(), face)[0] != NO_INDEX;
         if is_textured || a != b || a != c {
             face as u32
         } else {
-            *numbers.entry((paint(mesh, face), a)).or_insert(face as u32)
+            let (color, material) = paint(mesh, face);
+            *numbers
+                .entry((color, material.and_then(|at| materials.get(at as usize)), a))
+                .or_insert(face as u32)
         }
     };
     let labels: Vec<u32> = (0..mesh.triangles().len()).map(&mut label).collect();

@@ -24,13 +24,17 @@ const BESIDE_EDGE: f64 = 0.05;
 pub(super) fn close_cracks(mesh: &mut Mesh) -> bool {
     let diagonal = Bounds::of(&mesh.positions).diagonal();
     let (mut rim, mut is_changed) = (Rim::of(mesh.view()), false);
-    for gap in GAPS {
-        for step in [merge_vertices, split_edges] {
-            if step(mesh, &rim, gap * diagonal) {
-                (rim, is_changed) = (Rim::of(mesh.view()), true);
-            }
+    let mut take = |step: &dyn Fn(&mut Mesh, &Rim) -> bool| {
+        if step(mesh, &rim) {
+            (rim, is_changed) = (Rim::of(mesh.view()), true);
         }
+    };
+    let widest = GAPS[GAPS.len() - 1] * diagonal;
+    for gap in GAPS {
+        take(&|mesh, rim| merge_vertices(mesh, rim, gap * diagonal));
+        take(&|mesh, rim| split_edges(mesh, rim, gap * diagonal, widest));
     }
+    take(&|mesh, rim| split_edges(mesh, rim, widest, 0.0));
     is_changed
 }
 
@@ -121,7 +125,9 @@ fn merge_vertices(mesh: &mut Mesh, rim: &Rim, gap: f64) -> bool {
 }
 
 /// Bends the nearest open edge through each vertex that lies beside one.
-fn split_edges(mesh: &mut Mesh, rim: &Rim, gap: f64) -> bool {
+///
+/// A vertex that is `reserved` or less from an end may yet be merged with that, unless it is right on the edge.
+fn split_edges(mesh: &mut Mesh, rim: &Rim, gap: f64, reserved: f64) -> bool {
     let view = mesh.view();
     let tree =
         BoxTree::new(rim.vertices.iter().map(|vertex| Bounds::of([view.positions[vertex.0 as usize]])));
@@ -134,9 +140,9 @@ fn split_edges(mesh: &mut Mesh, rim: &Rim, gap: f64) -> bool {
             let (vertex, own_length) = rim.vertices[at];
             let spoke = position(view, vertex) - start;
             let (along, aside) = (spoke.dot(direction), spoke.cross(direction).length());
-            // Nearer an end than that, it is a partner of that end.
+            let from_ends = reserved.min(BESIDE_VERTEX * length).clamp(2.0 * aside, 1000.0 * aside);
             if aside <= reach.min(BESIDE_EDGE * own_length)
-                && along.min(length - along) > 2.0 * aside
+                && along.min(length - along) > from_ends
                 && !view.triangles()[corner as usize / 3].contains(&vertex)
                 && nearest[at].is_none_or(|known| aside < known.0)
             {

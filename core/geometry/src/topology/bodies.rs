@@ -23,6 +23,17 @@ pub fn is_one_solid(mesh: &Mesh) -> bool {
     is_plain
 }
 
+/// The number of pieces that the triangles of any mesh make, when those that share a vertex are connected.
+pub fn count_components(mesh: MeshView) -> usize {
+    let (mut sets, mut is_counted) =
+        (DisjointSets::new(mesh.positions.len()), vec![false; mesh.positions.len()]);
+    mesh.triangles().iter().for_each(|&[a, b, c]| [b, c].into_iter().for_each(|other| sets.join(a, other)));
+    mesh.triangles()
+        .iter()
+        .filter(|face| !std::mem::replace(&mut is_counted[sets.find(face[0]) as usize], true))
+        .count()
+}
+
 /// Where one body is in a mesh.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]

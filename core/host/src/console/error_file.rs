@@ -39,10 +39,11 @@ pub(super) fn open(path: &Path, arguments: &Arguments) -> Result<()> {
     let is_same = |other: &Path| {
         id.is_some() && FileId::at(other) == id || own_place.is_some() && place(other) == own_place
     };
-    // Of `cadconv`'s operands, those after the second are files only in a batch.
-    let operands = if arguments.count("out-dir") > 0 { usize::MAX } else { 2 };
-    let named =
-        ["input", "output", "new-output", "config"].into_iter().flat_map(|name| arguments.paths(name));
+    // Of `cadconv`'s operands, those after the second are files only in a batch or a merge.
+    let operands = if arguments.count("out-dir") + arguments.count("merge") > 0 { usize::MAX } else { 2 };
+    let named = ["input", "output", "new-output", "config", "merge", "assign", "report"]
+        .into_iter()
+        .flat_map(|name| arguments.paths(name));
     if named.chain(arguments.paths("files").take(operands)).any(is_same) {
         return Err(clash(path));
     }

@@ -1,5 +1,6 @@
 //! Standard error: messages, their copy in an error file, and the progress bar that they must not garble.
 
+mod capture;
 pub(crate) mod error_file;
 mod progress;
 
@@ -13,6 +14,7 @@ use std::sync::OnceLock;
 use cadconv_core::Result;
 use log::{Level, LevelFilter};
 
+pub use capture::{Message, capture};
 pub use progress::Progress;
 
 use crate::settings::RunSettings;
@@ -42,14 +44,19 @@ pub fn start_command(config: &Config, interface: &Interface, arguments: &Argumen
 }
 
 fn start_as(settings: RunSettings) -> Result<()> {
+    // A worker's messages go to the run that started it, which needs the warnings for its report, and has the file.
+    let is_worker = crate::archive::is_worker();
     // Failure means that a program which embeds the host has a logger of its own.
     let _ = env_logger::Builder::new()
-        .filter_level(settings.log_level())
+        .filter_level(settings.log_level().max(if is_worker { LevelFilter::Warn } else { LevelFilter::Off }))
         .parse_default_env()
         .format(|out, record| out.write_all(line(record.level(), record.args()).as_bytes()))
         .target(env_logger::Target::Pipe(Box::new(Console)))
         .try_init();
-    settings.error_file().map_or(Ok(()), |path| error_file::open(&path, settings.arguments))
+    settings
+        .error_file()
+        .filter(|_| !is_worker)
+        .map_or(Ok(()), |path| error_file::open(&path, settings.arguments))
 }
 
 /// Ends a run: takes the progress bar away, and completes the error file.
@@ -83,14 +90,36 @@ fn program() -> &'static str {
 
 /// Prints an error, whatever the level of logging.
 pub fn report(error: &impl Display) {
-    let _ = Console.write_all(line(Level::Error, error).as_bytes());
+    if !capture::offer(Level::Error, &error.to_string()) {
+        let _ = Console.write_all(line(Level::Error, error).as_bytes());
+    }
 }
 
 /// Prints a result that is no warning, unless `--quiet` was given.
 pub fn announce(message: &impl Display) {
-    if log::max_level() >= LevelFilter::Warn {
+    if !capture::offer(Level::Info, &message.to_string()) && log::max_level() >= LevelFilter::Warn {
         let _ = Console.write_all(line(Level::Info, message).as_bytes());
     }
+}
+
+/// Like [`announce`], after the name of this thread's input.
+pub(crate) fn announce_about_input(message: &impl Display) {
+    announce(&SUBJECT.with(|subject| match &*subject.borrow() {
+        subject if subject.is_empty() => message.to_string(),
+        subject => format!("{subject}: {message}"),
+    }));
+}
+
+/// Prints a line that a worker has written, unless `--quiet` was given and it is no error.
+pub(crate) fn relay(line: &str) {
+    if log::max_level() >= LevelFilter::Warn || message_in(line, Level::Error).is_some() {
+        let _ = Console.write_all(format!("{line}\n").as_bytes());
+    }
+}
+
+/// The words of a printed line, if it has this level.
+pub(crate) fn message_in(line: &str, level: Level) -> Option<&str> {
+    line.strip_prefix(program())?.strip_prefix(": ")?.strip_prefix(label(level))
 }
 
 /// Has the messages of this thread name an input while `work` runs.
@@ -114,19 +143,25 @@ pub fn printable(text: &str) -> String {
     })
 }
 
-fn line(level: Level, message: &impl Display) -> String {
-    let label = match level {
+fn label(level: Level) -> &'static str {
+    match level {
         Level::Error => "error: ",
         Level::Warn => "warning: ",
         _ => "",
-    };
-    let message = SUBJECT.with(|subject| match (message.to_string(), &*subject.borrow()) {
-        (message, subject) if level == Level::Warn && !message.starts_with(subject) => {
-            format!("{subject}: {message}")
-        }
-        (message, _) => message,
-    });
-    format!("{}: {label}{}\n", program(), printable(&message))
+    }
+}
+
+/// A warning that starts with the name of this thread's input.
+fn with_subject(warning: &impl Display) -> String {
+    SUBJECT.with(|subject| match (warning.to_string(), &*subject.borrow()) {
+        (warning, subject) if warning.starts_with(subject) => warning,
+        (warning, subject) => format!("{subject}: {warning}"),
+    })
+}
+
+fn line(level: Level, message: &impl Display) -> String {
+    let message = if level == Level::Warn { with_subject(message) } else { message.to_string() };
+    format!("{}: {}{}\n", program(), label(level), printable(&message))
 }
 
 struct Console;

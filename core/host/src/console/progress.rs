@@ -22,7 +22,11 @@ impl Progress {
     /// Starts a stage of `total` steps. Inside another stage, or under `--quiet`, it shows nothing.
     pub fn start(label: &'static str, total: u64) -> Self {
         let mut shown = shown();
-        if shown.is_some() || log::max_level() < log::LevelFilter::Warn || !stderr().is_terminal() {
+        if shown.is_some()
+            || super::capture::is_listening()
+            || log::max_level() < log::LevelFilter::Warn
+            || !stderr().is_terminal()
+        {
             return Self(None);
         }
         let style = ProgressStyle::with_template("{msg} [{wide_bar}] {percent:>3}% {elapsed}");

@@ -37,18 +37,29 @@ impl Batch {
         let mut homes: Vec<_> = inputs.iter().map(|input| folder_of(input.as_ref())).collect();
         homes.dedup();
         let folder = folder.canonicalize()?;
-        let replaces_last = homes.iter().any(|home| home.canonicalize().is_ok_and(|home| home == folder));
+        let replaces_last =
+            homes.iter().any(|home| home.canonicalize().is_ok_and(|home| home.starts_with(&folder)));
         Ok(Self { ledger, replaces_last, waiting: Mutex::default() })
     }
 
     /// Runs the conversion with this number. Returns the failures that became known, its own or those of others.
     pub fn run(&self, number: usize, conversion: Conversion) -> Vec<(usize, Error)> {
         let start = Instant::now();
-        let converted = match catch_panic(|| conversion.convert(self.ledger.clone())) {
-            Ok(converted) if converted.outputs.can_wait() => converted,
-            Ok(converted) => return commit(vec![(number, converted)]),
-            Err(error) => return vec![(number, error)],
-        };
+        match catch_panic(|| conversion.convert(self.ledger.clone())) {
+            Ok(converted) => self.accept(number, converted, start),
+            Err(error) => vec![(number, error)],
+        }
+    }
+
+    pub(crate) fn ledger(&self) -> &Arc<Ledger> {
+        &self.ledger
+    }
+
+    /// Puts the outputs of a conversion that began at `start` in place, now or later.
+    pub(crate) fn accept(&self, number: usize, converted: Converted, start: Instant) -> Vec<(usize, Error)> {
+        if !converted.outputs.can_wait() {
+            return commit(vec![(number, converted)]);
+        }
         let mut waiting = self.waiting.lock().unwrap_or_else(PoisonError::into_inner);
         waiting.conversions.push((number, converted));
         let is_due = waiting.conversions.len() >= GROUP_FILES

@@ -1,6 +1,7 @@
 //! The one pipeline, from a parsed command line to committed files.
 
 mod batch;
+mod merge;
 mod read;
 mod upgrade;
 mod write;
@@ -15,6 +16,7 @@ use cadconv_core::{BString, Error, Result, bail};
 
 pub use batch::Batch;
 pub(crate) use read::Reading;
+pub(crate) use write::Written;
 
 use crate::content::Content;
 use crate::export::PartFiles;
@@ -28,12 +30,20 @@ pub struct Conversion<'a> {
     pub(crate) registry: &'a Registry,
     pub(crate) interface: &'a Interface,
     pub(crate) arguments: &'a Arguments,
+    /// Whether the run has inputs of other formats too, whose readers' flags are then passed over.
+    pub(crate) is_one_of_many: bool,
+}
+
+#[derive(Clone, Copy)]
+enum Inputs {
+    One,
+    Merged,
 }
 
 impl<'a> Conversion<'a> {
     /// The conversion that a command's arguments ask for.
     pub fn new(registry: &'a Registry, interface: &'a Interface, arguments: &'a Arguments) -> Self {
-        Self { registry, interface, arguments }
+        Self { registry, interface, arguments, is_one_of_many: false }
     }
 
     /// Converts. After an error no output has been made or changed, unless `--keep-going` was given.
@@ -46,17 +56,34 @@ impl<'a> Conversion<'a> {
         outcome
     }
 
-    fn convert(self, ledger: Arc<Ledger>) -> Result<Converted> {
+    /// Like [`Conversion::run`], for all the `input` operands together. In a database each becomes a group.
+    pub fn merge(self) -> Result<()> {
+        let outcome = self.convert_as(Arc::default(), Inputs::Merged).and_then(Converted::commit);
+        console::error_file::release();
+        outcome
+    }
+
+    pub(crate) fn convert(self, ledger: Arc<Ledger>) -> Result<Converted> {
+        self.convert_as(ledger, Inputs::One)
+    }
+
+    fn convert_as(self, ledger: Arc<Ledger>, inputs: Inputs) -> Result<Converted> {
         let mut outputs = Outputs::new(ledger);
         self.registry.config().files.iter().try_for_each(|file| outputs.protect(FileId::at(file)))?;
         if self.interface.command.filter {
             Reading::prepare(self, None)?.read(&mut outputs)?;
-            return Ok(Converted { outputs, failures: Vec::new() });
+            return Ok(Converted { outputs, failures: Vec::new(), written: Written::default() });
         }
         let writer = self.writer()?;
         let takes = writer.writer()?.takes;
-        let mut reading = Reading::prepare(self, Some(writer))?;
+        let mut reading = match inputs {
+            Inputs::One => Reading::prepare(self, Some(writer))?,
+            Inputs::Merged => Reading::of_all(self, writer)?,
+        };
         outputs.protect(reading.file())?;
+        for file in reading.settings.steps.assignments.iter().map(|assignments| assignments.file()) {
+            outputs.protect(FileId::at(file))?;
+        }
 
         // Outputs are started first, so that one which cannot be written is known before any work is done.
         let settings = &reading.settings;
@@ -67,7 +94,12 @@ impl<'a> Conversion<'a> {
             refuse_database(path).map_err(|error| error.in_file(path))?;
         }
 
-        let content = reading.read(&mut outputs)?;
+        let mut content = match inputs {
+            Inputs::One => reading.read(&mut outputs)?,
+            Inputs::Merged => {
+                reading.merge(merge::read_each(self, &reading, writer, &mut outputs)?, &mut outputs)?
+            }
+        };
         if files.is_some() && self.to().is_some() {
             take_output_for_object(&mut reading.settings, &content);
         }
@@ -75,12 +107,17 @@ impl<'a> Conversion<'a> {
             .map_err(|error| error.in_file(reading.shown()))?;
         let access = content.access.clone();
         let mut writing = write::Writing { format: writer, reading: &reading, access, outputs, output };
-        let failures = match takes {
-            Takes::Objects => writing.objects(content).map(|()| Vec::new()),
-            _ => writing.parts(content, files),
+        let mut failures = std::mem::take(&mut content.failures);
+        let written = match takes {
+            Takes::Objects => {
+                let written =
+                    if self.is_one_of_many { Written::of(&content.model) } else { Written::default() };
+                writing.objects(content).map(|()| written)
+            }
+            _ => writing.parts(content, files, &mut failures),
         }?;
         writing.outputs.close_all()?;
-        Ok(Converted { outputs: writing.outputs, failures })
+        Ok(Converted { outputs: writing.outputs, failures, written })
     }
 
     /// The format that a file would be read in, by its extension or content.
@@ -166,10 +203,11 @@ fn take_output_for_object(settings: &mut Settings, content: &Content) {
 }
 
 /// A conversion whose outputs are complete, but not in place yet.
-struct Converted {
-    outputs: Outputs,
+pub(crate) struct Converted {
+    pub outputs: Outputs,
     /// The parts that failed under `--keep-going`.
-    failures: Vec<Error>,
+    pub failures: Vec<Error>,
+    pub written: Written,
 }
 
 impl Converted {

@@ -1,6 +1,8 @@
 //! The second half of the pipeline: gives the writer its parts or objects.
 
-use cadconv_core::{Body, Error, Result, bail};
+use cadconv_core::{Body, Error, Model, Object, Result, bail};
+use cadconv_primitives::Shape;
+use serde::{Deserialize, Serialize};
 
 use super::Reading;
 use crate::capabilities::Capabilities;
@@ -10,6 +12,29 @@ use crate::files::{Access, Outputs};
 use crate::session::{self, Context, Task};
 use crate::settings::Call;
 use crate::{Format, selection};
+
+/// How much an output holds.
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+pub(crate) struct Written {
+    pub parts: usize,
+    pub triangles: usize,
+}
+
+impl Written {
+    /// The regions of a model, and the triangles of its meshes.
+    pub fn of(model: &Model) -> Self {
+        let triangles = |object: &Object| match &object.body {
+            Body::Mesh(solid) => solid.mesh.view().faces().map(|face| face.len().saturating_sub(2)).sum(),
+            Body::Primitive(stored) => match Shape::decode(stored) {
+                Ok(Shape::Bot(bot)) => bot.faces.len(),
+                _ => 0,
+            },
+            Body::Combination(_) => 0,
+        };
+        let parts = model.objects.iter().filter(|object| object.is_region()).count();
+        Self { parts, triangles: model.objects.iter().map(triangles).sum() }
+    }
+}
 
 pub(super) struct Writing<'a> {
     pub format: &'a Format,
@@ -40,13 +65,18 @@ impl Writing<'_> {
         self.call(Call { is_version_4, ..settings.call() }, Task::WriteObjects(&model))
     }
 
-    /// Returns why parts failed under `--keep-going`.
-    pub fn parts(&mut self, mut content: Content, files: Option<PartFiles>) -> Result<Vec<Error>> {
+    /// Adds to `failures` why parts failed under `--keep-going`.
+    pub fn parts(
+        &mut self,
+        mut content: Content,
+        files: Option<PartFiles>,
+        failures: &mut Vec<Error>,
+    ) -> Result<Written> {
         let settings = &self.reading.settings;
         let capabilities =
             Capabilities::of_writer(self.format.name(), self.format.writer()?, &settings.export);
-        let export = Export { settings, input: self.reading.shown(), capabilities, files };
-        export.stream(&mut content, |stream| {
+        let export = Export { files, ..Export::new(settings, self.reading.shown(), capabilities) };
+        export.stream(&mut content, |stream, _| {
             self.files(stream)?;
             if stream.parts == 0 {
                 let status = stream.failures.iter().map(Error::status).max().unwrap_or(1);
@@ -54,7 +84,8 @@ impl Writing<'_> {
                 return Err(error.in_file(export.input).with_status(status));
             }
             log::info!("wrote {} parts, {} triangles", stream.parts, stream.triangles);
-            Ok(std::mem::take(&mut stream.failures))
+            failures.append(&mut stream.failures);
+            Ok(Written { parts: stream.parts, triangles: stream.triangles })
         })
     }
 

@@ -5,6 +5,7 @@ use std::iter::Peekable;
 use std::path::PathBuf;
 
 use cadconv_core::{BString, Error, Material, Mesh, Occurrence, Properties, Result};
+use cadconv_facet::Placement;
 
 use crate::console::{self, Progress};
 use crate::materials;
@@ -16,9 +17,15 @@ pub(crate) struct Part {
     /// Empty if an earlier part has the same shape.
     pub mesh: Mesh,
     pub occurrence: Occurrence,
+    /// Where it was faceted from, if it was.
+    pub placement: Option<Placement>,
 }
 
 impl Part {
+    pub fn new(properties: Properties, mesh: Mesh) -> Self {
+        Self { properties, mesh, occurrence: Occurrence::default(), placement: None }
+    }
+
     pub fn material(&self) -> Material {
         materials::of_part(&self.properties)
     }

@@ -18,8 +18,8 @@ pub(crate) struct Access {
 enum Reach {
     #[default]
     Anywhere,
-    /// This folder, whose path has no links, and those below it.
-    Within(PathBuf),
+    /// These folders, whose paths have no links, and those below them.
+    Within(Vec<PathBuf>),
     /// The input is confined, and is a stream, which has no folder.
     Nowhere,
 }
@@ -27,17 +27,28 @@ enum Reach {
 impl Access {
     pub fn new(input: &Input, is_confined: bool, ledger: Arc<Ledger>) -> Self {
         let reach = match is_confined {
-            true => own_folder(input).map_or(Reach::Nowhere, Reach::Within),
+            true => own_folder(input).map_or(Reach::Nowhere, |folder| Reach::Within(vec![folder])),
             false => Reach::Anywhere,
         };
         Self { reach, ledger }
+    }
+
+    /// For a model that was merged from two inputs.
+    pub fn joined(self, other: Self) -> Self {
+        let reach = match (self.reach, other.reach) {
+            (Reach::Within(own), Reach::Within(others)) => Reach::Within([own, others].concat()),
+            (Reach::Nowhere, reach) | (reach, _) => reach,
+        };
+        Self { reach, ..self }
     }
 
     /// Refuses a forbidden path, whether or not a file is there. No output will replace a file that it admits.
     pub fn admit(&self, path: &Path) -> Result<()> {
         let shown = path.display();
         match &self.reach {
-            Reach::Within(folder) if !resolved(path).is_some_and(|path| path.starts_with(folder)) => {
+            Reach::Within(folders)
+                if !resolved(path).is_some_and(|path| folders.iter().any(|it| path.starts_with(it))) =>
+            {
                 bail!("{shown} is outside the input's folder, which --confine forbids")
             }
             Reach::Nowhere => {

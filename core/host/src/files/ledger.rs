@@ -7,12 +7,13 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
 use cadconv_core::{Result, bail};
+use serde::{Deserialize, Serialize};
 
 use super::folder_of;
 use crate::console::error_file;
 
 /// Tells whether two paths lead to one file, by whatever links.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) struct FileId(u64, u64);
 
 impl FileId {
@@ -39,6 +40,10 @@ impl Ledger {
         input.map_or(Ok(()), error_file::spare)
     }
 
+    pub fn inputs(&self) -> Vec<FileId> {
+        self.inputs.lock().unwrap_or_else(PoisonError::into_inner).iter().copied().collect()
+    }
+
     /// Takes a name that is no link for an output.
     pub(super) fn add_output(&self, target: &Path) -> Result<()> {
         let folder = folder_of(target);
@@ -50,7 +55,7 @@ impl Ledger {
         FileId::at(target).map_or(Ok(()), error_file::spare)
     }
 
-    pub(super) fn refuse_input(&self, output: &Path) -> Result<()> {
+    pub fn refuse_input(&self, output: &Path) -> Result<()> {
         let is_input = |id| self.inputs.lock().unwrap_or_else(PoisonError::into_inner).contains(&id);
         if FileId::at(output).is_some_and(is_input) {
             bail!("the output is the same file as the input, or as another file that this run reads");

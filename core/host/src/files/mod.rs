@@ -23,7 +23,7 @@ pub(crate) use ledger::{FileId, Ledger};
 pub(crate) use outputs::Outputs;
 pub(crate) use replace::refuse_database;
 pub use temporary::clean_up_on_signals;
-pub(crate) use temporary::remove_all_for_good;
+pub(crate) use temporary::{TEMPORARY_PREFIX, remove_all_for_good, set_temporary_prefix};
 
 /// The name that stands for standard input or output.
 pub(crate) const STANDARD_STREAM: &str = "-";

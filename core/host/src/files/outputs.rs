@@ -127,6 +127,41 @@ impl Outputs {
             && self.ready.iter().any(|ready| matches!(ready, Ready::Rename(rename) if rename.needs_sync))
     }
 
+    /// Leaves it to another process to put the closed files in place, and returns the temporary and final path of each.
+    ///
+    /// Where that cannot be, as with a stream or a lock, they are put in place now.
+    pub fn hand_over(mut self) -> Result<Vec<[PathBuf; 2]>> {
+        if self.lock.is_some()
+            || !self.folders.is_empty()
+            || renames(&mut self.ready).count() < self.ready.len()
+        {
+            return self.commit().map(|()| Vec::new());
+        }
+        let paths = |ready| match ready {
+            Ready::Rename(Rename { temporary, target, .. }) => {
+                let path = temporary.path().to_owned();
+                temporary.keep();
+                Some([path, target])
+            }
+            Ready::Stream(..) => None,
+        };
+        Ok(self.ready.into_iter().filter_map(paths).collect())
+    }
+
+    /// Takes on the files that another process has handed over.
+    pub fn adopt(ledger: Arc<Ledger>, files: impl Iterator<Item = [PathBuf; 2]>) -> Result<Self> {
+        let mut outputs = Self::new(ledger);
+        for [temporary, target] in files {
+            let (temporary, needs_sync) = (Temporary::adopt(temporary), target.exists());
+            outputs.files.push((target.clone(), None));
+            outputs.ready.push(Ready::Rename(Rename { temporary, target, needs_sync, failure: None }));
+        }
+        for (target, _) in &outputs.files {
+            outputs.ledger.add_output(target).map_err(|error| error.in_file(target))?;
+        }
+        Ok(outputs)
+    }
+
     /// Brings the closed files of many conversions to the disk together. `commit` reports any failure.
     pub fn sync_all<'a>(all: impl Iterator<Item = &'a mut Self>) {
         let due = all.flat_map(|outputs| renames(&mut outputs.ready)).filter(|rename| rename.needs_sync);

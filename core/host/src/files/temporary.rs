@@ -18,6 +18,15 @@ const PATIENCE: Duration = Duration::from_secs(5);
 /// it holds the lock, which the clean-up needs.
 static LIVE: Mutex<LinkedList<PathBuf>> = Mutex::new(LinkedList::new());
 
+/// How the name of every temporary file starts.
+pub(crate) const TEMPORARY_PREFIX: &str = ".cadconv-";
+static PREFIX: Mutex<Option<String>> = Mutex::new(None);
+
+/// Has the names of further temporary files start in a longer way, by which another process can find them.
+pub(crate) fn set_temporary_prefix(prefix: String) {
+    *PREFIX.lock().unwrap_or_else(PoisonError::into_inner) = Some(prefix);
+}
+
 fn live() -> MutexGuard<'static, LinkedList<PathBuf>> {
     LIVE.lock().unwrap_or_else(PoisonError::into_inner)
 }
@@ -32,9 +41,10 @@ impl Temporary {
     /// An empty file in a folder, with the permissions that a new file gets there.
     pub fn create_in(folder: &Path) -> io::Result<(Self, File)> {
         let open = |path: &Path| File::options().read(true).write(true).create_new(true).open(path);
+        let prefix = PREFIX.lock().unwrap_or_else(PoisonError::into_inner).clone();
         let mut builder = tempfile::Builder::new();
         let made = builder
-            .prefix(".cadconv-")
+            .prefix(prefix.as_deref().unwrap_or(TEMPORARY_PREFIX))
             .disable_cleanup(true)
             .make_in(folder, |path| Self::make(path, open))?;
         Ok(made.into_parts().0)

@@ -7,7 +7,7 @@ use cadconv_core::{Attributes, BString, Body, Combination, Key, Member, Model, O
 use crate::selection;
 
 /// The group that holds all that an import has made.
-pub(super) const TOP: &str = "all";
+pub(crate) const TOP: &str = "all";
 
 /// What is known of the database that is being added to.
 pub(super) struct Extension {

@@ -2,6 +2,7 @@
 
 mod extension;
 mod idents;
+mod merge;
 mod meshes;
 mod names;
 mod pattern;
@@ -13,9 +14,11 @@ use cadconv_core::{
     Properties, Result, Treatment, bail,
 };
 
-use self::extension::{Extension, TOP};
+use self::extension::Extension;
+pub(crate) use self::extension::TOP;
 use self::idents::Idents;
-use self::names::Names;
+pub(crate) use self::merge::merge;
+pub(crate) use self::names::Names;
 use crate::capabilities::Capabilities;
 use crate::content::Content;
 use crate::pictures::Pictures;
@@ -130,6 +133,7 @@ impl<'a> Importer<'a> {
         }
         if treatment.has(Treatment::NUMBER) {
             self.idents.number(&mut object.attributes);
+            self.content.numbered.push(object.name.clone());
         }
         self.has_added = true;
         self.names.reserve(&object.name);
@@ -161,7 +165,9 @@ impl<'a> Importer<'a> {
     /// Returns false if nothing is left of the mesh.
     pub fn add_part(&mut self, mut properties: Properties, mut mesh: Mesh) -> Result<bool> {
         materials::fill_colors(&mut properties, &mut mesh);
-        let own = Some(properties.path.as_slice()).filter(|name| !name.is_empty());
+        // A reader may name a part that has no name after its format, which would not tell several files apart.
+        let is_placeholder = |name: &[u8]| self.settings.import.is_merged && name == self.format.as_bytes();
+        let own = Some(properties.path.as_slice()).filter(|name| !name.is_empty() && !is_placeholder(name));
         let name = self
             .names
             .stripped(self.settings.import.name.as_ref().map(|name| &name[..]).or(own).unwrap_or(&self.stem));

@@ -6,7 +6,10 @@ use cadconv_core::{BString, Clash, Result};
 
 use super::pattern::Pattern;
 
-pub(super) struct Names {
+/// The object in which a database keeps its title and units.
+const GLOBAL: &str = "_GLOBAL";
+
+pub(crate) struct Names {
     strip: Option<Pattern>,
     taken: HashSet<BString>,
     /// Where the last search from each taken name ended, so that many equal names take linear time.
@@ -16,7 +19,13 @@ pub(super) struct Names {
 impl Names {
     pub fn new(strip: Option<&BString>) -> Result<Self> {
         let strip = strip.map(|pattern| Pattern::new(pattern)).transpose()?;
-        Ok(Self { strip, taken: HashSet::from(["_GLOBAL".into()]), resume: HashMap::new() })
+        Ok(Self { strip, ..Self::of([]) })
+    }
+
+    /// With these taken, and nothing to strip.
+    pub fn of<'a>(taken: impl IntoIterator<Item = &'a BString>) -> Self {
+        let taken = taken.into_iter().cloned().chain([GLOBAL.into()]).collect();
+        Self { strip: None, taken, resume: HashMap::new() }
     }
 
     /// A name after `--strip`.
@@ -31,6 +40,17 @@ impl Names {
 
     pub fn reserve(&mut self, name: &[u8]) {
         self.taken.insert(name.into());
+    }
+
+    pub fn is_taken(&self, name: &BString) -> bool {
+        self.taken.contains(name)
+    }
+
+    /// Reserves the name, or its first variant that is free.
+    pub fn take(&mut self, name: &[u8], clash: Clash) -> BString {
+        let name = self.free(name, clash);
+        self.reserve(&name);
+        name
     }
 
     /// The name, or its first variant that is not taken.

@@ -63,10 +63,24 @@ impl Interface {
             heading: heading.to_owned(),
             flags: names.filter_map(|name| rest.shift_remove_entry(name)).collect(),
         };
-        let mut sections = Vec::new();
+        let (mut sections, mut own) = (Vec::new(), Flags::new());
+        let _ = add_shared(&mut own, &self.command.shared);
         for (heading, names) in headings() {
-            let is_own = |name: &&String| self.flags.get(*name).is_some_and(|flag| is_hosts(name, flag));
-            sections.push(take(heading, &mut names.iter().filter(is_own)));
+            let is_own = |name: &String| self.flags.get(name).is_some_and(|flag| is_hosts(name, flag));
+            // One format's flag shadows the host's only while that format is in use, so both meanings are given.
+            let shadow = |name: &String| {
+                self.format_sections.iter().find(|it| own.contains_key(name) && it.flags.contains_key(name))
+            };
+            let mut section =
+                take(heading, &mut names.iter().filter(|name| is_own(name) || shadow(name).is_some()));
+            for (name, flag) in &mut section.flags {
+                if let Some(Section { heading, flags }) = shadow(name) {
+                    let help = format!("{} {heading}: {}", own[name].help, Self::describe(&flags[name]));
+                    *flag = own[name].clone();
+                    flag.help = help;
+                }
+            }
+            sections.push(section);
         }
         for Section { heading, flags } in &self.format_sections {
             let mut section =

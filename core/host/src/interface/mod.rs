@@ -16,7 +16,7 @@ pub use self::help::Section;
 use self::offered::add_command;
 pub(crate) use self::offered::{Role, offered};
 pub use self::parser::Parsed;
-use self::shared::add_shared;
+pub(crate) use self::shared::add_shared;
 pub use self::shared::{host_flags, is_reserved_flag};
 pub(crate) use self::value::{check_defaults, check_range, from_toml, normalize};
 use crate::{Format, Registry};
@@ -119,9 +119,15 @@ impl Interface {
         let output = (!operands.iter().any(|operand| operand == "output")).then_some("output");
         let exporter =
             (is_exporter && operands.iter().any(|operand| operand.contains("objects"))).then_some("exporter");
-        command
-            .shared
-            .extend(output.into_iter().chain(exporter).chain(["threads", "general"]).map(str::to_owned));
+        let assign = (!command.filter).then_some("assign");
+        let steps = exporter.map(|_| "steps");
+        command.shared.extend(
+            [output, exporter, steps, assign]
+                .into_iter()
+                .flatten()
+                .chain(["threads", "general"])
+                .map(str::to_owned),
+        );
         // For a writer of parts, `-a` and `-i` mean a tolerance and inches, so its flags get their letters first.
         let mut flags = Flags::new();
         add_shared(&mut flags, output)?;

@@ -42,7 +42,7 @@ pub(super) fn headings() -> &'static IndexMap<String, Vec<String>> {
 }
 
 /// Adds the host's flags, named singly or by group.
-pub(super) fn add_shared(flags: &mut Flags, names: impl IntoIterator<Item = impl AsRef<str>>) -> Result<()> {
+pub(crate) fn add_shared(flags: &mut Flags, names: impl IntoIterator<Item = impl AsRef<str>>) -> Result<()> {
     for name in names {
         let name = name.as_ref();
         let members = match (SHARED.groups.get(name), SHARED.flags.get_key_value(name)) {

@@ -5,9 +5,10 @@ mod convert;
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use cadconv_core::{Error, Limits, Material, Picture, PictureId, PictureKind, Result};
+use cadconv_core::{Body, Error, Limits, Material, Picture, PictureId, PictureKind, Result};
 use indexmap::IndexSet;
 
+use crate::content::Content;
 use crate::files::Input;
 
 #[derive(Default)]
@@ -46,6 +47,22 @@ impl Pictures {
         let warn = |error: &Error| log::warn!("leaving out the texture picture {shown}: {}", error.cause());
         let index = self.stored.insert_full(picture.inspect_err(warn).ok()?).0;
         (index as u32 + 1).try_into().ok().map(PictureId)
+    }
+
+    /// Adds the pictures of another input, and gives the materials of its objects their new numbers.
+    pub fn take_over(&mut self, other: &mut Content) {
+        let stored = std::mem::take(&mut other.pictures.stored).into_iter();
+        let numbers: Vec<_> = stored.map(|picture| self.keep("", Ok(picture))).collect();
+        for object in &mut other.model.objects {
+            if let Body::Mesh(solid) = &mut object.body {
+                for texture in
+                    solid.mesh.definitions.iter_mut().filter_map(|material| material.texture.as_mut())
+                {
+                    texture.picture =
+                        numbers[texture.picture.0.get() as usize - 1].unwrap_or(texture.picture);
+                }
+            }
+        }
     }
 
     /// The picture with a number.

@@ -9,7 +9,7 @@ use cadconv_core::abi::CadconvPlugin;
 use cadconv_core::declaration::{self, Declaration, Reader, Writer};
 use cadconv_core::{Error, Result, bail};
 
-use super::{Linked, loader};
+use super::{Linked, Registry, loader};
 use crate::config::{Config, library_folders};
 use crate::interface::{Role, is_reserved_flag};
 
@@ -51,7 +51,8 @@ pub struct Format {
 }
 
 impl Format {
-    pub(super) fn load(name: &str, config: &Config, linked: Linked) -> Result<Self> {
+    pub(super) fn load(name: &str, registry: &Registry) -> Result<Self> {
+        let (config, linked) = (&registry.config, registry.linked);
         let (origin, plugin, text) = if name == DATABASE {
             (Origin::Host, None, include_str!("database.toml"))
         } else {
@@ -70,7 +71,9 @@ impl Format {
         let program = declaration.requires.as_ref().and_then(|required| {
             let beside =
                 if let Origin::Library(path) = &origin { path.parent().map(Path::to_owned) } else { None };
-            find(beside.into_iter().chain(library_folders(config)), required.program.as_ref())
+            let folders =
+                beside.into_iter().chain(library_folders(config)).chain(registry.program_folders.clone());
+            find(folders, required.program.as_ref())
         });
         let is_in_house = config.formats[name].is_in_house();
         let format =

@@ -4,7 +4,7 @@ mod format;
 mod loader;
 
 use std::collections::HashMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 use cadconv_core::abi::LinkedPlugin;
@@ -22,6 +22,7 @@ pub type Linked = &'static [(&'static str, &'static LinkedPlugin)];
 pub struct Registry {
     config: Config,
     linked: Linked,
+    program_folders: Vec<PathBuf>,
     formats: HashMap<String, OnceLock<Result<Format>>>,
 }
 
@@ -29,7 +30,12 @@ impl Registry {
     /// A registry with nothing loaded yet.
     pub fn new(config: Config, linked: Linked) -> Self {
         let formats = config.formats.keys().map(|name| (name.clone(), OnceLock::new())).collect();
-        Self { config, linked, formats }
+        Self { config, linked, program_folders: Vec::new(), formats }
+    }
+
+    /// Has it also look in these folders for the programs that plugins require.
+    pub fn with_program_folders(self, program_folders: Vec<PathBuf>) -> Self {
+        Self { program_folders, ..self }
     }
 
     /// The configuration that it follows.
@@ -43,7 +49,7 @@ impl Registry {
             let hint = did_you_mean(name, self.config.formats.keys().map(String::as_str));
             bail!("there is no format '{name}' (`cadconv plugins` lists them){hint}");
         };
-        slot.get_or_init(|| Format::load(name, &self.config, self.linked)).as_ref().map_err(Error::clone)
+        slot.get_or_init(|| Format::load(name, self)).as_ref().map_err(Error::clone)
     }
 
     /// The format that a user means by a word: its name or one of its extensions, in any case.

@@ -9,6 +9,8 @@ use super::scope::Scope;
 pub(crate) struct Import {
     /// Whether the model is bound for a writer of objects.
     pub is_for_database: bool,
+    /// Whether the input is one of several that are merged.
+    pub is_merged: bool,
     /// Millimetres in a unit of the input.
     pub unit: f64,
     pub weld_tolerance: f64,
@@ -43,6 +45,7 @@ impl Import {
         let constant_counts = host.was_given("constant-ident") || !host.was_given("first-ident");
         Self {
             is_for_database,
+            is_merged: false,
             unit: host.number("input-units").unwrap_or(1.0),
             weld_tolerance: host.number("weld-tolerance").unwrap_or(0.0),
             always_welds: host.was_given("weld-tolerance"),

@@ -7,6 +7,7 @@ mod plugin;
 mod resolve;
 mod scope;
 mod site;
+mod steps;
 
 use std::f64::consts::FRAC_PI_2;
 use std::fs::File;
@@ -25,6 +26,7 @@ use self::scope::Scope;
 pub(crate) use self::site::RunSettings;
 use crate::files::STANDARD_STREAM;
 use crate::interface::Role;
+use crate::steps::Steps;
 use crate::{Conversion, Format};
 
 /// The settings of one conversion.
@@ -43,17 +45,20 @@ pub(crate) struct Settings {
     /// Whether an existing output of any format is added to.
     pub appends: bool,
     pub import: Import,
+    pub steps: Steps,
     pub export: Export,
     pub reader: PluginOptions,
     pub writer: PluginOptions,
     /// The switches of a command that the host carries out by itself.
     pub switches: Vec<String>,
+    /// In a run over several formats, the flags that are for the readers of others.
+    pub unused_flags: Vec<String>,
 }
 
 impl Settings {
     /// Checks all flags against the two formats, and applies the defaults.
     pub fn resolve(conversion: Conversion, reader: &Format, writer: Option<&Format>) -> Result<Self> {
-        let mut scopes = Resolver::run(conversion, reader, writer)?.scopes;
+        let Resolver { mut scopes, unused_flags, .. } = Resolver::run(conversion, reader, writer)?;
         [reader].into_iter().chain(writer).try_for_each(Format::check_available)?;
         fold_alternatives(&mut scopes[HOST]);
         let (host, interface) = (&scopes[HOST], conversion.interface);
@@ -87,6 +92,8 @@ impl Settings {
             extends: host.is_set("extend"),
             appends: host.is_set("append"),
             import: Import::of(host, takes == Some(Takes::Objects)),
+            steps: steps::of(host, &conversion.registry.config().limits())?,
+            unused_flags,
             export,
             reader: for_reader,
             writer: writer.map(|writer| options(Role::Writer, writer, WRITER, READER)).unwrap_or_default(),

@@ -8,13 +8,13 @@
 
 use std::ffi::OsStr;
 
-use cadconv_core::declaration::{Flags, Kind, Value, Values};
+use cadconv_core::declaration::{Flags, Kind, Takes, Value, Values};
 use cadconv_core::{Error, Result, bail};
 
-use super::misplaced;
 use super::scope::{Scope, c_string};
+use super::{misplaced, steps};
 use crate::interface::{
-    Given, Role, check_range, from_toml, host_flags, is_reserved_flag, normalize, offered,
+    Given, Role, add_shared, check_range, from_toml, host_flags, is_reserved_flag, normalize, offered,
 };
 use crate::{Conversion, Format, Interface};
 
@@ -32,6 +32,8 @@ pub(super) struct Resolver<'a> {
     pub scopes: [Scope; 4],
     /// The names that the user and the site may give values to.
     offered: Flags,
+    /// In a run over several formats, the flags that are for the readers of others.
+    pub unused_flags: Vec<String>,
 }
 
 impl<'a> Resolver<'a> {
@@ -39,14 +41,21 @@ impl<'a> Resolver<'a> {
         let Conversion { interface, arguments, .. } = conversion;
         let mut formats = vec![(READER, Role::Reader, reader)];
         formats.extend(writer.map(|writer| (WRITER, Role::Writer, writer)));
-        let offered = offered(&interface.command, formats.iter().map(|&(_, role, format)| (role, format)))?;
+        let mut offered =
+            offered(&interface.command, formats.iter().map(|&(_, role, format)| (role, format)))?;
+        if writer.is_some_and(|writer| writer.writer().is_ok_and(|it| it.takes == Takes::Objects)) {
+            let facets = steps::FACETING.iter().any(|name| arguments.count(name) > 0);
+            add_shared(&mut offered, ["facetizing", "resolution"].into_iter().filter(|_| facets))?;
+        } else {
+            offered.retain(|name, flag| name != "facetize" || flag.heading.is_none());
+        }
         let mut scopes = <[Scope; 4]>::default();
         scopes[HOST] = Scope::new(host_flags().clone());
         scopes[COMMAND] = Scope::new(interface.command.flags.clone());
         for &(owner, role, format) in &formats {
             scopes[owner] = Scope::new(interface.flags_of(role, format)?);
         }
-        let mut resolver = Self { conversion, formats, scopes, offered };
+        let mut resolver = Self { conversion, formats, scopes, offered, unused_flags: Vec::new() };
         resolver.set_declared_defaults()?;
         resolver.set_site_defaults()?;
         for given in &arguments.0 {
@@ -166,6 +175,12 @@ impl<'a> Resolver<'a> {
         let spelling = self.interface().spelling(name);
         let mut owners = self.owners_among(&[COMMAND, READER, WRITER], name);
         if !self.offered.contains_key(name) || owners.is_empty() {
+            let reads_with_it =
+                |format| Role::Reader.offered(format).is_ok_and(|flags| flags.contains_key(name));
+            if self.conversion.is_one_of_many && self.conversion.registry.loadable().any(reads_with_it) {
+                self.unused_flags.push(name.clone());
+                return Ok(());
+            }
             let formats = self.formats.iter().map(|&(_, role, format)| (role, format));
             return Err(misplaced::error(self.conversion, name, formats, &self.offered));
         }
@@ -197,8 +212,12 @@ impl<'a> Resolver<'a> {
             }
             Err(error) => Err(error),
             Ok(()) => {
-                self.scopes[owner].set_checked(name, word, value);
-                self.scopes[owner].given.insert(name.to_owned());
+                let scope = &mut self.scopes[owner];
+                if !scope.given.insert(name.to_owned()) && owner == HOST && steps::REPEATED.contains(&name) {
+                    scope.values.entry(name.to_owned()).or_default().push(c_string(word));
+                } else {
+                    scope.set_checked(name, word, value);
+                }
                 self.set_implied(owner, name)
             }
         }

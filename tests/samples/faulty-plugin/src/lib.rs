@@ -27,7 +27,12 @@ impl Converter for Faulty {
             std::fs::write(input.path(), "")?;
             std::hint::black_box(input.bytes().iter().map(|&byte| u64::from(byte)).sum::<u64>());
         }
-        if host.is("fault", "greed") {
+        match input.bytes() {
+            b"abort" => std::process::abort(),
+            b"hang" => std::thread::sleep(std::time::Duration::from_secs(60)),
+            _ => {}
+        }
+        if host.is("fault", "greed") || input.bytes() == b"greed" {
             std::hint::black_box(vec![1u8; 1 << 40]);
         }
         if host.is("fault", "include") {

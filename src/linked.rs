@@ -2,6 +2,7 @@
 
 use cadconv_host::Linked;
 
+/// The stock plugins, for a [`Registry`](cadconv_host::Registry) of your own.
 #[cfg(feature = "linked-plugins")]
 #[rustfmt::skip]
 pub static PLUGINS: Linked = &[
@@ -33,5 +34,6 @@ pub static PLUGINS: Linked = &[
     // end generated plugins
 ];
 
+/// None, without the feature `linked-plugins`.
 #[cfg(not(feature = "linked-plugins"))]
 pub static PLUGINS: Linked = &[];
