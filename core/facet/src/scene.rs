@@ -46,7 +46,11 @@ impl<'a> Scene<'a> {
     ) -> Self {
         let Settings { tolerance, normals, limits, folder } = settings;
         let request = Request { tolerance, limits, normals, target: None };
-        Self { catalog: Catalog::new(model, folder, admit), request, color_table: model.color_table() }
+        Self {
+            catalog: Catalog::new(model, folder, admit, limits),
+            request,
+            color_table: model.color_table(),
+        }
     }
 
     /// Lets a brep spread its faces over so many threads, where by default a part takes only its caller's.

@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 use cadconv_boolean::{Precision, repair, self_intersections};
 use cadconv_core::log::warn;
 use cadconv_core::{BString, Color, Mesh, MeshSolid, Mode, Winding};
-use cadconv_geometry::{Bounds, edges, measure, triangle_area, turn_outward, weld};
+use cadconv_geometry::{Bounds, align_normals, edges, measure, triangle_area, turn_outward, weld};
 
 use crate::cracks::fill_cracks;
-use crate::normals::{link_normals, turn_normals_outward};
+use crate::normals::link_normals;
 use crate::records::{Body, Kind, Product};
 
 /// The fraction of a body's size within which vertices are welded, if equal points do not close it.
@@ -44,7 +44,7 @@ pub fn solids(product: &mut Product, name: &str, unit: f64) -> Vec<Solid> {
             uncross(&mut body, name);
         }
         let Body { name, distance, mut mesh, .. } = body;
-        turn_normals_outward(&mut mesh);
+        align_normals(&mut mesh);
         let measures = measure(mesh.view());
         volume += if is_closed { measures.volume } else { f64::NAN };
         allowance += measures.area * distance;

@@ -64,8 +64,7 @@ impl<'a> Trace<'a> {
             fractions.iter().map(|&fraction| self.trim.parameters(fraction)).collect();
         for (index, ends) in parameters.windows(2).enumerate() {
             let step = [fractions[index], fractions[index + 1]];
-            for axis in 0..2 {
-                let [from, to] = [ends[0][axis], ends[1][axis]];
+            for (axis, [from, to]) in [(0, [ends[0].x, ends[1].x]), (1, [ends[0].y, ends[1].y])] {
                 let crossed = self.surface.breaks(axis, [from.min(to), from.max(to)]);
                 fractions.extend(crossed.into_iter().map(|at| along(step, (at - from) / (to - from))));
             }

@@ -7,17 +7,22 @@ use glam::DAffine3;
 
 use super::form::{Form, Job, placed_box};
 use super::meshing::stretches;
-use super::{Shape, plate};
+use super::{Shape, Sources, plate};
 
 /// The attribute that gives an open brep a thickness, in millimetres.
 const THICKNESS: &str = "_plate_mode_thickness";
 /// The share of its size within which it is faceted to find out what it is like.
 const TRIAL_DISTANCE: f64 = 0.01;
 
-pub fn brep(object: &Object, primitive: &Primitive, threads: usize) -> Result<Shape> {
+pub fn brep(
+    object: &Object,
+    primitive: &Primitive,
+    &Sources { threads, limits, .. }: &Sources,
+) -> Result<Shape> {
     let brep = Brep::read(&primitive.bytes)?;
     let mut settings = Settings::default();
-    (settings.distance, settings.threads) = (TRIAL_DISTANCE * brep.rough_bounds()?.diagonal() / 2.0, threads);
+    settings.distance = TRIAL_DISTANCE * brep.rough_bounds()?.diagonal() / 2.0;
+    (settings.limits, settings.threads) = (limits, threads);
     let Facets { mesh, is_closed, is_curved, broken_faces, .. } = brep.facet(&settings)?;
     if broken_faces > 0 {
         log::warn!(

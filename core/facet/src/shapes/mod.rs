@@ -123,7 +123,7 @@ impl Shape {
             _ if kind == "unknown" => {
                 bail!("objects of type {}.{} cannot be faceted", primitive.major, primitive.minor)
             }
-            _ if kind == "brep" => brep::brep(object, primitive, sources.threads),
+            _ if kind == "brep" => brep::brep(object, primitive, sources),
             _ if kind == "pnts" => Ok(Self::Empty),
             _ => Ok(Self::NotSolid),
         };

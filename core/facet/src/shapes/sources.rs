@@ -3,7 +3,7 @@
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use cadconv_core::{BStr, Body, ByteSlice, Error, Object, Primitive, Result, bail};
+use cadconv_core::{BStr, Body, ByteSlice, Error, Limits, Object, Primitive, Result, bail};
 use cadconv_primitives::{Binunif, DataSource, kind_name};
 
 /// Is asked before a file that a model names is looked for, and may forbid it.
@@ -20,6 +20,8 @@ pub struct Sources<'a> {
     pub admit: Admit<'a>,
     /// How many threads one primitive may use.
     pub threads: usize,
+    /// How large a trial of its facets may be.
+    pub limits: Limits,
 }
 
 impl Sources<'_> {

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
-use cadconv_core::{BStr, BString, Body, ByteSlice, Error, Model, Object, Result, bail};
+use cadconv_core::{BStr, BString, Body, ByteSlice, Error, Limits, Model, Object, Result, bail};
 use cadconv_primitives::kind_name;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -23,6 +23,7 @@ pub(crate) struct Catalog<'a> {
     admit: Admit<'a>,
     /// How many threads one primitive may use.
     pub threads: usize,
+    limits: Limits,
 }
 
 struct Database<'a> {
@@ -36,10 +37,17 @@ struct Database<'a> {
 
 impl<'a> Catalog<'a> {
     /// Indexes a model whose data files are in `folder`. A submodel that cannot be read is an error only once used.
-    pub fn new(model: &'a Model, folder: Option<PathBuf>, admit: Admit<'a>) -> Self {
+    pub fn new(model: &'a Model, folder: Option<PathBuf>, admit: Admit<'a>, limits: Limits) -> Self {
         let (submodels, warnings) = Default::default();
-        let mut catalog =
-            Self { databases: Vec::new(), shapes: Vec::new(), submodels, warnings, admit, threads: 1 };
+        let mut catalog = Self {
+            databases: Vec::new(),
+            shapes: Vec::new(),
+            submodels,
+            warnings,
+            admit,
+            threads: 1,
+            limits,
+        };
         catalog.add(Cow::Borrowed(model), None, folder);
         let mut id = 0;
         while id < catalog.shapes.len() {
@@ -70,8 +78,7 @@ impl<'a> Catalog<'a> {
         let Shape::Submodel(submodel) = self.decode(id)? else { bail!("it is no submodel") };
         let mut home = self.database_of(id);
         if !submodel.file.is_empty() {
-            let sources =
-                Sources { find: &|_| None, folder: home.folder.as_deref(), admit: self.admit, threads: 1 };
+            let sources = self.sources(&|_| None, home);
             let path = sources.locate(&submodel.file)?;
             let file = Some(path.canonicalize()?);
             let known = self.databases.iter().position(|database| database.file == file);
@@ -123,8 +130,16 @@ impl<'a> Catalog<'a> {
 
     fn decode(&self, id: Id) -> Result<Shape> {
         let find = |name: &[u8]| self.member(id, name).map(|other| self.object(other));
-        let folder = self.database_of(id).folder.as_deref();
-        Shape::of(self.object(id), &Sources { find: &find, folder, admit: self.admit, threads: self.threads })
+        Shape::of(self.object(id), &self.sources(&find, self.database_of(id)))
+    }
+
+    fn sources<'s>(
+        &'s self,
+        find: &'s dyn Fn(&[u8]) -> Option<&'s Object>,
+        home: &'s Database,
+    ) -> Sources<'s> {
+        let Self { admit, threads, limits, .. } = *self;
+        Sources { find, folder: home.folder.as_deref(), admit, threads, limits }
     }
 
     /// Logs a warning, unless it has been logged before.

@@ -60,7 +60,13 @@ fn a_height_field_finds_its_file_beside_the_database() {
             format!("dfile=\"hill.bin\" w=3 n={rows} xlen=10 ylen=20 file2mm=2 x=0,3,0 y=0,0,1").into();
         Shape::of(
             &Object::new("hill", Primitive::from(Hf { text })),
-            &Sources { find: &|_| None, folder: Some(folder.path()), admit: &|_| Ok(()), threads: 1 },
+            &Sources {
+                find: &|_| None,
+                folder: Some(folder.path()),
+                admit: &|_| Ok(()),
+                threads: 1,
+                limits: Default::default(),
+            },
         )
     };
     let Ok(Shape::Solid(hill)) = shape(2) else { panic!("not a solid") };

@@ -46,7 +46,7 @@ fn shape_among(primitive: impl Into<Primitive>, others: &[Object]) -> Result<Sha
     let find = |name: &[u8]| others.iter().find(|object| object.name == name);
     Shape::of(
         &Object::new("sample", primitive.into()),
-        &Sources { find: &find, folder: None, admit: &|_| Ok(()), threads: 1 },
+        &Sources { find: &find, folder: None, admit: &|_| Ok(()), threads: 1, limits: Default::default() },
     )
 }
 
