@@ -37,7 +37,7 @@ pub trait Converter {
     }
 }
 
-/// Makes a crate the plugin for a format: `export!("off", Off);`.
+/// Makes a crate the plugin for a format: `export!("acme", Acme);`.
 ///
 /// It defines the entry symbol `cadconv_plugin_NAME`, and `PLUGIN`, the same table for a program that
 /// links the crate in.
