@@ -204,7 +204,7 @@ impl<'a> MeshView<'a> {
     /// Colours of vertices are not in the result, and take the place of its colour.
     pub fn material_of(&self, face: usize, whole: &Material) -> (&'a BStr, Material) {
         let number = self.face_materials.get(face).map_or(usize::MAX, |&number| number as usize);
-        let name = self.materials.get(number).map_or_else(Default::default, |name| BStr::new(name));
+        let name = self.materials.get(number).map_or_else(Default::default, BStr::new);
         let mut material = *self.definitions.get(number).unwrap_or(whole);
         match self.face_colors.get(face).and_then(|color| color.get()) {
             Some(color) => material = material.in_color(color),
