@@ -1,6 +1,7 @@
 //! What readers and writers alike ask of the host: settings, limits and further files.
 
 use std::ffi::OsStr;
+use std::io::Write;
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 use std::str::FromStr;
@@ -113,6 +114,14 @@ impl<'a> Host<'a> {
     /// If the output is a pipe, the host warns and the result is none.
     pub fn write_picture(&self, id: PictureId) -> Result<Option<&'a BStr>> {
         Ok(self.0.write_picture(id)?.map(BStr::new))
+    }
+
+    /// Under `--append`, starts the output with all that its file holds already.
+    pub fn copy_old_output(&self, output: &mut Output) -> Result<()> {
+        match self.path("output").filter(|path| self.is_set("append") && path.is_file()) {
+            Some(path) => Ok(output.write_all(self.open(path)?.bytes())?),
+            None => Ok(()),
+        }
     }
 
     /// Writes a further output. It appears together with the main one, or not at all.

@@ -169,7 +169,10 @@ impl<'a> Conversion<'a> {
     fn writer(self) -> Result<&'a Format> {
         let path = self.arguments.path("output").filter(|&path| path != Path::new(STANDARD_STREAM));
         let has_extension = path.is_some_and(|path| !self.registry.by_extension(path).is_empty());
-        match (self.stated_format("to", self.interface.command.to.as_deref())?, self.to(), path) {
+        let command = &self.interface.command;
+        let declared =
+            command.to.as_deref().filter(|_| !(has_extension && command.defaults.contains_key("to")));
+        match (self.stated_format("to", declared)?, self.to(), path) {
             (Some(format), ..) => Ok(format),
             (None, Some(default), _) if !has_extension => self.registry.named(&default.to_string_lossy()),
             (None, _, Some(path)) => self.registry.writer_for(path),

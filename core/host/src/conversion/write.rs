@@ -1,6 +1,6 @@
 //! The second half of the pipeline: gives the writer its parts or objects.
 
-use cadconv_core::{Body, Error, Model, Object, Result, bail};
+use cadconv_core::{BString, Body, Error, Model, Object, Result, bail};
 use cadconv_primitives::Shape;
 use serde::{Deserialize, Serialize};
 
@@ -76,8 +76,9 @@ impl Writing<'_> {
         let capabilities =
             Capabilities::of_writer(self.format.name(), self.format.writer()?, &settings.export);
         let export = Export { files, ..Export::new(settings, self.reading.shown(), capabilities) };
+        let title = content.model.title().to_owned();
         export.stream(&mut content, |stream, _| {
-            self.files(stream)?;
+            self.files(stream, &title)?;
             if stream.parts == 0 {
                 let status = stream.failures.iter().map(Error::status).max().unwrap_or(1);
                 let error = Error::new("nothing to write: it is empty, or has no triangles");
@@ -89,9 +90,9 @@ impl Writing<'_> {
         })
     }
 
-    fn files(&mut self, stream: &mut Stream) -> Result<()> {
+    fn files(&mut self, stream: &mut Stream, title: &BString) -> Result<()> {
         while let Some((file, part)) = stream.next_file()? {
-            let mut call = self.reading.settings.call();
+            let mut call = Call { title: Some(title), ..self.reading.settings.call() };
             if let Some(file) = &file {
                 self.outputs.close_all()?;
                 self.output = Some(self.outputs.create(file)?);

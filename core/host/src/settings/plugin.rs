@@ -13,13 +13,14 @@ use crate::interface::host_flags;
 use crate::{Format, Interface};
 
 /// The names that are no flags, and that every plugin may ask for.
-const FACTS: [&str; 9] = [
+const FACTS: [&str; 10] = [
     "command",
     "dialect",
     "given",
     "program",
     "objects",
     "part",
+    "title",
     "to-database",
     "to-pictures",
     "database-version",
@@ -43,6 +44,8 @@ pub(crate) struct Call<'a> {
     pub objects: &'a [BString],
     /// The part that the output is for, if each gets its own.
     pub part: Option<&'a BString>,
+    /// The model's, for a writer of parts.
+    pub title: Option<&'a BString>,
     pub is_for_database: bool,
     pub carries_pictures: bool,
     /// Whether the objects are those of a version 4 database, as they are stored.
@@ -101,6 +104,7 @@ impl PluginOptions {
         options.tell("output", call.output);
         options.tell("objects", call.objects.iter().map(|name| OsStr::from_bytes(name)));
         options.tell("part", call.part.map(|path| OsStr::from_bytes(path)));
+        options.tell("title", call.title.map(|title| OsStr::from_bytes(title)));
         options.tell("to-database", call.is_for_database.then_some("1"));
         options.tell("to-pictures", call.carries_pictures.then_some("1"));
         options.tell("database-version", call.is_version_4.then_some("4"));
