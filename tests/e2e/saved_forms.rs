@@ -20,10 +20,12 @@ const FORMS: [(&str, Form); 12] = [
 ];
 
 /// Where a format's own rules forbid a form: an extension, the form, and what the refusal says.
-const REFUSED: [(&str, &str, &str); 18] = [
+const REFUSED: [(&str, &str, &str); 20] = [
     ("asc", "upper", "line 1"),
     ("asc", "lower", "no key"),
     ("asc", "commas", "is not a number"),
+    ("cg", "commas", "it has a comma"),
+    ("k", "commas", "never a decimal mark"),
     ("coor", "commas", "line 4"),
     ("fg4", "commas", "it has a comma"),
     ("gltf", "upper", "broken JSON"),

@@ -8,9 +8,10 @@ mod read;
 mod records;
 mod regions;
 mod side_files;
+mod write;
 
 use cadconv_core::units::INCH;
-use cadconv_core::{Builder, Converter, Host, Input, Result};
+use cadconv_core::{Builder, Converter, Host, Input, Output, Parts, Result};
 
 struct Fast4;
 
@@ -27,6 +28,10 @@ impl Converter for Fast4 {
         model.set_editing_unit(INCH);
         let components = read::read(host, input.text()?, &plan, model)?;
         regions::add(host, &plan, components, model)
+    }
+
+    fn write(host: &Host, parts: &mut Parts, output: &mut Output) -> Result<()> {
+        write::write(host, parts, output)
     }
 }
 

@@ -1,0 +1,7 @@
+//! `bot_dump`, which `cadconv` carries out.
+
+mod handover;
+
+fn main() -> std::process::ExitCode {
+    handover::run()
+}

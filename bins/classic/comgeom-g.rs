@@ -1,0 +1,7 @@
+//! `comgeom-g`, which `cadconv` carries out.
+
+mod handover;
+
+fn main() -> std::process::ExitCode {
+    handover::run()
+}

@@ -1,0 +1,7 @@
+//! `k-g`, which `cadconv` carries out.
+
+mod handover;
+
+fn main() -> std::process::ExitCode {
+    handover::run()
+}
