@@ -11,10 +11,10 @@ enum class Kind : uint8_t { DeclaredSolid, SewnSolid, OpenSurfaces };
 // On a sphere or a torus a boundary has two sides. If OpenCASCADE takes the wrong one, the face runs against
 // its neighbours, and it then flips either that face or the others, so that they no longer all look as the
 // file says.
-inline bool has_wrong_side(const TopoDS_Shape &solid, Faces &faces) {
+inline bool has_wrong_side(const TopoDS_Shape &shell, Faces &faces) {
     // By whether the surface is such a one, then by whether the face looks as the file says.
     int counts[2][2] = {};
-    for (const auto &face : all(solid, TopAbs_FACE)) {
+    for (const auto &face : all(shell, TopAbs_FACE)) {
         const auto sense = faces[face].same_sense;
         if (!sense) continue;
         const auto type = BRepAdaptor_Surface(TopoDS::Face(face), false).GetType();
@@ -36,7 +36,10 @@ inline std::string body_name(const TopoDS_Shape &shape, Faces &faces) {
 
 inline void send_body(const TopoDS_Shape &shape, Kind kind, Faces &faces, const Tolerance &tolerance) {
     const Facets facets = facet(shape, faces, tolerance);
-    const bool is_suspect = kind == Kind::DeclaredSolid && has_wrong_side(shape, faces);
+    // Shell by shell, as all the faces of a cavity are turned round.
+    bool is_suspect = false;
+    for (const auto &shell : all(shape, TopAbs_SHELL))
+        is_suspect |= kind == Kind::DeclaredSolid && has_wrong_side(shell, faces);
     send(Tag::Body, kind, body_name(shape, faces), facets.missing_faces, facets.distance, is_suspect,
          facets.points, facets.triangles, facets.colors, facets.normals);
 }
