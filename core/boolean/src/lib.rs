@@ -68,7 +68,7 @@ mod unite;
 pub use cadconv_core::{Error, Mesh, Result};
 
 pub use crate::evaluate::{Labels, Outcome, Settings, Source, evaluate, evaluate_with_borders};
-pub use crate::formula::{Formula, Operator, Pruned, Term};
+pub use crate::formula::{Formula, Operator, Pruned, Step, Term};
 pub use crate::operations::{difference, intersection, union};
 pub use crate::overlap::{Overlap, Solid};
 pub use crate::repair::{Precision, Repairs, repair, untangle};

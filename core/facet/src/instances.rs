@@ -93,7 +93,7 @@ pub(crate) fn find(catalog: &Catalog, placements: &[&Placement], with_singles: b
 fn frame_step(catalog: &Catalog, placement: &Placement, is_single: bool) -> usize {
     let bounds = |cut: Option<&Cut>| -> Result<_> {
         let (formula, leaves) = expand_alone(catalog, placement, cut)?;
-        part::bounds(catalog, &formula, &leaves)
+        Ok(part::pruned(catalog, &formula, &leaves)?.bounds)
     };
     let cuts: Vec<&Cut> = placement.cuts().collect();
     let own = (!is_single && !cuts.is_empty()).then(|| bounds(None).ok()).flatten();

@@ -1,7 +1,9 @@
 //! What a stored matrix does to space.
 
 use cadconv_core::{Matrix, Member, Result, bail};
-use glam::{DAffine3, DMat4};
+use glam::{DAffine3, DMat3, DMat4, DVec3};
+
+use crate::exact::NEARLY;
 
 /// Matrices that were multiplied in single precision have up to this much perspective, where they mean none.
 const ROUNDING: f64 = 4.0 * f32::EPSILON as f64;
@@ -36,4 +38,22 @@ pub(crate) fn place(outer: &DAffine3, member: &Member) -> Result<DAffine3> {
         Ok(placed) => return Ok(placed),
     };
     bail!("the matrix of member '{}' {fault}", member.name)
+}
+
+/// The rotation that takes the x axis, and then the xy plane, where a matrix does.
+pub(crate) fn rotation_of(matrix: DMat3) -> DMat3 {
+    let (x, z) = (matrix.x_axis.normalize(), matrix.x_axis.cross(matrix.y_axis).normalize());
+    DMat3::from_cols(x, z.cross(x), z)
+}
+
+/// A rigid motion, and what must come before it to give a matrix.
+///
+/// That rest is triangular. If it nearly keeps angles, it is exactly a scale, and perhaps a mirror in the xy plane.
+pub(crate) fn split(matrix: &DAffine3) -> (DAffine3, DAffine3) {
+    let turn = rotation_of(matrix.matrix3);
+    let rest = turn.transpose() * matrix.matrix3;
+    let scale = Some(rest.x_axis.x).filter(|scale| (scale - 1.0).abs() > NEARLY).unwrap_or(1.0);
+    let even = DMat3::from_diagonal(DVec3::new(scale, scale, scale.copysign(rest.z_axis.z)));
+    let rest = if rest.abs_diff_eq(even, NEARLY * scale) { even } else { rest };
+    (DAffine3::from_mat3_translation(turn, matrix.translation), DAffine3::from_mat3(rest))
 }

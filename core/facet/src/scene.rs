@@ -4,11 +4,13 @@ use std::path::{Path, PathBuf};
 
 use cadconv_core::{BString, ColorRange, Limits, Mesh, Model, Properties, Result, catch_panic};
 
+use crate::exact::Exact;
 use crate::part::Fineness;
 use crate::shapes::Request;
 use crate::tree::catalog::Catalog;
 use crate::tree::expand::expand;
 use crate::tree::forecast;
+use crate::tree::products::{Product, products};
 use crate::tree::walk::{Placement, walk};
 use crate::{Shapes, Tolerance, instances, part};
 
@@ -64,6 +66,20 @@ impl<'a> Scene<'a> {
     /// An unknown name, a tree that contains itself and one that is over a limit are errors.
     pub fn walk(&self, objects: &[BString]) -> Result<Vec<Placement>> {
         walk(&self.catalog, objects, &self.request.limits)
+    }
+
+    /// The parts of one [`Scene::walk`] and the groups above them as an assembly, each product after its components.
+    pub fn products(&self, placements: &[Placement]) -> Result<Vec<Product>> {
+        products(&self.catalog, placements)
+    }
+
+    /// The true shapes that a part is made of. The error starts with the part's path.
+    pub fn exact(&self, placement: &Placement) -> Result<Exact> {
+        let describe = || {
+            let (formula, leaves) = expand(&self.catalog, placement)?;
+            part::exact::describe(&self.catalog, &formula, &leaves, &self.request)
+        };
+        catch_panic(describe).map_err(|error| error.about(self.properties(placement).path))
     }
 
     /// The path of a part, the attributes of its region, and what it inherits.

@@ -1,8 +1,10 @@
 //! A boolean expression over numbered operands, kept flat so that no depth needs recursion.
 
+mod chains;
 mod classify;
 mod prune;
 
+pub use self::chains::Step;
 pub(crate) use self::classify::Classifier;
 pub use self::prune::Pruned;
 

@@ -4,6 +4,7 @@ mod align;
 mod appearance;
 mod attempt;
 mod clouds;
+pub(crate) mod exact;
 mod facets;
 mod fineness;
 mod half_spaces;
@@ -61,10 +62,10 @@ pub(crate) fn evaluate(
     Ok((mesh, warnings))
 }
 
-/// A box around a formula over placed primitives, found without faceting.
-pub(crate) fn bounds(catalog: &Catalog, formula: &Formula, leaves: &[Leaf]) -> Result<Bounds> {
+/// What the boxes of its primitives show of a formula, without faceting: its own box, and the operands that matter.
+pub(crate) fn pruned(catalog: &Catalog, formula: &Formula, leaves: &[Leaf]) -> Result<Pruned> {
     let boxes = leaves.iter().map(|leaf| Ok(Placed::new(catalog, leaf)?.bounds));
-    Ok(formula.prune(&boxes.collect::<Result<Vec<_>>>()?).bounds)
+    Ok(formula.prune(&boxes.collect::<Result<Vec<_>>>()?))
 }
 
 /// The primitives of a part in their places.

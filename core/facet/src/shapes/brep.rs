@@ -1,5 +1,7 @@
 //! Trimmed surfaces that are joined along their edges: a solid, or else a surface or a plate.
 
+use std::sync::Arc;
+
 use cadconv_brep::{Brep, Facets, Settings};
 use cadconv_core::{ByteSlice, Mesh, MeshSolid, Object, Primitive, Result, Winding, bail};
 use cadconv_geometry::Bounds;
@@ -8,6 +10,7 @@ use glam::DAffine3;
 use super::form::{Form, Job, placed_box};
 use super::meshing::stretches;
 use super::{Shape, Sources, plate};
+use crate::exact;
 
 /// The attribute that gives an open brep a thickness, in millimetres.
 const THICKNESS: &str = "_plate_mode_thickness";
@@ -43,7 +46,7 @@ pub fn brep(
     let bounds = found.grown(if is_curved { 2.0 * settings.distance } else { 0.0 });
     Shape::solid(
         DAffine3::IDENTITY,
-        Faces { brep, role, size: found.diagonal() / 2.0, bounds, is_curved, threads },
+        Faces { brep: brep.into(), role, size: found.diagonal() / 2.0, bounds, is_curved, threads },
     )
 }
 
@@ -69,7 +72,7 @@ enum Role {
 }
 
 struct Faces {
-    brep: Brep,
+    brep: Arc<Brep>,
     role: Role,
     /// Half the diagonal of its box.
     size: f64,
@@ -106,6 +109,14 @@ impl Form for Faces {
 
     fn is_curved(&self) -> bool {
         self.is_curved && self.role == Role::Solid
+    }
+
+    fn is_polyhedron(&self) -> bool {
+        !self.is_curved && !matches!(self.role, Role::Plate(_))
+    }
+
+    fn exact(&self, frame: &DAffine3) -> Option<Vec<exact::Solid>> {
+        (self.role == Role::Solid).then(|| vec![exact::Solid::brep(self.brep.clone(), frame)])
     }
 
     fn is_open(&self) -> bool {

@@ -8,6 +8,7 @@ use glam::{DAffine3, DMat3, DVec2, DVec3};
 use super::Shape;
 use super::form::{Form, Job, SAME_POINT, SLOPPY, check_perpendicular, direction, placed_ellipse};
 use super::meshing::{Band, Columns, Gauge, Sample, Sweep, heading, whole};
+use crate::exact;
 
 pub fn tgc(name: &BStr, tgc: &Tgc) -> Result<Shape> {
     let [a, b, c, d] = [tgc.a, tgc.b, tgc.c, tgc.d].map(DVec3::from);
@@ -88,6 +89,10 @@ impl Cone {
 }
 
 impl Form for Cone {
+    fn exact(&self, frame: &DAffine3) -> Option<Vec<exact::Solid>> {
+        Some(exact::cone(self.ends, frame))
+    }
+
     fn is_round(&self) -> bool {
         self.ends.iter().all(|radii| (radii.x - radii.y).abs() <= 1e-6 * radii.x)
     }

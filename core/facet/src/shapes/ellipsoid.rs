@@ -11,6 +11,7 @@ use super::Shape;
 use super::form::{Form, Job, around, check_perpendicular, direction};
 use super::lathe::Lathe;
 use super::meshing::{Accuracy, Curve, stretches, whole};
+use crate::exact;
 
 pub fn ell(ell: &Ell) -> Result<Shape> {
     let [a, b, c] = [direction("A", ell.a)?.0, direction("B", ell.b)?.0, direction("C", ell.c)?.0];
@@ -23,6 +24,10 @@ pub fn ell(ell: &Ell) -> Result<Shape> {
 struct Sphere;
 
 impl Form for Sphere {
+    fn exact(&self, frame: &DAffine3) -> Option<Vec<exact::Solid>> {
+        ball().exact(frame)
+    }
+
     fn is_round(&self) -> bool {
         true
     }

@@ -6,8 +6,8 @@ use glam::{DAffine3, DMat3, DVec3};
 
 use super::meshing::{Accuracy, Focus, stretches};
 use super::{Request, Target};
-use crate::Tolerance;
 use crate::matrix::{squareness, to_affine};
+use crate::{Tolerance, exact};
 
 /// BRL-CAD takes points within this many millimetres for one.
 pub const SAME_POINT: f64 = 0.0005;
@@ -37,6 +37,16 @@ pub trait Form: Send + Sync {
     /// Whether its facets stand for a curved surface, whose normals they then carry if asked to.
     fn is_curved(&self) -> bool {
         true
+    }
+
+    /// Whether its facets are its true faces.
+    fn is_polyhedron(&self) -> bool {
+        !self.is_curved()
+    }
+
+    /// Solids with true curved surfaces whose union is its image, if there are such.
+    fn exact(&self, _frame: &DAffine3) -> Option<Vec<exact::Solid>> {
+        None
     }
 
     fn is_open(&self) -> bool {

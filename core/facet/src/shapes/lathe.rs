@@ -6,6 +6,7 @@ use glam::{DAffine3, DVec2};
 
 use super::form::{Form, Job, placed_ellipse};
 use super::meshing::{Accuracy, Band, Curve, Sample, Sweep, heading};
+use crate::exact::{self, Segment};
 
 /// A solid of revolution. Its profile has the distance from the axis as x, and runs up the outside.
 pub struct Lathe {
@@ -57,6 +58,17 @@ pub fn turned<'a>(curve: &'a Curve, job: &Job, radius: f64) -> Band<'a> {
 }
 
 impl Form for Lathe {
+    fn exact(&self, frame: &DAffine3) -> Option<Vec<exact::Solid>> {
+        if !self.profile.iter().all(Curve::is_straight) {
+            return Some(exact::lathe(Curve::segments(&self.profile), self.is_loop, frame));
+        }
+        // Only a rod or a tube has a straight profile, and stays a prism under any matrix.
+        let [low, high] = self.extent;
+        let radii = [high.x].into_iter().chain(self.is_loop.then_some(low.x));
+        let circles = radii.map(|radius| Segment::ellipse(DVec2::splat(radius))).collect();
+        Some(exact::prisms(circles, &(*frame * DAffine3::from_scale(DVec2::ONE.extend(high.y)))))
+    }
+
     fn is_round(&self) -> bool {
         true
     }

@@ -33,10 +33,11 @@ use cadconv_primitives::{Layout, Shape as Stored, Submodel, kind_name};
 use glam::DAffine3;
 
 pub use self::convex::{Plane, convex_mesh};
+pub use self::form::SAME_POINT;
 use self::form::{Form, Job};
 pub use self::meshing::fill_in_normals;
 pub use self::sources::{Admit, Sources};
-use crate::Tolerance;
+use crate::{Tolerance, exact};
 
 /// What an object that is no combination stands for in a tree.
 pub enum Shape {
@@ -166,6 +167,16 @@ impl Solid {
     /// Whether its facets only come near its surface.
     pub fn is_curved(&self) -> bool {
         self.form.is_curved()
+    }
+
+    /// Whether its facets are its true faces.
+    pub fn is_polyhedron(&self) -> bool {
+        self.form.is_polyhedron()
+    }
+
+    /// Solids with true curved surfaces whose union it is, if there are such.
+    pub fn exact(&self, placement: &DAffine3) -> Option<Vec<exact::Solid>> {
+        self.form.exact(&(*placement * self.frame))
     }
 
     /// The distance at which its own volume comes out within 1 %, if that is known without faceting.

@@ -32,6 +32,10 @@ pub struct Plates {
 }
 
 impl Form for Plates {
+    fn is_polyhedron(&self) -> bool {
+        false
+    }
+
     fn is_curved(&self) -> bool {
         false
     }

@@ -10,8 +10,9 @@ use super::form::{
 };
 use super::meshing::{Area, Builder, Curve, Gauge, Sample, chords, divide, whole};
 use super::sketch::Outline;
-use super::turned::half_arch;
+use super::turned::arch;
 use super::{Shape, Sources};
+use crate::exact;
 
 pub fn extrude(extrude: &Extrude, sources: &Sources) -> Result<Shape> {
     let columns = [extrude.u, extrude.v, extrude.height, extrude.base];
@@ -42,8 +43,7 @@ fn vault([base, height, breadth]: [Point; 3], half_width: f64, apex: Option<f64>
     let ((along, _), (up, rise)) = (direction("H", height)?, direction("B", breadth)?);
     check_perpendicular("B and H", up, along)?;
     let size = dvec2(check_positive("r", half_width)?, rise);
-    let halves = [size, size * dvec2(-1.0, 1.0)].map(|size| half_arch(size, apex));
-    let outline = [&halves[..], &[Curve::line(dvec2(-size.x, 0.0), dvec2(size.x, 0.0))]].concat();
+    let outline = [arch(size, apex), vec![Curve::line(dvec2(-size.x, 0.0), dvec2(size.x, 0.0))]].concat();
     let frame = DAffine3::from_cols(up.cross(along).normalize(), up, height.into(), base.into());
     let extent = [dvec2(-size.x, 0.0), size];
     Shape::solid(frame, Prism { outline, extent, size: 2.0 * size.min_element() })
@@ -58,6 +58,10 @@ struct Prism {
 }
 
 impl Form for Prism {
+    fn exact(&self, frame: &DAffine3) -> Option<Vec<exact::Solid>> {
+        Some(exact::prisms(Curve::segments(&self.outline), frame))
+    }
+
     fn bounds(&self, frame: &DAffine3) -> Bounds {
         placed_box(
             Bounds { min: self.extent[0].extend(0.0).into(), max: self.extent[1].extend(1.0).into() },

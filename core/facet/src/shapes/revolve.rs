@@ -12,6 +12,7 @@ use super::lathe::turned;
 use super::meshing::{Area, Band, Builder, Chord, Curve, Sweep, chords, heading};
 use super::sketch::Outline;
 use super::{Shape, Sources};
+use crate::exact::{self, Segment};
 
 pub fn revolve(revolve: &Revolve, sources: &Sources) -> Result<Shape> {
     check_finite(&[&revolve.base[..], &[revolve.angle]].concat())?;
@@ -21,6 +22,8 @@ pub fn revolve(revolve: &Revolve, sources: &Sources) -> Result<Shape> {
         bail!("its angle is {}, and may not be below 0", revolve.angle);
     }
     let Outline { mut curves, loose_ends } = Outline::named(revolve.sketch.as_bstr(), sources)?;
+    let mut on_axis: Vec<f64> = loose_ends.iter().map(|end| end.y).collect();
+    on_axis.sort_by(f64::total_cmp);
     curves.extend(loose_ends.into_iter().map(|end| Curve::line(end, dvec2(0.0, end.y))));
     let [low, high] = Curve::bounds(&curves);
     let radius = high.x.max(-low.x);
@@ -31,17 +34,26 @@ pub fn revolve(revolve: &Revolve, sources: &Sources) -> Result<Shape> {
     let frame = DAffine3::from_cols(second.cross(axis), second, axis, revolve.base.into());
     // A whole turn is often typed as 6.2831 or the like.
     let quarters = Some(revolve.angle / FRAC_PI_2).filter(|&quarters| quarters < 3.9998).unwrap_or(4.0);
-    Shape::solid(frame, Revolution { curves, radius, heights: [low.y, high.y], quarters })
+    Shape::solid(frame, Revolution { curves, on_axis, radius, heights: [low.y, high.y], quarters })
 }
 
 struct Revolution {
     curves: Vec<Curve>,
+    /// The rising heights at which the curves end on the axis, which closes the outline between each two.
+    on_axis: Vec<f64>,
     radius: f64,
     heights: [f64; 2],
     quarters: f64,
 }
 
 impl Form for Revolution {
+    fn exact(&self, frame: &DAffine3) -> Option<Vec<exact::Solid>> {
+        let mut outline = Curve::segments(&self.curves);
+        outline
+            .extend(self.on_axis.as_chunks().0.iter().map(|ends| Segment::Line(ends.map(|y| dvec2(0.0, y)))));
+        Some(exact::revolutions(outline, self.quarters * FRAC_PI_2, frame))
+    }
+
     fn bounds(&self, frame: &DAffine3) -> Bounds {
         let [low, high] = self.heights.map(|height| placed_ellipse([self.radius; 2], height, frame));
         low.union(high)

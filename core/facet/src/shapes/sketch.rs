@@ -12,6 +12,7 @@ use glam::{DVec2, DVec3};
 use super::Sources;
 use super::form::{SAME_POINT, check_finite, check_positive};
 use super::meshing::Curve;
+use crate::exact;
 
 /// Curves whose ends are equal wherever they meet.
 pub struct Outline {
@@ -58,15 +59,23 @@ impl Outline {
 fn curves_of(segment: &Segment, vertices: &[[f64; 2]]) -> Result<Vec<Curve>> {
     let points: Vec<DVec2> =
         segment.vertices().iter().map(|&vertex| vertices[vertex as usize].into()).collect();
-    let arc = |center: DVec2, start: DVec2, [from, to]: [f64; 2]| {
+    let arcs = |center: DVec2, start: DVec2, cuts: &[f64]| {
         let spokes = [start - center, (start - center).perp()];
-        Curve::arc(center, spokes, [from, to]).with_own_tolerance(to - from, 1.0, FRAC_PI_4)
+        let piece = |ends: &[f64]| {
+            Curve::arc(center, spokes, [ends[0], ends[1]]).with_own_tolerance(
+                ends[1] - ends[0],
+                1.0,
+                FRAC_PI_4,
+            )
+        };
+        let whole = exact::Segment::arc(center, spokes, [cuts[0], cuts[cuts.len() - 1]]);
+        Curve::pieces_of(whole, cuts.windows(2).map(piece))
     };
     Ok(match *segment {
         _ if points.iter().all(|&point| point == points[0]) => Vec::new(),
         Segment::Line(_) => vec![Curve::line(points[0], points[1])],
         Segment::Arc { radius, .. } if radius <= 0.0 => {
-            [0.0, 1.0, 2.0, 3.0].map(|quarter| arc(points[1], points[0], [quarter, quarter + 1.0])).into()
+            arcs(points[1], points[0], &[0.0, 1.0, 2.0, 3.0, 4.0])
         }
         Segment::Arc { radius, center_is_left, clockwise, .. } => {
             let (chord, half) = (points[1] - points[0], 0.5 * points[0].distance(points[1]));
@@ -78,7 +87,7 @@ fn curves_of(segment: &Segment, vertices: &[[f64; 2]]) -> Result<Vec<Curve>> {
             let short_way = 2.0 * half.atan2(rise) / FRAC_PI_2;
             let quarters = if center_is_left == clockwise { 4.0 - short_way } else { short_way };
             let center = points[0].midpoint(points[1]) + to_center;
-            vec![arc(center, points[0], [0.0, if clockwise { -quarters } else { quarters }])]
+            arcs(center, points[0], &[0.0, if clockwise { -quarters } else { quarters }])
         }
         Segment::Bezier(_) => spans(
             points.len() - 1,
@@ -95,6 +104,12 @@ fn curves_of(segment: &Segment, vertices: &[[f64; 2]]) -> Result<Vec<Curve>> {
 /// The smooth pieces of a spline.
 fn spans(degree: usize, knots: &[f64], points: &[DVec2], weights: &[f64]) -> Result<Vec<Curve>> {
     weights.iter().try_for_each(|&weight| check_positive("a weight", weight).map(drop))?;
+    let whole = exact::Segment::Spline {
+        degree,
+        knots: knots.to_vec(),
+        points: points.to_vec(),
+        weights: (0..points.len()).map(|at| *weights.get(at).unwrap_or(&1.0)).collect(),
+    };
     let points: Vec<_> = points.iter().map(|point| point.extend(0.0).to_array()).collect();
     let spline =
         freeform::Curve::new(Basis::bspline(degree, knots.to_vec())?, &points, Some(weights), Vec::new())?;
@@ -105,5 +120,6 @@ fn spans(degree: usize, knots: &[f64], points: &[DVec2], weights: &[f64]) -> Res
             move |t: f64| DVec3::from(spline.at(start + (end - start) * t.clamp(0.0, 1.0))).truncate();
         Curve::bent(degree, move |t| [point(t), point(t + 1e-5) - point(t - 1e-5)])
     };
-    Ok(knots[degree..=points.len()].windows(2).filter(|range| range[0] < range[1]).map(span).collect())
+    let ranges = knots[degree..=points.len()].windows(2).filter(|range| range[0] < range[1]);
+    Ok(Curve::pieces_of(whole, ranges.map(span)))
 }

@@ -10,6 +10,7 @@ use super::Shape;
 use super::form::{check_perpendicular, check_positive, direction, frame_along};
 use super::lathe::Lathe;
 use super::meshing::Curve;
+use crate::exact::Segment;
 
 /// A ring whose hole is less than this part of its radius has none: the rest is single-precision noise.
 const NO_HOLE: f64 = 1e-6;
@@ -85,11 +86,28 @@ pub fn ehy(ehy: &Ehy) -> Result<Shape> {
 fn dome(base: Point, height: Point, across: Point, radii: [f64; 2], apex: Option<f64>) -> Result<Shape> {
     let radii = [check_positive("r_1", radii[0])?, check_positive("r_2", radii[1])?];
     let (frame, size) = elliptic_frame(base, height, across, radii)?;
-    Shape::solid(frame, Lathe::new(vec![half_arch(size, apex)], 2.0 * radii[0].min(radii[1])))
+    let weight = arch_weight(size, apex);
+    let corners = [dvec2(size.x, 0.0), dvec2(size.x / (1.0 + weight), size.y), dvec2(0.0, size.y)];
+    let profile =
+        Curve::pieces_of(Segment::conic(corners, weight.midpoint(1.0).sqrt()), [half_arch(size, apex)]);
+    Shape::solid(frame, Lathe::new(profile, 2.0 * radii[0].min(radii[1])))
+}
+
+/// Both halves of an arch, from `(size.x, 0)` and from its mirror image.
+pub fn arch(size: DVec2, apex: Option<f64>) -> Vec<Curve> {
+    let weight = arch_weight(size, apex);
+    let corners = [dvec2(size.x, 0.0), dvec2(0.0, size.y + size.y / weight), dvec2(-size.x, 0.0)];
+    let halves = [size, size * dvec2(-1.0, 1.0)].map(|size| half_arch(size, apex));
+    Curve::pieces_of(Segment::conic(corners, weight), halves)
+}
+
+/// The weight of the middle point of a whole arch, as a rational quadratic.
+fn arch_weight(size: DVec2, apex: Option<f64>) -> f64 {
+    apex.map_or(1.0, |apex| 1.0 + size.y / apex)
 }
 
 /// From `(size.x, 0)` to its tip at `(0, size.y)`: a parabola, or a hyperbola whose asymptotes meet `apex` beyond.
-pub fn half_arch(size: DVec2, apex: Option<f64>) -> Curve {
+fn half_arch(size: DVec2, apex: Option<f64>) -> Curve {
     Curve::bent(1, move |t| {
         let x = 1.0 - t;
         let (drop, slope) = apex.map_or((x * x, 2.0 * x), |apex| {
@@ -116,7 +134,11 @@ pub fn hyp(hyp: &Hyp) -> Result<Shape> {
             [size * dvec2(radius, 0.5 + 0.5 * from_waist), size * dvec2(flare * from_waist / radius, 0.5)]
         })
     };
-    Shape::solid(frame, Lathe::new(vec![half(-1.0), half(0.0)], 2.0 * radii[1] * waist))
+    let whole = match [dvec2(size.x, 0.0), size * dvec2(waist * waist, 0.5), size] {
+        [bottom, _, top] if flare == 0.0 => Segment::Line([bottom, top]),
+        corners => Segment::conic(corners, 1.0 / waist),
+    };
+    Shape::solid(frame, Lathe::new(Curve::pieces_of(whole, [half(-1.0), half(0.0)]), 2.0 * radii[1] * waist))
 }
 
 /// The frame that squeezes circles into these ellipses, and the radius and height to give them in it.

@@ -4,5 +4,6 @@ pub(crate) mod catalog;
 mod census;
 pub(crate) mod expand;
 pub(crate) mod forecast;
+pub(crate) mod products;
 pub(crate) mod trail;
 pub(crate) mod walk;

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use cadconv_core::{Attributes, BString, Key, Properties, Result, Token};
+use cadconv_core::{Attributes, BString, Key, Member, Properties, Result, Token};
 use glam::DAffine3;
 use rustc_hash::FxHashMap;
 
@@ -109,6 +109,12 @@ impl Trail {
             upward.take_while(|&step| Some(step) != top).map(|step| self.steps[step].member as u32).collect();
         members.reverse();
         members
+    }
+
+    /// The step above one, and the member of its combination that this one is.
+    pub fn member<'a>(&self, catalog: &'a Catalog, step: usize) -> Option<(usize, &'a Member)> {
+        let Step { above, member, .. } = self.steps[step];
+        Some((above?, &catalog.object(self.object(above?)).as_combination()?.members[member]))
     }
 
     /// What takes the object of a step to the world.

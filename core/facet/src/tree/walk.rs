@@ -17,6 +17,8 @@ pub struct Placement {
     pub(crate) step: usize,
     cut: Option<usize>,
     pub(crate) cost: u64,
+    /// The step of the object that was asked for.
+    pub(crate) top: usize,
     /// The coordinates that it is evaluated in, unless they are the world's.
     frame: Option<Box<Frame>>,
 }
@@ -39,6 +41,11 @@ impl Placement {
             Some(frame) => Ok(frame.from_world * self.trail.matrix(catalog, step)?),
             None => self.trail.matrix(catalog, step),
         }
+    }
+
+    /// The same part without the operations above it.
+    pub(crate) fn uncut(self) -> Self {
+        Self { cut: None, ..self }
     }
 
     /// The operations above the part, the lowest first.
@@ -74,14 +81,14 @@ pub(crate) fn walk(catalog: &Catalog, arguments: &[BString], limits: &Limits) ->
                 let size = walker.census.size(Some(id)) + walker.size_of(cut);
                 total = total + size;
                 within_limit(total, argument)?;
-                parts.push((step, cut, size.cost));
+                parts.push((top, step, cut, size.cost));
             }
         }
     }
     let trail = Arc::new(walker.trail);
     Ok(parts
         .into_iter()
-        .map(|(step, cut, cost)| Placement { trail: trail.clone(), step, cut, cost, frame: None })
+        .map(|(top, step, cut, cost)| Placement { trail: trail.clone(), step, cut, cost, top, frame: None })
         .collect())
 }
 

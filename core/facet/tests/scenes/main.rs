@@ -4,5 +4,6 @@ mod build;
 mod films;
 mod fineness;
 mod parts;
+mod products;
 mod random;
 mod walk;

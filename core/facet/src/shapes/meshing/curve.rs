@@ -6,6 +6,7 @@ use std::sync::Arc;
 use glam::DVec2;
 
 use super::{Accuracy, heading, whole};
+use crate::exact::Segment;
 
 /// A piece of an outline, over a parameter from 0 to 1. In a solid's profile the inside is on its left.
 #[derive(Clone)]
@@ -13,6 +14,8 @@ pub struct Curve {
     /// The point and the direction of travel.
     at: Arc<dyn Fn(f64) -> [DVec2; 2] + Send + Sync>,
     kind: Kind,
+    /// Its definition. Where a curve is cut into pieces, the first has that of the whole, and the others none.
+    segment: Option<Arc<Segment>>,
 }
 
 #[derive(Clone, Copy)]
@@ -31,12 +34,23 @@ enum Kind {
 impl Curve {
     pub fn line(from: DVec2, to: DVec2) -> Self {
         let at = move |t: f64| [if t < 1.0 { from + (to - from) * t } else { to }, to - from];
-        Self { at: Arc::new(at), kind: Kind::Straight }
+        Self { at: Arc::new(at), kind: Kind::Straight, segment: Some(Arc::new(Segment::Line([from, to]))) }
     }
 
     /// Any smooth curve, which is cut into `steps` at least.
     pub fn bent(steps: usize, at: impl Fn(f64) -> [DVec2; 2] + Send + Sync + 'static) -> Self {
-        Self { at: Arc::new(at), kind: Kind::Bent(steps as f64) }
+        Self { at: Arc::new(at), kind: Kind::Bent(steps as f64), segment: None }
+    }
+
+    /// Gives the pieces of one curve its definition.
+    pub fn pieces_of(segment: Segment, pieces: impl IntoIterator<Item = Self>) -> Vec<Self> {
+        let mut segment = Some(Arc::new(segment));
+        pieces.into_iter().map(|piece| Self { segment: segment.take(), ..piece }).collect()
+    }
+
+    /// The definitions of some curves.
+    pub fn segments(curves: &[Self]) -> Vec<Segment> {
+        curves.iter().filter_map(|curve| curve.segment.as_deref().cloned()).collect()
     }
 
     /// The arcs of `center + a·cos + b·sin` over a rising range of quarter turns, split at each whole one.
@@ -45,7 +59,7 @@ impl Curve {
         let inner = (-8..8).map(f64::from).filter(|&cut| start + 0.1 < cut && cut < end - 0.1);
         let cuts: Vec<f64> = [start].into_iter().chain(inner).chain([end]).collect();
         let arc = |step: &[f64]| Self::arc(center, [a, b], [step[0], step[1]]);
-        cuts.windows(2).map(arc).collect()
+        Self::pieces_of(Segment::arc(center, [a, b], [start, end]), cuts.windows(2).map(arc))
     }
 
     /// One arc of `center + a·cos + b·sin`, over a range of quarter turns.
@@ -67,7 +81,7 @@ impl Curve {
             let [point, tangent] = (self.at)(t);
             [if t == 0.0 || t == 1.0 { ends[t as usize] } else { point }, tangent]
         };
-        Self { at: Arc::new(at), kind: self.kind }
+        Self { at: Arc::new(at), ..self }
     }
 
     pub fn is_straight(&self) -> bool {

@@ -2,6 +2,7 @@
 
 mod crossings;
 mod route;
+mod walls;
 
 use cadconv_core::{Mesh, Result};
 use cadconv_geometry::Bounds;
@@ -12,6 +13,7 @@ use self::route::{Section, Wall};
 use super::Shape;
 use super::form::{Form, Job, around};
 use super::meshing::{Accuracy, Band, Columns, Sample, Sweep, heading, stretches, whole};
+use crate::exact;
 
 pub fn pipe(pipe: &Pipe) -> Result<Shape> {
     let sections = route::sections(pipe)?;
@@ -35,6 +37,12 @@ impl Route {
 }
 
 impl Form for Route {
+    fn exact(&self, frame: &DAffine3) -> Option<Vec<exact::Solid>> {
+        let ends = self.starts.iter().skip(1).copied().chain([self.sections.len()]);
+        let piece = |(&start, end)| exact::tube(walls::of(&self.sections[start..end]), frame);
+        Some(self.starts.iter().zip(ends).map(piece).collect())
+    }
+
     fn bounds(&self, frame: &DAffine3) -> Bounds {
         let rows = frame.matrix3.transpose();
         let widths = DVec3::from([0, 1, 2].map(|row| rows.col(row).length()));

@@ -19,8 +19,8 @@ pub enum Wall {
 
 #[derive(Clone, Copy)]
 pub struct Bend {
-    center: DVec3,
-    axis: DVec3,
+    pub center: DVec3,
+    pub axis: DVec3,
     pub radius: f64,
     pub angle: f64,
 }
