@@ -8,7 +8,7 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use cadconv_host::core::declaration::{Command, Value};
-use cadconv_host::core::{Error, Result, bail};
+use cadconv_host::core::{Error, Result, bail, paths};
 use cadconv_host::{Arguments, Conversion, Format, Interface, Registry, console, host_flags};
 
 use crate::command_line;
@@ -44,6 +44,8 @@ pub fn run(registry: &Registry, own: &Interface, words: &[OsString]) -> Result<E
     }
     let mut words = sort(words)?;
     let [input, output] = words.take_files(registry)?;
+    let extension =
+        Path::new(OsStr::from_bytes(paths::name(output.as_ref()))).extension().map(OsStr::to_owned);
     let [(reader, reads_any), (writer, writes_any)] =
         [words.format(0, &input, registry)?, words.format(1, &output, registry)?];
 
@@ -55,8 +57,9 @@ pub fn run(registry: &Registry, own: &Interface, words: &[OsString]) -> Result<E
         command.defaults.extend(reads_any.then(|| ("top-group".into(), Value::Text("all.g".into()))));
     }
     let classics = [
-        classic(registry, reader, false).filter(|_| !reads_any),
-        classic(registry, writer, true).filter(|_| !writes_any),
+        classic(registry, reader, false, None).filter(|_| !reads_any),
+        classic(registry, writer, true, words.formats[1].as_ref().or(extension.as_ref()))
+            .filter(|_| !writes_any),
     ];
     let [importer, exporter] = classics.each_ref().map(|classic| classic.as_ref().map(emulated));
     let general = [
@@ -172,15 +175,26 @@ impl Words {
     }
 }
 
-/// A format's first importer, or its first exporter.
-fn classic(registry: &Registry, format: &Format, writes: bool) -> Option<Interface> {
+/// A format's importer or its exporter: the one that a `word` for the format chooses, or else the first.
+fn classic(registry: &Registry, format: &Format, writes: bool, word: Option<&OsString>) -> Option<Interface> {
     let names = registry.config().formats[format.name()].commands().iter().filter(|_| !format.is_database());
     let fits = |classic: &Interface| {
         let other = if writes { &classic.command.from } else { &classic.command.to };
         other.as_deref() == Some("g")
     };
+    let is_chosen = |classic: &Interface| {
+        classic
+            .command
+            .gcv
+            .chosen_by
+            .iter()
+            .any(|own| word.is_some_and(|word| word.eq_ignore_ascii_case(own)))
+    };
     // A command that is faulty can have no say in it.
-    names.filter_map(|name| Interface::classic(registry, name)?.ok()).find(fits)
+    names
+        .filter_map(|name| Interface::classic(registry, name)?.ok())
+        .filter(fits)
+        .min_by_key(|classic| !is_chosen(classic))
 }
 
 /// A classic command as gcv departs from it.

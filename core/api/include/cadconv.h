@@ -803,6 +803,14 @@ typedef struct CadconvHost {
      * is a pipe, the host warns and returns `CADCONV_NOTHING`.
      */
     int (*write_picture)(const struct CadconvHost *host, uint32_t picture, struct CadconvText *name);
+    /**
+     * Asks whether the input may name a file, before a plugin looks for it or reads it by itself.
+     */
+    int (*admit)(const struct CadconvHost *host, struct CadconvText path);
+    /**
+     * Writers of trees: says how many of the parts are done, for the progress bar.
+     */
+    void (*progress)(const struct CadconvHost *host, uint64_t done, uint64_t total);
 } CadconvHost;
 
 /**

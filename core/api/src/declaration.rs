@@ -81,6 +81,8 @@ pub struct Writer {
     pub single_precision: bool,
     /// Whether the format fixes or records its own unit, so that the writer wants millimetres.
     pub own_units: bool,
+    /// Whether it can do without the program that the plugin requires.
+    pub program_is_optional: bool,
     /// The host's flags that apply besides those of every writer, by name or group.
     pub shared: Vec<String>,
     /// Its own flags.
@@ -99,6 +101,8 @@ pub enum Takes {
     Parts,
     /// The objects of the database.
     Objects,
+    /// The same, to evaluate by itself the trees of those that the operand `objects` then names.
+    Trees,
 }
 
 /// Something that a mesh may have besides triangles.
@@ -190,11 +194,13 @@ pub struct Command {
 
 /// How `gcv` departs from a format's classic command.
 #[derive(Clone, Debug, Default, Deserialize)]
-#[serde(default, deny_unknown_fields)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 #[non_exhaustive]
 pub struct Gcv {
     /// Its spellings of options and values, and the command's own for each.
     pub words: IndexMap<String, String>,
+    /// The extensions, and names for the format, for which it stands in place of the format's first command.
+    pub chosen_by: Vec<String>,
     /// Its dialect, if that differs.
     pub dialect: Option<String>,
     /// Its defaults.
@@ -250,6 +256,8 @@ pub struct Flag {
     pub holds: Vec<Extra>,
     /// The writer's `single-precision` while this flag is on; among several such flags, true wins.
     pub single_precision: Option<bool>,
+    /// Whether, while this flag is on, the output names a folder in which a writer of trees creates its own files.
+    pub output_is_folder: bool,
 }
 
 /// What a flag takes.

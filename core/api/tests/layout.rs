@@ -53,8 +53,8 @@ fn inputs_and_errors() {
 #[test]
 fn the_tables_of_functions() {
     assert_layout!(CadconvPlugin, 56: size 0, abi_version 8, declaration 16, recognize 32, read 40, write 48);
-    assert_layout!(CadconvHost, 216: size 0, abi_version 8, log_level 12, context 16, log 24, fail 32, last_error 40,
+    assert_layout!(CadconvHost, 232: size 0, abi_version 8, log_level 12, context 16, log 24, fail 32, last_error 40,
         option 48, limit 56, open 64, text 72, consumed 80, create 88, write 96, seek 104, add_part 112, add_object 120,
         set_attribute 128, filter_name 136, free_name 144, reserve_name 152, next_part 160, all_parts 168, model 176,
-        add_picture_file 184, add_picture 192, picture 200, write_picture 208);
+        add_picture_file 184, add_picture 192, picture 200, write_picture 208, admit 216, progress 224);
 }

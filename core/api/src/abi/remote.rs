@@ -99,6 +99,20 @@ impl Remote {
         }
     }
 
+    /// A host that lacks this function can only be asked by opening the file.
+    pub fn admit(&self, path: &[u8]) -> Result<()> {
+        if self.table.admit.is_none() {
+            return self.open(path).map(drop);
+        }
+        self.outcome(call!(self, admit, CadconvText::of(path))).map(drop)
+    }
+
+    pub fn progress(&self, done: u64, total: u64) {
+        if self.table.progress.is_some() {
+            call!(self, progress, done, total);
+        }
+    }
+
     pub fn create(&self, path: &[u8]) -> Result<usize> {
         let mut file = 0;
         self.outcome(call!(self, create, CadconvText::of(path), &mut file)).map(|_| file)

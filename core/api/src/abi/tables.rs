@@ -161,6 +161,11 @@ pub struct CadconvHost {
     /// is a pipe, the host warns and returns `CADCONV_NOTHING`.
     pub write_picture:
         Option<unsafe extern "C" fn(host: *const CadconvHost, picture: u32, name: *mut CadconvText) -> c_int>,
+
+    /// Asks whether the input may name a file, before a plugin looks for it or reads it by itself.
+    pub admit: Option<unsafe extern "C" fn(host: *const CadconvHost, path: CadconvText) -> c_int>,
+    /// Writers of trees: says how many of the parts are done, for the progress bar.
+    pub progress: Option<unsafe extern "C" fn(host: *const CadconvHost, done: u64, total: u64)>,
 }
 
 /// What a plugin offers. Its library exports `const CadconvPlugin *cadconv_plugin_NAME(void)`.

@@ -96,6 +96,18 @@ impl<'a> Host<'a> {
         limits
     }
 
+    /// Refuses a file that the input may not name, whether or not it exists. No output will replace one that passes.
+    ///
+    /// [`Host::open`] asks this by itself.
+    pub fn admit(&self, path: &Path) -> Result<()> {
+        self.0.admit(path.as_os_str().as_bytes())
+    }
+
+    /// Says how many of the parts are done, for the progress bar of a writer that takes `trees`.
+    pub fn progress(&self, done: u64, total: u64) {
+        self.0.progress(done, total);
+    }
+
     /// Opens a further input, which stays open until the conversion ends.
     pub fn open(&self, path: &Path) -> Result<Input<'a>> {
         if path.as_os_str().is_empty() {

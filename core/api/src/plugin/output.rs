@@ -49,6 +49,9 @@ impl Write for Output<'_> {
     }
 
     fn flush(&mut self) -> io::Result<()> {
+        if self.buffer.is_empty() {
+            return Ok(());
+        }
         let buffer = std::mem::take(&mut self.buffer);
         let sent = self.send(&buffer);
         self.buffer = buffer;

@@ -56,6 +56,13 @@ impl Progress {
         Self(Some(bar))
     }
 
+    /// Counts so many steps as done in all, unless more are already.
+    pub(crate) fn reach(&self, done: u64) {
+        if let Some(bar) = &self.0 {
+            bar.set_position(done.max(bar.position()));
+        }
+    }
+
     /// Counts steps as done.
     pub fn advance(&self, steps: u64) {
         if let Some(bar) = &self.0 {

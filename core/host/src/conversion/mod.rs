@@ -3,6 +3,7 @@
 mod batch;
 mod merge;
 mod read;
+mod trees;
 mod upgrade;
 mod write;
 
@@ -16,6 +17,7 @@ use cadconv_core::{BString, Error, Result, bail};
 
 pub use batch::Batch;
 pub(crate) use read::Reading;
+pub(crate) use trees::add_regions;
 pub(crate) use write::Written;
 
 use crate::content::Content;
@@ -89,8 +91,12 @@ impl<'a> Conversion<'a> {
         let settings = &reading.settings;
         let files = PartFiles::new(settings, &self.extension(writer, settings), &mut outputs)?;
         let path = settings.output.as_deref().unwrap_or(STANDARD_STREAM.as_ref());
-        let output = files.is_none().then(|| outputs.create(path)).transpose()?;
-        if output.is_some() && takes == Takes::Parts && settings.output.is_some() {
+        if settings.export.output_is_folder {
+            check_folder(settings.output.as_deref())?;
+        }
+        let has_one_file = files.is_none() && !settings.export.output_is_folder;
+        let output = has_one_file.then(|| outputs.create(path)).transpose()?;
+        if output.is_some() && takes != Takes::Objects && settings.output.is_some() {
             refuse_database(path).map_err(|error| error.in_file(path))?;
         }
 
@@ -108,11 +114,18 @@ impl<'a> Conversion<'a> {
         let access = content.access.clone();
         let mut writing = write::Writing { format: writer, reading: &reading, access, outputs, output };
         let mut failures = std::mem::take(&mut content.failures);
+        let count = |content: &Content| {
+            if self.is_one_of_many { Written::of(&content.model) } else { Written::default() }
+        };
         let written = match takes {
             Takes::Objects => {
-                let written =
-                    if self.is_one_of_many { Written::of(&content.model) } else { Written::default() };
+                let written = count(&content);
                 writing.objects(content).map(|()| written)
+            }
+            Takes::Trees => {
+                add_regions(&mut content);
+                let written = count(&content);
+                writing.trees(content).map(|()| written)
             }
             _ => writing.parts(content, files, &mut failures),
         }?;
@@ -193,6 +206,14 @@ impl<'a> Conversion<'a> {
             .or(writer.declaration().extensions.first())
             .map_or(writer.name(), String::as_str)
             .to_owned()
+    }
+}
+
+fn check_folder(output: Option<&Path>) -> Result<()> {
+    match output {
+        Some(folder) if folder.is_dir() => Ok(()),
+        Some(folder) => Err(Error::new("there is no such folder").in_file(folder)),
+        None => Err(Error::new("name the folder for the files as the output").usage()),
     }
 }
 

@@ -4,14 +4,14 @@ use cadconv_core::{BString, Body, Error, Model, Object, Result, bail};
 use cadconv_primitives::Shape;
 use serde::{Deserialize, Serialize};
 
-use super::Reading;
+use super::{Reading, trees};
 use crate::capabilities::Capabilities;
 use crate::content::Content;
 use crate::export::{Export, PartFiles, Stream};
 use crate::files::{Access, Outputs};
 use crate::session::{self, Context, Task};
 use crate::settings::Call;
-use crate::{Format, selection};
+use crate::{Format, console, selection};
 
 /// How much an output holds.
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
@@ -56,13 +56,18 @@ impl Writing<'_> {
             return cadconv_database::write(&model, &mut self.outputs.writer(output))
                 .map_err(|error| error.in_file(input));
         }
-        for object in &mut model.objects {
-            if let Body::Mesh(solid) = &object.body {
-                object.body =
-                    cadconv_database::encode_mesh(solid).map_err(|error| error.about(&object.name))?.into();
-            }
-        }
+        store_meshes(&mut model)?;
         self.call(Call { is_version_4, ..settings.call() }, Task::WriteObjects(&model))
+    }
+
+    pub fn trees(&mut self, Content { mut model, .. }: Content) -> Result<()> {
+        let (settings, input) = (&self.reading.settings, self.reading.shown());
+        let capabilities =
+            Capabilities::of_writer(self.format.name(), self.format.writer()?, &settings.export);
+        console::about(input, || trees::drop_extras(&mut model, &capabilities));
+        store_meshes(&mut model).map_err(|error| error.in_file(input))?;
+        let objects = if settings.objects.is_empty() { &selection::tops(&model) } else { &settings.objects };
+        console::about(input, || self.call(Call { objects, ..settings.call() }, Task::WriteTrees(&model)))
     }
 
     /// Adds to `failures` why parts failed under `--keep-going`.
@@ -114,7 +119,19 @@ impl Writing<'_> {
         let (settings, access, output) = (&self.reading.settings, &self.access, self.output);
         let (options, limits) = (&settings.writer.during(call), settings.limits);
         let context = Context { options, limits, access, input: None, outputs: &mut self.outputs, output };
-        let blame = |error: Error| call.output.into_iter().fold(error, Error::in_file);
+        // A writer of trees fails on what is in them. The host's errors in writing name their own files.
+        let culprit = if let Task::WriteTrees(_) = task { Some(self.reading.shown()) } else { call.output };
+        let blame = |error: Error| culprit.into_iter().fold(error, Error::in_file);
         session::call(self.format, context, task).map(drop).map_err(blame)
     }
+}
+
+fn store_meshes(model: &mut Model) -> Result<()> {
+    for object in &mut model.objects {
+        if let Body::Mesh(solid) = &object.body {
+            object.body =
+                cadconv_database::encode_mesh(solid).map_err(|error| error.about(&object.name))?.into();
+        }
+    }
+    Ok(())
 }

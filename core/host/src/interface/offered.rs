@@ -50,6 +50,10 @@ impl Role {
             (Self::Writer, _, Some(writer)) => {
                 add_own(flags, &writer.flags)?;
                 add_shared(flags, &writer.shared)?;
+                add_shared(
+                    flags,
+                    ["tolerance", "distance"].into_iter().filter(|_| writer.takes == Takes::Trees),
+                )?;
                 let groups =
                     ["facet", "resolution", "box"].into_iter().chain((!writer.own_units).then_some("units"));
                 add_shared(flags, groups.filter(|_| writer.takes == Takes::Parts))

@@ -7,7 +7,7 @@ mod table;
 
 use std::ffi::CString;
 use std::path::Path;
-use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, LazyLock, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use cadconv_core::{Error, Limits, Model, Result, bail};
 
@@ -24,6 +24,7 @@ pub(crate) enum Task<'a, 'b> {
     Read(&'a mut Importer<'b>),
     WriteParts(&'a mut Stream<'b>),
     WriteObjects(&'a Model),
+    WriteTrees(&'a Model),
 }
 
 /// What a call needs besides its task.
@@ -49,7 +50,7 @@ struct Session<'a, 'b> {
     inputs: Mutex<Vec<Arc<Input>>>,
     outputs: Mutex<&'a mut Outputs>,
     task: Mutex<Task<'a, 'b>>,
-    progress: Option<Progress>,
+    progress: OnceLock<Progress>,
     lent: Mutex<serve::Lent>,
     written_pictures: Mutex<pictures::Written>,
 }
@@ -63,7 +64,7 @@ pub(crate) fn call<'a>(format: &'a Format, context: Context<'a>, task: Task<'a, 
     let function = format.plugin().and_then(|plugin| match task {
         Task::Recognize => plugin.recognize,
         Task::Read(_) => plugin.read,
-        Task::WriteParts(_) | Task::WriteObjects(_) => plugin.write,
+        Task::WriteParts(_) | Task::WriteObjects(_) | Task::WriteTrees(_) => plugin.write,
     });
     let Some(function) = function else {
         bail!("{} lacks a function that its declaration promises", culprit(format))
@@ -75,7 +76,9 @@ pub(crate) fn call<'a>(format: &'a Format, context: Context<'a>, task: Task<'a, 
         limits: context.limits,
         access: context.access,
         main_output: context.output,
-        progress: read.map(|input| Progress::start("reading", input.bytes().len() as u64)),
+        progress: read.map_or_else(OnceLock::new, |input| {
+            Progress::start("reading", input.bytes().len() as u64).into()
+        }),
         inputs: Mutex::new(context.input.into_iter().collect()),
         outputs: Mutex::new(context.outputs),
         task: Mutex::new(task),
@@ -145,13 +148,20 @@ impl Session<'_, '_> {
 
     fn consumed(&self, handle: usize, part: &[u8]) -> Result<()> {
         self.input(handle)?.release(part);
-        self.progress.iter().filter(|_| handle == 0).for_each(|progress| progress.advance(part.len() as u64));
+        if let (0, Some(progress)) = (handle, self.progress.get()) {
+            progress.advance(part.len() as u64);
+        }
         Ok(())
     }
 
     /// A plugin's file numbers are the host's plus one, which leaves 0 for its main output.
     fn create(&self, path: &Path) -> Result<usize> {
-        Ok(lock(&self.outputs).create(path)? + 1)
+        let fills_folder = self.main_output.is_none() && matches!(*lock(&self.task), Task::WriteTrees(_));
+        let mut outputs = lock(&self.outputs);
+        if fills_folder {
+            outputs.close_all()?;
+        }
+        Ok(outputs.create(path)? + 1)
     }
 
     fn output(&self, file: usize) -> Result<usize> {

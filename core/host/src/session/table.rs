@@ -16,6 +16,7 @@ use super::loans::Loans;
 use super::serve::Failure::{Fatal, Recoverable};
 use super::serve::{Lent, serve};
 use super::{Session, Task, lock};
+use crate::console::Progress;
 use crate::export::Part;
 
 type Host = *const CadconvHost;
@@ -54,6 +55,8 @@ where
         add_picture: Some(add_picture),
         picture: Some(picture),
         write_picture: Some(write_picture),
+        admit: Some(admit),
+        progress: Some(progress),
     }
 }
 
@@ -97,6 +100,18 @@ unsafe extern "C" fn limit(host: Host, key: CadconvText) -> u64 {
     let limit = Limit::ALL.iter().find(|limit| limit.key().as_bytes() == unsafe { key.bytes() });
     let find = |session: &Session| Ok(limit.map_or(0, |&limit| session.limits.get(limit)));
     unsafe { serve(host, Fatal, find) }.unwrap_or(0)
+}
+
+unsafe extern "C" fn admit(host: Host, file: CadconvText) -> c_int {
+    status(unsafe { serve(host, Recoverable, |session| session.access.admit(path(file))) })
+}
+
+unsafe extern "C" fn progress(host: Host, done: u64, total: u64) {
+    let show = |session: &Session| {
+        session.progress.get_or_init(|| Progress::start("converting", total)).reach(done);
+        Ok(())
+    };
+    unsafe { serve(host, Fatal, show) };
 }
 
 unsafe extern "C" fn open(host: Host, file: CadconvText) -> *const CadconvInput {
@@ -220,7 +235,7 @@ unsafe extern "C" fn all_parts(host: Host, all: *mut *const *const CadconvPart, 
 
 unsafe extern "C" fn model(host: Host) -> *const CadconvModel {
     let lend = |session: &Session| match &*lock(&session.task) {
-        Task::WriteObjects(model) => Ok(lock(&session.lent).loans.model(model)),
+        Task::WriteObjects(model) | Task::WriteTrees(model) => Ok(lock(&session.lent).loans.model(model)),
         Task::Read(importer) => Ok(lock(&session.lent).loans.copy_of(importer.model())),
         _ => bail!("only a writer that declares `takes = \"objects\"` can ask for the model"),
     };

@@ -23,6 +23,8 @@ pub(crate) struct Export {
     /// The box to fill, and whether the shape is kept.
     pub output_box: Option<([Point; 2], bool)>,
     pub files: Option<FilePerPart>,
+    /// Whether the output is a folder, in which the writer creates its own files.
+    pub output_is_folder: bool,
     pub keeps_going: bool,
     pub threads: usize,
     /// What the writer holds besides triangles, and the flags that would let it hold more.
@@ -81,6 +83,7 @@ impl Export {
             files: (host.is_set("separate").then_some(FilePerPart::BesideOutput))
                 .or(folder("parts-folder").map(FilePerPart::Folder))
                 .or(folder("file-per-part").map(FilePerPart::NewFolder)),
+            output_is_folder: writing.into_iter().flat_map(Scope::active).any(|flag| flag.output_is_folder),
             keeps_going: host.is_set("keep-going"),
             threads: host.number("threads").unwrap_or(1),
             carries_pictures: writer.is_none() || holds.contains(&Extra::Pictures),

@@ -44,6 +44,8 @@ pub(crate) struct Settings {
     pub extends: bool,
     /// Whether an existing output of any format is added to.
     pub appends: bool,
+    /// Whether the writer evaluates the trees by itself, so that steps must be taken on the model.
+    pub is_for_trees: bool,
     pub import: Import,
     pub steps: Steps,
     pub export: Export,
@@ -59,7 +61,9 @@ impl Settings {
     /// Checks all flags against the two formats, and applies the defaults.
     pub fn resolve(conversion: Conversion, reader: &Format, writer: Option<&Format>) -> Result<Self> {
         let Resolver { mut scopes, unused_flags, .. } = Resolver::run(conversion, reader, writer)?;
-        [reader].into_iter().chain(writer).try_for_each(Format::check_available)?;
+        let needs_program =
+            |format: &&Format| !format.writer().is_ok_and(|writer| writer.program_is_optional);
+        [reader].into_iter().chain(writer.filter(needs_program)).try_for_each(Format::check_available)?;
         fold_alternatives(&mut scopes[HOST]);
         let (host, interface) = (&scopes[HOST], conversion.interface);
         let options = |role: Role, format: &Format, own: usize, other: usize| {
@@ -75,6 +79,10 @@ impl Settings {
             for_reader.insist("relative", stricter(export.fineness.tolerance.relative, surface));
             for_reader.insist("normal", export.fineness.tolerance.normal);
         }
+        let mut for_writer =
+            writer.map(|writer| options(Role::Writer, writer, WRITER, READER)).unwrap_or_default();
+        for_writer.tell("reader", [reader.name()]);
+        for_writer.tell("adaptive", export.fineness.is_adaptive.then_some("1"));
         let takes = writer.map(Format::writer).transpose()?.map(|writer| writer.takes);
         let command = &scopes[COMMAND];
         Ok(Self {
@@ -91,12 +99,13 @@ impl Settings {
             is_confined: host.is_set("confine"),
             extends: host.is_set("extend"),
             appends: host.is_set("append"),
+            is_for_trees: takes == Some(Takes::Trees),
             import: Import::of(host, takes == Some(Takes::Objects)),
             steps: steps::of(host, &conversion.registry.config().limits())?,
             unused_flags,
             export,
             reader: for_reader,
-            writer: writer.map(|writer| options(Role::Writer, writer, WRITER, READER)).unwrap_or_default(),
+            writer: for_writer,
             switches: command.flags.keys().filter(|name| command.is_set(name)).cloned().collect(),
         })
     }

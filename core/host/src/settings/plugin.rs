@@ -13,7 +13,7 @@ use crate::interface::host_flags;
 use crate::{Format, Interface};
 
 /// The names that are no flags, and that every plugin may ask for.
-const FACTS: [&str; 10] = [
+const FACTS: [&str; 12] = [
     "command",
     "dialect",
     "given",
@@ -24,6 +24,8 @@ const FACTS: [&str; 10] = [
     "to-database",
     "to-pictures",
     "database-version",
+    "reader",
+    "adaptive",
 ];
 
 /// The host's settings and one plugin's own flags.
@@ -111,7 +113,7 @@ impl PluginOptions {
         options
     }
 
-    fn tell(&mut self, name: &str, values: impl IntoIterator<Item = impl AsRef<OsStr>>) {
+    pub(super) fn tell(&mut self, name: &str, values: impl IntoIterator<Item = impl AsRef<OsStr>>) {
         if !self.own.contains(name) {
             self.values.insert(name.to_owned(), values.into_iter().map(c_string).collect());
         }

@@ -34,6 +34,7 @@ pub(crate) use self::simplify::{Count, Simplifying};
 pub(crate) use self::union::{Union, is_air};
 use crate::console;
 use crate::content::Content;
+use crate::conversion::add_regions;
 use crate::export::Part;
 use crate::settings::Settings;
 
@@ -91,12 +92,14 @@ impl Steps {
     }
 }
 
-/// Takes the steps that work on what was read. For a writer of objects those are all.
+/// Takes the steps that work on what was read. For a writer of objects or trees those are all.
 pub(crate) fn prepare(content: &mut Content, settings: &mut Settings, input: &std::path::Path) -> Result<()> {
     let outcome = console::about(input, || match &settings.steps {
         steps
-            if settings.import.is_for_database && (steps.changes_shape() || steps.assignments.is_some()) =>
+            if (settings.import.is_for_database || settings.is_for_trees)
+                && (steps.changes_shape() || steps.assignments.is_some()) =>
         {
+            add_regions(content);
             database::apply(content, settings, input)
         }
         steps if steps.repairs => repair::run(content, settings, input),
