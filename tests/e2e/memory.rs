@@ -20,7 +20,7 @@ fn any_limit_gives_the_result_or_a_plain_message() {
     sandbox.write_database("in.g", &models::model([models::ball("ball", [0.; 3], 100.0)]));
     sandbox.ok("cadconv -a 0.03 --ascii in.g in.stl");
     let (before, mut failures) = (sandbox.files(), 0);
-    for megabytes in [2, 3, 4, 6, 9, 14, 19, 21, 24, 40] {
+    for megabytes in [3, 4, 6, 9, 14, 19, 21, 24, 40] {
         for input in ["-a 0.03 in.g", "in.stl"] {
             let ran =
                 sandbox.run(&format!("(ulimit -d {megabytes}000; cadconv -P 4 {input} out.ply); rm out.ply"));

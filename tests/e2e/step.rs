@@ -253,7 +253,8 @@ fn without_opencascade_it_says_what_to_install() {
 fn the_engine_ends_with_its_parent() {
     let Some(sandbox) = with_engine() else { return };
     // The engine waits for its input, and holds the only other end of the pipe that is read here.
-    let script = "exec 3<&0; cadconv-occt $$ step /none 0 0 0.5 9 <&3 & sleep 0.3; kill -0 $!; echo started";
+    let script =
+        "exec 3<&0; cadconv-occt $$ step /none 0 0 0.5 9 0 <&3 & sleep 0.3; kill -0 $!; echo started";
     let mut parent = sandbox.command(script).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
     let input = parent.stdin.take();
     let lines: Vec<_> = BufReader::new(parent.stdout.take().unwrap()).lines().map(Result::unwrap).collect();

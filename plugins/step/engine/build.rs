@@ -14,8 +14,9 @@ const USUAL_PREFIXES: [&str; 5] =
     ["/usr", "/usr/local", "/opt/homebrew", "/home/linuxbrew/.linuxbrew", "/opt/local"];
 /// The variables in which Homebrew and conda name their prefixes.
 const PREFIX_VARIABLES: [&str; 2] = ["HOMEBREW_PREFIX", "CONDA_PREFIX"];
-const LIBRARIES: &str =
-    "TKXCAF TKLCAF TKCDF TKXSBase TKMesh TKShHealing TKTopAlgo TKBRep TKGeomBase TKG3d TKG2d TKMath TKernel";
+const SOURCES: [&str; 2] = ["main.cpp", "solids/serve.cpp"];
+const LIBRARIES: &str = "TKXCAF TKLCAF TKCDF TKXSBase TKMesh TKBO TKPrim TKShHealing TKTopAlgo TKBRep TKGeomBase \
+                         TKG3d TKG2d TKMath TKernel";
 /// Release 7.8 merged and renamed the readers' libraries, and added the header.
 const READERS_BEFORE_7_8: &str = "TKXDESTEP TKXDEIGES TKSTEP TKSTEPAttr TKSTEPBase TKIGES";
 const READERS: &str = "TKDESTEP TKDEIGES";
@@ -98,12 +99,15 @@ fn library_folder(headers: &Path) -> Option<PathBuf> {
 /// Returns what the linker needs, or else what the compiler said.
 fn build(headers: &Path) -> Result<Vec<String>, String> {
     let out = env::var("OUT_DIR").expect("cargo sets it");
-    let (source, object) = (format!("{FOLDER}/main.cpp"), format!("{out}/engine.o"));
-    let flags = ["-std=c++17", "-O1", "-fPIC", "-Wall", "-c", &source, "-o", &object, "-isystem"];
-    run(compiler().args(flags).arg(headers))?;
+    let compile = |(number, source)| {
+        let (source, object) = (format!("{FOLDER}/{source}"), format!("{out}/engine-{number}.o"));
+        let flags = ["-std=c++17", "-O1", "-fPIC", "-Wall", "-c", &source, "-o", &object, "-isystem"];
+        run(compiler().args(flags).arg(headers)).map(|()| object)
+    };
+    let mut arguments: Vec<String> =
+        SOURCES.into_iter().enumerate().map(compile).collect::<Result<_, _>>()?;
 
     let is_apple = env::var("CARGO_CFG_TARGET_VENDOR").is_ok_and(|vendor| vendor == "apple");
-    let mut arguments = vec![object];
     if let Some(folder) = library_folder(headers).and_then(|folder| std::path::absolute(folder).ok()) {
         arguments.extend([format!("-L{}", folder.display()), format!("-Wl,-rpath,{}", folder.display())]);
         // The newer kind of run path would not serve the libraries that these libraries need.

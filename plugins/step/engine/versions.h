@@ -3,6 +3,7 @@
 
 #include <string>
 
+#include <Interface_InterfaceModel.hxx>
 #include <NCollection_Sequence.hxx>
 #include <STEPConstruct_UnitContext.hxx>
 #include <STEPControl_ActorRead.hxx>

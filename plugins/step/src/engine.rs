@@ -15,6 +15,9 @@ use cadconv_core::{ByteSlice, Error, Host, Limit, Result, bail};
 
 use crate::source::{self, Format};
 
+/// What to do where there is no engine.
+pub const INSTALL: &str = "install OpenCASCADE (apt install g++ libocct-data-exchange-dev, or brew install \
+                           opencascade), then build cadconv again";
 /// The status with which Linux's loader ends a program whose libraries are missing.
 const LIBRARY_NOT_FOUND: i32 = 127;
 /// The status of the program that stands in for the engine in a build without OpenCASCADE.
@@ -78,8 +81,7 @@ impl Output {
         match status.code() {
             Some(0 | 1) if message.is_empty() || !self.records.is_empty() => Ok(self.records),
             Some(NOT_BUILT) => bail!(
-                "STEP and IGES are unavailable, as cadconv was built without OpenCASCADE ({message}); install it \
-                 (apt install g++ libocct-data-exchange-dev, or brew install opencascade), then build cadconv again"
+                "STEP and IGES are unavailable, as cadconv was built without OpenCASCADE ({message}); {INSTALL}"
             ),
             code if code == Some(LIBRARY_NOT_FOUND) || !message.is_empty() => bail!(
                 "cadconv-occt does not start ({message}); install the release of OpenCASCADE that it was built \

@@ -1,7 +1,8 @@
-//! STEP and IGES, faceted by OpenCASCADE in a program of its own, `cadconv-occt`.
+//! STEP and IGES, with OpenCASCADE in a program of its own, `cadconv-occt`.
 //!
 //! `source` brings a file to the form that the engine takes, `engine` runs it, and `records` reads its answer.
 //! `bodies` closes each body's facets into a solid, and `read` makes an assembly of the products.
+//! The other way is `write`.
 
 mod bodies;
 mod cracks;
@@ -12,8 +13,9 @@ mod read;
 mod records;
 mod source;
 mod tessellation;
+mod write;
 
-use cadconv_core::{Builder, Converter, Host, Input, Result};
+use cadconv_core::{Builder, Converter, Host, Input, Output, Parts, Result};
 
 struct Step;
 
@@ -27,6 +29,10 @@ impl Converter for Step {
 
     fn read(host: &Host, input: &Input, model: &mut Builder) -> Result<()> {
         read::read(host, input, model)
+    }
+
+    fn write(host: &Host, parts: &mut Parts, output: &mut Output) -> Result<()> {
+        write::write(host, &parts.model()?, output)
     }
 }
 

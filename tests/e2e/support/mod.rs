@@ -12,6 +12,7 @@ mod random;
 pub mod rhino;
 mod samples;
 mod sandbox;
+mod solids;
 pub mod zip;
 
 pub use random::Random;

@@ -1,0 +1,7 @@
+//! `g-step`, which `cadconv` carries out.
+
+mod handover;
+
+fn main() -> std::process::ExitCode {
+    handover::run()
+}
