@@ -51,17 +51,20 @@ pub(super) fn pull_apart(mesh: &mut Mesh, faces: &[u32], is_single: bool) -> usi
         let mut vertices: Vec<u32> = left.iter().flat_map(|&face| mesh.triangles()[face as usize]).collect();
         vertices.sort_unstable();
         vertices.dedup();
+        let mut changed = left;
         for vertex in vertices {
             let Some(fan) = surroundings.fans.get(&vertex) else { continue };
-            let count = |mesh: &Mesh, most| {
-                fan.iter().flat_map(|&face| surroundings.met_by(mesh, face)).take(most).count()
-            };
+            let pairs = fan.iter().flat_map(|&face| surroundings.pairs_of(face));
+            let pairs: Vec<[u32; 2]> =
+                pairs.filter(|&pair| !are_clear(corners(mesh, pair), 2.0 * step * grain)).collect();
+            let count =
+                |mesh: &Mesh, most| pairs.iter().filter(|&&pair| do_meet(mesh, pair)).take(most).count();
             let (start, mut fewest) = (mesh.positions[vertex as usize], count(mesh, usize::MAX));
             let facing = |&face: &u32| {
                 DVec3::from(face_normal(mesh.view().corners_of(mesh.triangles()[face as usize])))
             };
             let (normal, mut best): (DVec3, _) = (fan.iter().map(facing).sum(), start);
-            for trial in 0..if fewest > 0 { DIRECTIONS } else { 0 } {
+            for trial in 0..DIRECTIONS {
                 let random = DVec3::new(scatter(), scatter(), scatter());
                 let direction = [-normal, normal].get(trial as usize).copied().unwrap_or(random);
                 let point = (DVec3::from(start) + step * grain * direction.normalize_or_zero()).to_array();
@@ -73,12 +76,12 @@ pub(super) fn pull_apart(mesh: &mut Mesh, faces: &[u32], is_single: bool) -> usi
                 }
             }
             mesh.positions[vertex as usize] = best;
+            changed.extend(fan.iter().filter(|_| best != start));
         }
-        let pairs = surroundings
-            .near
-            .keys()
-            .flat_map(|&face| surroundings.met_by(mesh, face).map(move |other| [face, other]));
-        left = pairs.flatten().collect();
+        changed.sort_unstable();
+        changed.dedup();
+        let pairs = changed.into_iter().flat_map(|face| surroundings.pairs_of(face));
+        left = pairs.filter(|&pair| do_meet(mesh, pair)).flatten().collect();
         left.sort_unstable();
         left.dedup();
         if left.is_empty() {
@@ -110,14 +113,38 @@ impl Surroundings {
         affected.dedup();
         let mut near: FxHashMap<u32, Vec<u32>> = FxHashMap::default();
         search(mesh.view(), &affected, margin, |face, other| {
-            near.entry(face).or_default().extend((other != face).then_some(other));
+            if other != face && !are_clear(corners(mesh, [face, other]), margin) {
+                near.entry(face).or_default().push(other);
+            }
         });
         Self { fans, near }
     }
 
-    fn met_by(&self, mesh: &Mesh, face: u32) -> impl Iterator<Item = u32> {
-        let corners = |face: u32| Corners::of(&mesh.positions, mesh.triangles()[face as usize]);
-        let own = corners(face);
-        self.near.get(&face).into_iter().flatten().copied().filter(move |&other| meet(&own, &corners(other)))
+    fn pairs_of(&self, face: u32) -> impl Iterator<Item = [u32; 2]> {
+        self.near.get(&face).into_iter().flatten().map(move |&other| [face, other])
     }
+}
+
+fn corners(mesh: &Mesh, [a, b]: [u32; 2]) -> [Corners; 2] {
+    let of = |face: u32| Corners::of(&mesh.positions, mesh.triangles()[face as usize]);
+    [of(a), of(b)]
+}
+
+fn do_meet(mesh: &Mesh, pair: [u32; 2]) -> bool {
+    let [a, b] = corners(mesh, pair);
+    meet(&a, &b)
+}
+
+/// Whether two triangles are surely more than `gap` apart: along the normal of one, or across one of its sides.
+fn are_clear([first, second]: [Corners; 2], gap: f64) -> bool {
+    [(first.points, second.points), (second.points, first.points)].into_iter().any(|([a, b, c], others)| {
+        let normal = (b - a).cross(c - a);
+        let is_beyond = |from: DVec3, direction: DVec3| {
+            let least = gap * direction.length();
+            others.iter().all(|&point| direction.dot(point - from) > least)
+        };
+        [(a, b), (b, c), (c, a)].into_iter().any(|(from, to)| is_beyond(from, (to - from).cross(normal)))
+            || is_beyond(a, normal)
+            || is_beyond(a, -normal)
+    })
 }

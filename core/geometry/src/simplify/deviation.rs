@@ -1,16 +1,22 @@
 //! Holds a surface that is being simplified within a distance of the original, and the original within that of it.
 //!
-//! Each original vertex is kept in the list of a triangle that is near it, and must find a new one whenever that
-//! changes. The other way round, points on the new triangles are looked for in a tree of the original ones.
+//! Each original vertex, and some points along each crease, is kept in the list of a triangle that is near it, and must
+//! find a new one whenever that changes. The other way round, points on the new triangles are looked for in a tree of
+//! the original ones.
 
-use cadconv_core::NO_INDEX;
+use cadconv_core::{MeshView, NO_INDEX};
 use glam::DVec3;
 
-use crate::{Bounds, BoxTree};
+use crate::topology::edges::for_each_edge;
+use crate::{Bounds, BoxTree, face_normal};
 
 /// The distance can peak between the points that are tried, so they get only this share of it.
-const VERTEX_SHARE: f64 = 0.95;
-const SAMPLE_SHARE: f64 = 0.85;
+const SHARE: f64 = 0.9;
+/// Beside a point that is further away than this share, others are tried.
+const SAFE_SHARE: f64 = 0.6;
+/// The cosine of the least bend that makes a crease, and the most pieces into which its points divide one.
+const CREASE: f64 = 0.95;
+const PIECES: f64 = 8.0;
 
 pub(super) struct Deviation {
     most: f64,
@@ -33,7 +39,8 @@ pub(super) struct Moved {
 }
 
 impl Deviation {
-    pub fn new(most: f64, positions: &[DVec3], triangles: &[[u32; 3]]) -> Self {
+    pub fn new(most: f64, positions: &[DVec3], mesh: MeshView) -> Self {
+        let (mut positions, triangles) = (positions.to_vec(), mesh.triangles().to_vec());
         let (mut firsts, mut nexts) = (vec![NO_INDEX; triangles.len()], vec![NO_INDEX; positions.len()]);
         let mut is_listed = vec![false; positions.len()];
         for (corner, &vertex) in triangles.as_flattened().iter().enumerate() {
@@ -41,9 +48,24 @@ impl Deviation {
                 nexts[vertex as usize] = std::mem::replace(&mut firsts[corner / 3], vertex);
             }
         }
+        for_each_edge(mesh, |low, half_edges| {
+            let normal = |at: usize| {
+                DVec3::from(face_normal(mesh.corners_of(triangles[half_edges[at].face as usize])))
+            };
+            if half_edges.len() != 2 || normal(0).dot(normal(1)) < CREASE {
+                let [from, to] = [low, half_edges[0].high].map(|end| positions[end as usize]);
+                let pieces = (from.distance(to) / most).clamp(1.0, PIECES) as u32;
+                for step in 1..pieces {
+                    nexts.push(std::mem::replace(
+                        &mut firsts[half_edges[0].face as usize],
+                        positions.len() as u32,
+                    ));
+                    positions.push(from.lerp(to, f64::from(step) / f64::from(pieces)));
+                }
+            }
+        });
         let bounds = |triangle: &[u32; 3]| Bounds::of(triangle.map(|at| positions[at as usize].to_array()));
         let (tree, drifts) = (BoxTree::new(triangles.iter().map(bounds)), vec![0.0; triangles.len()]);
-        let (positions, triangles) = (positions.to_vec(), triangles.to_vec());
         Self { most, positions, triangles, tree, firsts, nexts, drifts, moves: Vec::new() }
     }
 
@@ -61,7 +83,7 @@ impl Deviation {
     /// Takes note of a collapse that shifts the surface by `step`, unless it would leave it too far away.
     pub fn admit(&mut self, gone: &[u32], moved: &[Moved], step: f64) -> bool {
         let faces = || moved.iter().map(|moved| moved.face).chain(gone.iter().copied());
-        let limit = (VERTEX_SHARE * self.most).powi(2);
+        let limit = (SHARE * self.most).powi(2);
         self.moves.clear();
         for (place, face) in faces().enumerate() {
             let mut vertex = self.firsts[face as usize];
@@ -78,7 +100,7 @@ impl Deviation {
             }
         }
         let drift = step + faces().map(|face| self.drifts[face as usize]).fold(0.0, f64::max);
-        if drift > self.most && !moved.iter().all(|moved| self.is_near_original(moved.corners)) {
+        if drift > SHARE * self.most && !moved.iter().all(|moved| self.is_near_original(moved.corners)) {
             return false;
         }
         moved.iter().for_each(|moved| self.drifts[moved.face as usize] = drift);
@@ -91,21 +113,30 @@ impl Deviation {
 
     /// Tries the middle of a triangle, and one of the edges that have moved. The next triangle has the other.
     fn is_near_original(&self, [a, b, c]: [DVec3; 3]) -> bool {
-        let reach = SAMPLE_SHARE * self.most;
-        let is_near = |point: DVec3| {
-            let is_found = std::cell::Cell::new(false);
-            let may_be_near = |Bounds { min, max }| {
-                !is_found.get()
-                    && point.clamp(min.into(), max.into()).distance_squared(point) <= reach * reach
-            };
-            self.tree.search(may_be_near, |face| {
-                let corners = self.triangles[face].map(|vertex| self.positions[vertex as usize]);
-                is_found.set(squared_distance(point, corners) <= reach * reach);
-            });
-            is_found.get()
+        let (middle, edge) = ((a + b + c) / 3.0, b - a);
+        let is_near = |point: DVec3| self.is_within(point, SHARE);
+        // The distance along an edge peaks where that passes an original one.
+        let is_near_around = |share: f64| {
+            self.is_within(a + share * edge, SAFE_SHARE)
+                || [0.0, -1.0, 1.0, -2.0, 2.0].iter().all(|step| is_near(a + (share + step / 16.0) * edge))
         };
-        is_near((a + b + c) / 3.0)
-            && [0.5, 0.0, 0.25, 0.75].into_iter().all(|share| is_near(a.lerp(b, share)))
+        is_near(a)
+            && [0.5, 0.25, 0.75].into_iter().all(is_near_around)
+            && (self.is_within(middle, SAFE_SHARE)
+                || [middle, a, b, c].iter().all(|to| is_near(middle.lerp(*to, 0.4))))
+    }
+
+    /// Whether a point is within a share of the distance from the original.
+    fn is_within(&self, point: DVec3, share: f64) -> bool {
+        let (squared, is_found) = ((share * self.most).powi(2), std::cell::Cell::new(false));
+        let may_be_near = |Bounds { min, max }| {
+            !is_found.get() && point.clamp(min.into(), max.into()).distance_squared(point) <= squared
+        };
+        self.tree.search(may_be_near, |face| {
+            let corners = self.triangles[face].map(|vertex| self.positions[vertex as usize]);
+            is_found.set(squared_distance(point, corners) <= squared);
+        });
+        is_found.get()
     }
 }
 

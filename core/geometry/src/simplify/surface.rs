@@ -9,6 +9,8 @@ use super::quadric::Quadric;
 
 /// The cosine of the widest angle by which a collapse may turn a triangle.
 const WIDEST_TURN: f64 = 0.3;
+/// The cosine of the widest angle between triangles that count as one smooth patch.
+const SMOOTH: f64 = 0.8;
 /// No collapse makes a triangle more slender than this, as its height over its length, unless it already was.
 const SLENDEREST: f64 = 1e-4;
 /// Among collapses with no error, as on a flat, this weight of the squared length has short edges go first.
@@ -71,7 +73,7 @@ impl Surface {
             triangles: mesh.triangles().to_vec(),
             origins: (0..count).collect(),
             likes: (0..count).filter(|_| has_picks).map(|face| [0, 1, 2].map(|at| 3 * face + at)).collect(),
-            deviation: most_deviation.map(|most| Deviation::new(most, &positions, mesh.triangles())),
+            deviation: most_deviation.map(|most| Deviation::new(most, &positions, mesh.view())),
             quadrics,
             freedoms,
             is_open,
@@ -236,6 +238,7 @@ impl Surface {
     /// Works out the triangles that stay, and returns how far the surface moves; none if one would fold or flatten.
     fn try_moving(&mut self, Collapse { from, to, point, .. }: Collapse) -> Option<f64> {
         let (mut moved, mut step) = (std::mem::take(&mut self.moved), 0.0_f64);
+        let (mut first_normal, mut is_smooth) = (None, true);
         moved.clear();
         let is_sound = [from, to].into_iter().all(|end| {
             let old = self.positions[end as usize];
@@ -250,7 +253,9 @@ impl Surface {
                 let [b, c] = others.map(|vertex| self.positions[vertex as usize]);
                 let (before, after) = ((b - old).cross(c - old), (b - point).cross(c - point));
                 if self.deviation.is_some() {
-                    step = step.max(before.normalize_or_zero().dot(point - old).abs());
+                    let normal = before.normalize_or_zero();
+                    step = step.max(normal.dot(point - old).abs());
+                    is_smooth &= first_normal.get_or_insert(normal).dot(normal) > SMOOTH;
                 }
                 if others.contains(&(from ^ to ^ end)) {
                     return true;
@@ -264,9 +269,10 @@ impl Surface {
             })
         });
         self.moved = moved;
-        // A border moves within the surface, which the planes of its triangles do not show.
-        let is_border = self.freedoms[from as usize] != Freedom::Free;
-        is_sound.then(|| if is_border { point.distance(self.positions[from as usize]) } else { step })
+        // A border or a sharp tip can move within the planes of its triangles, and yet leave them.
+        let whole = [from, to].map(|end| point.distance(self.positions[end as usize]));
+        let is_smooth = is_smooth && self.freedoms[from as usize] == Freedom::Free;
+        is_sound.then(|| if is_smooth { step } else { whole[0].max(whole[1]) })
     }
 
     /// Gives each corner at `from` the values that `to` has on the same side of any seam or crease.
