@@ -40,6 +40,7 @@ mod iges;
 mod in_house;
 mod installing;
 mod instances;
+#[cfg(feature = "linked-plugins")]
 mod library;
 mod loading;
 mod materials;

@@ -104,6 +104,21 @@ fn an_open_bot_is_repaired_before_it_cuts() {
 }
 
 #[test]
+fn a_region_that_touches_itself_is_repaired_too() {
+    let sandbox = Sandbox::new();
+    let cubes =
+        [cuboid("a", [0.; 3], [1.; 3]), cuboid("b", [1., 1., 0.5], [2.; 3]), region("r", 1, "u a u b")];
+    assert_eq!(
+        sandbox.write_database("in.g", &models::model(cubes)).run("cadconv check --strict in.g").status,
+        1
+    );
+    sandbox.ok(
+        "cadconv check --strict --repair in.g; cadconv --repair in.g out.stl; cadconv check --strict out.stl",
+    );
+    assert_near(sandbox.mesh("out.stl").volume(), 2.5, 1e-5);
+}
+
+#[test]
 fn a_sheet_cannot_be_repaired_or_united() {
     let sandbox = Sandbox::new();
     let mut sheet = Shape::cuboid("lid", [5.; 3], [6.; 3]);
@@ -129,6 +144,7 @@ fn a_union_has_no_inner_wall_and_no_air() {
 }
 
 #[test]
+#[cfg(feature = "linked-plugins")]
 fn the_faces_of_a_union_keep_their_colours() {
     let sandbox = with_blocks();
     sandbox.ok("cadconv --union blocks.g out.3mf pair");

@@ -17,7 +17,7 @@ use cadconv_boolean::{Precision, untangle};
 use cadconv_core::declaration::Extra;
 use cadconv_core::{BString, Mesh, Occurrence, Result};
 use cadconv_facet::{Placement, Scene};
-use cadconv_geometry::{Bounds, round_to_single, triangulate};
+use cadconv_geometry::{Bounds, edges, round_to_single, triangulate};
 
 pub(crate) use part_files::PartFiles;
 pub(crate) use stream::{Part, Stream};
@@ -116,20 +116,20 @@ impl<'a> Export<'a> {
     /// it lies keeps its digits too, for the writer to keep or to warn of. Repair would weld the copies that a
     /// vertex has for its several colours.
     fn round(&self, Part { mesh, placement, .. }: &mut Part) {
-        if !self.settings.export.is_single_precision
-            || !(placement.is_some()
-                || self.steps.reshapes()
-                || self.steps.repairs && self.steps.placing.moves())
-            || !mesh.vertex_colors.is_empty()
-            || !Bounds::of(&mesh.positions).suits_single()
+        let steps = self.steps;
+        let rounds = self.settings.export.is_single_precision
+            && (placement.is_some() || steps.reshapes() || steps.repairs && steps.placing.moves())
+            && mesh.vertex_colors.is_empty()
+            && Bounds::of(&mesh.positions).suits_single();
+        let is_moved =
+            || rounds && mesh.positions.as_flattened().iter().any(|&it| f64::from(it as f32) != it);
+        // What these steps promise must outlast a region's own booleans, and the rounding.
+        if (steps.repairs && placement.is_some() || (steps.repairs || steps.unites) && is_moved())
+            && steps.simplifying.is_none()
+            && edges(mesh.view()).is_closed()
         {
-            return;
-        }
-        // What these steps promise must outlast the rounding.
-        let is_solid = self.steps.unites && self.steps.simplifying.is_none();
-        if is_solid && mesh.positions.as_flattened().iter().any(|&value| f64::from(value as f32) != value) {
-            untangle(mesh, Precision::Single);
-        } else {
+            untangle(mesh, if rounds { Precision::Single } else { Precision::Double });
+        } else if rounds {
             round_to_single(mesh);
         }
     }
