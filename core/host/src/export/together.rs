@@ -34,9 +34,12 @@ impl Export<'_> {
     fn take_steps(&self, all: Vec<Outcome>, model: &Model) -> Result<Vec<Outcome>> {
         let (mut outcomes, mut files, mut parts) =
             (Vec::<Outcome>::new(), Vec::<Option<PathBuf>>::new(), Vec::new());
-        let mut fail = |error: Error| match self.settings.export.keeps_going {
-            true => Ok(outcomes.push((None, Err(error.in_file(self.input))))),
-            false => Err(error),
+        let mut fail = |error: Error| {
+            if !self.settings.export.keeps_going {
+                return Err(error);
+            }
+            outcomes.push((None, Err(error.in_file(self.input))));
+            Ok(())
         };
         for (file, outcome) in all {
             match outcome {
