@@ -11,10 +11,7 @@ const CUBIC_INCH: f64 = 25.4 * 25.4 * 25.4;
 fn loose_iges_faces_are_sewn_into_a_solid() {
     let Some(sandbox) = with_engine() else { return };
     sandbox.write("box.igs", iges(6)).write("tray.igs", iges(5));
-    assert_has(
-        &sandbox.ok("iges-g -N hull -o out.g box.igs; g-obj -o out.obj out.g hull").stderr,
-        &["CSG entities of type 158"],
-    );
+    sandbox.ok("iges-g -N hull -o out.g box.igs; g-obj -o out.obj out.g hull");
     assert_eq!(names(&sandbox.database("out.g")), ["box.r", "box.s", "hull"]);
     assert_near(sandbox.mesh("out.obj").volume(), 6.0 * 25.4f64.powi(3), 1e-9);
     assert_has(&sandbox.ok("cadconv tray.igs tray.obj").stderr, &["tray: its faces enclose no solid"]);

@@ -37,6 +37,7 @@ mod gltf_import;
 mod help;
 mod ident_formats;
 mod iges;
+mod iges_csg;
 mod in_house;
 mod installing;
 mod instances;

@@ -58,6 +58,8 @@ pub struct Reader {
     pub verbatim: bool,
     /// Whether it edits a database that is being extended: it asks for the model, and adds back all that is to stay.
     pub edits: bool,
+    /// Whether it can read some files without the program that the plugin requires.
+    pub program_is_optional: bool,
     /// Its own flags.
     pub flags: Flags,
     /// Defaults of the host's flags that differ for this format.

@@ -35,12 +35,22 @@ inline void accept_surfaces_without_range(const Handle(Interface_InterfaceModel)
     }
 }
 
-inline void warn_of_csg(const Handle(Interface_InterfaceModel) &model) {
-    std::set<int> types;
-    for (const auto &entity : all_of_class<IGESData_IGESEntity>(model))
-        if (const int type = entity->TypeNumber(); type >= 150 && type <= 184) types.insert(type);
-    for (int type : types) send(Tag::Warning, "skipping the CSG entities of type " + std::to_string(type));
+// Whether it is a solid that the plugin has labelled as an operand of CSG. See `src/csg/mod.rs`.
+inline bool is_operand(const Handle(IGESData_IGESEntity) &entity) {
+    return entity->TypeNumber() == 186 && entity->HasShortLabel() &&
+           std::string(entity->ShortLabel()->ToCString()) == "~OPERAND";
 }
+
+// OpenCASCADE transfers only what nothing refers to, and no CSG. This one transfers the operands too.
+struct IgesReader : IGESCAFControl_Reader {
+    void add_operands() {
+        NbRootsForTransfer();
+        std::set<const Standard_Transient *> roots;
+        for (const auto &root : theroots) roots.insert(root.get());
+        for (const auto &entity : all_of_class<IGESData_IGESEntity>(Model()))
+            if (is_operand(entity) && !roots.count(entity.get())) theroots.Append(entity);
+    }
+};
 
 // Counts the visible surfaces and solids that gave no shape, but for those that are part of another (status 1
 // or 3).
@@ -64,6 +74,7 @@ inline void warn_of_lost_surfaces(const Handle(Interface_InterfaceModel) &model,
 }
 
 // Notes the names of solids (186) and groups (402). A face gets the name of the smallest that it is in.
+// An operand is named by its pointer.
 inline void note_iges_faces(const Handle(Interface_InterfaceModel) &model,
                             const Handle(Transfer_TransientProcess) &process, FileFaces &faces) {
     std::multimap<size_t, std::pair<Shapes, std::string>, std::greater<>> largest_first;
@@ -72,6 +83,10 @@ inline void note_iges_faces(const Handle(Interface_InterfaceModel) &model,
         const TopoDS_Shape shape = TransferBRep::ShapeResult(process->Find(entity));
         if (shape.IsNull()) continue;
         const Shapes own = all(shape, TopAbs_FACE);
+        if (is_operand(entity)) {
+            largest_first.insert({0, {own, "\1" + std::to_string(2 * model->Number(entity) - 1)}});
+            continue;
+        }
         for (const auto &name : all_of_class<IGESBasic_Name>(entity->Properties()))
             if (name->Value()) largest_first.insert({own.size(), {own, name->Value()->ToCString()}});
     }
@@ -81,12 +96,12 @@ inline void note_iges_faces(const Handle(Interface_InterfaceModel) &model,
 
 inline void read_iges(Document &document) {
     // Never freed: taking a large model apart again would only cost time.
-    auto &reader = *new IGESCAFControl_Reader;
+    auto &reader = *new IgesReader;
     reader.SetReadVisible(true);
     if (reader.ReadFile("/dev/stdin") != IFSelect_RetDone) refuse("it has a syntax error");
     const Handle(Interface_InterfaceModel) model = reader.Model();
     accept_surfaces_without_range(model);
-    warn_of_csg(model);
+    reader.add_operands();
     send(Tag::Unit, reader.IGESModel()->GlobalSection().UnitValue());
     reader.Transfer(document.xcaf);
     if (const auto process = reader.WS()->TransferReader()->TransientProcess()) {

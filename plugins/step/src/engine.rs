@@ -33,8 +33,9 @@ pub fn run(host: &Host, path: &Path, format: Format, text: &[u8]) -> Result<Vec<
         .and_then(|mut file| file.write_all(text).and_then(|()| file.rewind()).map(|()| file));
     let spool = spool.map_err(|error| Error::from(error).about("cannot make a temporary copy"))?;
 
-    let program =
-        host.path("program").ok_or_else(|| Error::new("this cadconv does not know where cadconv-occt is"))?;
+    let Some(program) = host.path("program") else {
+        bail!("STEP and IGES surfaces are unavailable without cadconv-occt: {INSTALL}");
+    };
     let mut command = Command::new(program);
     command
         .arg(process::id().to_string())
@@ -58,7 +59,7 @@ pub fn run(host: &Host, path: &Path, format: Format, text: &[u8]) -> Result<Vec<
 }
 
 /// The absolute and relative distances, the angle, and the most triangles.
-fn tolerance(host: &Host) -> [f64; 4] {
+pub fn tolerance(host: &Host) -> [f64; 4] {
     let number = |name| host.number::<f64>(name).unwrap_or(0.0);
     let has_distance = host.was_given("absolute") || host.was_given("relative");
     let default_angle = if has_distance { ANGLE_WITH_DISTANCE } else { USUAL_ANGLE };

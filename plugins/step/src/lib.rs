@@ -2,10 +2,11 @@
 //!
 //! `source` brings a file to the form that the engine takes, `engine` runs it, and `records` reads its answer.
 //! `bodies` closes each body's facets into a solid, and `read` makes an assembly of the products.
-//! The other way is `write`.
+//! `csg` reads the constructive solids of IGES, which need no engine. The other way is `write`.
 
 mod bodies;
 mod cracks;
+mod csg;
 mod engine;
 mod entities;
 mod normals;

@@ -3,10 +3,11 @@
 use std::io::Write;
 
 use cadconv_assembly::{Assembly, Created, Geometry, Instance, Node, NodeMesh};
-use cadconv_core::{Builder, Host, Input, Mode, Result, bail};
+use cadconv_core::{Builder, Combination, Host, Input, Member, Mode, Object, Result, bail};
 use cadconv_text::alphanumeric;
 
 use crate::bodies::{Solid, solids};
+use crate::csg::Csg;
 use crate::engine;
 use crate::records::{self, Product};
 use crate::source::{self, Format};
@@ -22,12 +23,47 @@ pub fn read(host: &Host, input: &Input, model: &mut Builder) -> Result<()> {
         (Some(format), _) => format,
         (None, _) => bail!("not a STEP or IGES file"),
     };
-    let scene = records::parse(&engine::run(host, input.path(), format, &format.prepare(&text)?)?)?;
+    if format == Format::Step {
+        model.set_title("Output from STEP converter step-g.");
+        return add_surfaces(host, input, model, (format, &text), None, None).map(drop);
+    }
+    model.set_title("Conversion from IGES");
+    let top = host.text("top-name").map_or("all".into(), |name| model.filter_name(name).to_string());
+    let Some(mut csg) = Csg::read(host, &text)? else {
+        return add_surfaces(host, input, model, (format, &text), Some(top), None).map(drop);
+    };
+    let mut members = Vec::new();
+    if csg.has_surfaces() {
+        let text = csg.label_operands(&text);
+        let regions = add_surfaces(host, input, model, (format, &text), Some(top.clone()), Some(&mut csg))?;
+        members.extend(regions.into_iter().map(Member::new));
+    }
+    model.set_editing_unit(csg.unit());
+    model.reserve_name(&top);
+    members.extend(csg.add_to(model)?);
+    model.add(&Object::new(top, Combination::union(members)))
+}
+
+/// Adds what the engine facets, and returns the names of its regions. Operands of the `csg` go to that instead.
+fn add_surfaces(
+    host: &Host,
+    input: &Input,
+    model: &mut Builder,
+    (format, text): (Format, &[u8]),
+    top_group: Option<String>,
+    mut csg: Option<&mut Csg>,
+) -> Result<Vec<String>> {
+    let scene = records::parse(&engine::run(host, input.path(), format, &format.prepare(text)?)?)?;
     let unit = if scene.unit > 0.0 { scene.unit } else { 1.0 };
     let roots = roots(&scene.products);
-    let nodes: Vec<_> = scene.products.into_iter().map(|product| node(product, input.stem(), unit)).collect();
+    let nodes =
+        scene.products.into_iter().map(|product| node(product, input.stem(), unit, csg.as_deref_mut()));
+    let nodes = nodes.collect::<Result<Vec<_>>>()?;
     if nodes.iter().all(|node| node.meshes.is_empty()) {
-        bail!("nothing to convert: it has no surfaces, and so no triangles");
+        return match csg {
+            Some(_) => Ok(Vec::new()),
+            None => bail!("nothing to convert: it has no surfaces, and so no triangles"),
+        };
     }
     let outcomes: Vec<_> = nodes.iter().map(|node| (node.label.clone(), outcomes(node))).collect();
 
@@ -36,17 +72,13 @@ pub fn read(host: &Host, input: &Input, model: &mut Builder) -> Result<()> {
     assembly.layout.always_as_database = true;
     assembly.layout.warns_of_empty_nodes = false;
     assembly.layout.renames_whole_nodes = true;
-    if format == Format::Step {
-        model.set_title("Output from STEP converter step-g.");
-        assembly.layout.top_group = None;
-    } else {
-        model.set_title("Conversion from IGES");
-        assembly.layout.top_group =
-            Some(host.text("top-name").map_or("all".into(), |name| model.filter_name(name).to_string()));
-        assembly.layout.top_group_is_root = true;
-    }
+    assembly.layout.top_group_is_root = top_group.is_some();
+    assembly.layout.top_group = top_group;
     let created = assembly.add_to(model, &host.limits())?;
-    host.path("log").map_or(Ok(()), |path| host.create(path, |file| write_log(file, &outcomes, &created)))
+    if let Some(path) = host.path("log") {
+        host.create(path, |file| write_log(file, &outcomes, &created))?;
+    }
+    Ok(created.into_iter().flatten().flat_map(|node| node.regions).collect())
 }
 
 /// The products that are no other's component.
@@ -57,10 +89,13 @@ fn roots(products: &[Product]) -> Vec<Instance> {
 }
 
 /// A product with no name takes the file's. A lone body takes its product's, since its own is mostly `Body1` or the like.
-fn node(mut product: Product, file_stem: &[u8], unit: f64) -> Node {
+fn node(mut product: Product, file_stem: &[u8], unit: f64, csg: Option<&mut Csg>) -> Result<Node> {
     let name = alphanumeric(if product.name.is_empty() { file_stem } else { &product.name });
     let mut node = Node::new("", if name.is_empty() { "part".to_owned() } else { name });
-    let solids = solids(&mut product, &node.label, unit);
+    let mut solids = solids(&mut product, &node.label, unit);
+    if let Some(csg) = csg {
+        solids = csg.take_operands(solids)?;
+    }
     let has_several = solids.len() > 1;
     for Solid { name, solid, color } in solids {
         let mut mesh = NodeMesh::new(Geometry::Finished { solid, color });
@@ -71,7 +106,7 @@ fn node(mut product: Product, file_stem: &[u8], unit: f64) -> Node {
     }
     node.instances =
         product.components.iter().map(|(used, matrix)| Instance::placed(*used, matrix)).collect();
-    node
+    Ok(node)
 }
 
 /// Whether it is what programs write for a body with no name: blanks, `NONE`, or an entity's number.

@@ -67,10 +67,9 @@ impl Iges {
     }
 }
 
-/// Some sides of a box, and a CSG sphere.
+/// Some sides of a box.
 pub fn iges(sides: usize) -> String {
     let mut file = Iges::default();
     (0..sides).for_each(|side| _ = file.side(side, 0., RANGE));
-    file.add(158, &["158,1.,0.,0.,0.;"]);
     file.text()
 }

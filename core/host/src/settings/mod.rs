@@ -61,9 +61,12 @@ impl Settings {
     /// Checks all flags against the two formats, and applies the defaults.
     pub fn resolve(conversion: Conversion, reader: &Format, writer: Option<&Format>) -> Result<Self> {
         let Resolver { mut scopes, unused_flags, .. } = Resolver::run(conversion, reader, writer)?;
+        if !reader.reader().is_ok_and(|reader| reader.program_is_optional) {
+            reader.check_available()?;
+        }
         let needs_program =
             |format: &&Format| !format.writer().is_ok_and(|writer| writer.program_is_optional);
-        [reader].into_iter().chain(writer.filter(needs_program)).try_for_each(Format::check_available)?;
+        writer.filter(needs_program).map_or(Ok(()), Format::check_available)?;
         fold_alternatives(&mut scopes[HOST]);
         let (host, interface) = (&scopes[HOST], conversion.interface);
         let options = |role: Role, format: &Format, own: usize, other: usize| {
