@@ -114,6 +114,7 @@ fn samples() -> impl Iterator<Item = Sample> {
 
 #[test]
 fn every_truncation_converts_or_is_refused() {
+    let mut lenient = Vec::new();
     for sample in samples() {
         assert_eq!(
             refusals(Sandbox::new(), &sample, [sample.bytes.clone()].into_iter(), "g"),
@@ -131,8 +132,11 @@ fn every_truncation_converts_or_is_refused() {
         let harmless = sample.bytes.len() - sample.bytes.trim_ascii_end().len();
         let (accepted, allowed) =
             (sample.bytes.len() - refused, unmarked.map_or(harmless, |&(_, count)| count));
-        assert!(accepted <= allowed, "{accepted} truncations of {} convert, and {allowed} may", sample.name);
+        if accepted > allowed {
+            lenient.push(format!("{accepted} truncations of {} convert, and {allowed} may", sample.name));
+        }
     }
+    assert!(lenient.is_empty(), "{}", lenient.join("\n"));
 }
 
 #[test]

@@ -20,7 +20,7 @@ const FORMS: [(&str, Form); 12] = [
 ];
 
 /// Where a format's own rules forbid a form: an extension, the form, and what the refusal says.
-const REFUSED: [(&str, &str, &str); 20] = [
+const REFUSED: [(&str, &str, &str); 21] = [
     ("asc", "upper", "line 1"),
     ("asc", "lower", "no key"),
     ("asc", "commas", "is not a number"),
@@ -28,6 +28,7 @@ const REFUSED: [(&str, &str, &str); 20] = [
     ("k", "commas", "never a decimal mark"),
     ("coor", "commas", "line 4"),
     ("fg4", "commas", "it has a comma"),
+    ("igs", "lower", "not a STEP or IGES file"),
     ("gltf", "upper", "broken JSON"),
     ("gltf", "lower", "broken JSON"),
     ("gltf", "commas", "2,0"),
