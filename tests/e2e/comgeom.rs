@@ -84,3 +84,10 @@ fn faults_are_refused_with_their_line() {
     );
     sandbox.refuses("comgeom-g -v 1 in.cg new.g", &["'1'"]);
 }
+
+#[test]
+fn a_deck_that_ends_within_its_idents_draws_a_warning() {
+    let sandbox = Sandbox::new();
+    sandbox.write("in.cg", sample("mount.cg")).ok("head -n -1 in.cg > cut.cg");
+    assert_has(&sandbox.ok("comgeom-g cut.cg out.g").stderr, &["region 2", "may be truncated"]);
+}

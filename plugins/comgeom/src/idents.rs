@@ -1,6 +1,7 @@
 //! The table that gives each region its codes, and the groups that those put it in.
 
 use cadconv_core::Result;
+use cadconv_core::log::warn;
 use cadconv_text::formats::cards::Card;
 
 use crate::deck::{Deck, Version};
@@ -19,15 +20,25 @@ pub fn read(deck: &mut Deck, regions: &mut Regions) -> Result<()> {
     let (version, mut has_begun) = (deck.version, false);
     // A blank card ends the table too, and remarks may follow it.
     while !(has_begun && deck.after_blank().is_some_and(|card| row(card, version).is_err())) {
-        let Some(card) = deck.next() else { break };
+        let Some(card) = deck.next() else {
+            warn_of_missing_rows(regions);
+            break;
+        };
         let Some((number, codes)) = row(&card, version).map_err(|error| card.locate(error))? else { break };
         match regions.get_mut(&number) {
-            Some(region) => region.codes = codes,
+            Some(region) => region.codes = Some(codes),
             None => card.warn(format_args!("leaving it out, as there is no region {number}")),
         }
         has_begun = true;
     }
     Ok(())
+}
+
+/// A table needs no last card, so this is the only sign that a deck was cut within it.
+fn warn_of_missing_rows(regions: &Regions) {
+    if let Some((number, _)) = regions.iter().find(|(_, region)| region.codes.is_none()) {
+        warn!("it ends without an ident for region {number}, so it may be truncated");
+    }
 }
 
 /// None for the region number 0.

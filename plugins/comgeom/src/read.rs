@@ -31,7 +31,7 @@ pub fn read(host: &Host, input: &Input, model: &mut Builder) -> Result<()> {
             (operand.operator, Member::new(name(format!("{letter}{}", operand.number))))
         });
         let mut object = Object::region(name(format!("r{number}")), Combination::from_list(list));
-        let Codes { ident, air, material, los } = region.codes;
+        let Codes { ident, air, material, los } = region.codes.unwrap_or_default();
         for (key, value) in [(Key::Ident, ident), (Key::Air, air), (Key::Material, material), (Key::Los, los)]
         {
             object.attributes.set_integer(key, value);

@@ -19,7 +19,8 @@ pub type Regions = IndexMap<i64, Region>;
 #[derive(Default)]
 pub struct Region {
     pub operands: Vec<Operand>,
-    pub codes: Codes,
+    /// None if the table of idents has no row for it.
+    pub codes: Option<Codes>,
 }
 
 pub struct Operand {
