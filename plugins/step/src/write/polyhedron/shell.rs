@@ -143,18 +143,43 @@ fn drop_straight_corners(positions: &[DVec3], rings: &mut [Vec<Vec<u32>>], toler
 }
 
 /// Puts each corner of just three faces where their planes meet, if that is within reach.
+///
+/// None moves by more than a third of its shortest edge, or that could come to run backwards.
 fn move_corners_onto_planes(positions: &mut [DVec3], rings: &[Vec<Vec<u32>>], patches: &[Patch], reach: f64) {
     let mut around: Vec<Vec<&Patch>> = vec![Vec::new(); positions.len()];
     for (patch, rings) in patches.iter().zip(rings) {
         rings.iter().flatten().for_each(|&vertex| around[vertex as usize].push(patch));
     }
-    for (position, patches) in positions.iter_mut().zip(around) {
+    let mut reaches = vec![reach; positions.len()];
+    for (&from, &to) in rings.iter().flatten().flat_map(|ring| sides_of(ring)) {
+        let third = positions[from as usize].distance(positions[to as usize]) / 3.0;
+        [from, to].into_iter().for_each(|end| reaches[end as usize] = reaches[end as usize].min(third));
+    }
+    for ((position, patches), own_reach) in positions.iter_mut().zip(around).zip(reaches) {
         let Ok(three) = <[&Patch; 3]>::try_from(patches) else { continue };
         let heights = DVec3::from(three.map(|patch| patch.normal.dot(*position - patch.origin)));
         let normals = DMat3::from_cols(three[0].normal, three[1].normal, three[2].normal).transpose();
         if heights.length() > 1e-6 * reach && normals.determinant().abs() > 0.01 {
-            *position -=
-                Some(normals.inverse() * heights).filter(|step| step.length() <= reach).unwrap_or_default();
+            *position -= Some(normals.inverse() * heights)
+                .filter(|step| step.length() <= own_reach)
+                .unwrap_or_default();
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_corner_is_not_moved_past_its_neighbour() {
+        let patches = DVec3::AXES.map(|normal| Patch { normal, origin: DVec3::ZERO, border: Vec::new() });
+        let rings = [[0, 2, 3], [0, 3, 1], [0, 1, 2]].map(|ring| vec![ring.to_vec()]);
+        let corner = DVec3::X * 0.001;
+        for (neighbour, right) in [(-1.0, DVec3::ZERO), (0.0005, corner)] {
+            let mut positions = [corner, DVec3::X * neighbour, DVec3::Y, DVec3::Z];
+            move_corners_onto_planes(&mut positions, &rings, &patches, 0.002);
+            assert_eq!(positions[0], right);
         }
     }
 }
