@@ -97,7 +97,8 @@ fn an_in_house_format_wins_over_the_stock_one() {
         // The stock plugin would make `r.box` and `s.box`, and write `100 60 50`.
         sandbox
             .ok("off-g box.off a.g; cadconv box.off b.g; g-off table.g table > a.off; cadconv table.g b.off");
-        for stem in ["a", "b"] {
+        sandbox.ok("cadconv --from off box.off c.g; cadconv --to off table.g c.off");
+        for stem in ["a", "b", "c"] {
             assert_eq!(names(&sandbox.database(&format!("{stem}.g"))), ["all", "box.r", "box.s"], "{name}");
             assert_has(&sandbox.text(&format!("{stem}.off")), &["\n100.000000 60.000000 50.000000\n"]);
         }

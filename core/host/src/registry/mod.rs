@@ -18,6 +18,9 @@ use crate::suggest::did_you_mean;
 /// Plugins linked into the program, by format. Each is used only where its library is not found.
 pub type Linked = &'static [(&'static str, &'static LinkedPlugin)];
 
+/// Names of stock formats that earlier releases lacked. As words they still mean a site's format for that extension.
+const NEWER_NAMES: [&str; 8] = ["3dm", "bot", "comgeom", "dot", "dyna", "off", "raw", "voxel"];
+
 /// The formats that a configuration names.
 pub struct Registry {
     config: Config,
@@ -56,7 +59,8 @@ impl Registry {
     pub fn named(&self, word: &str) -> Result<&Format> {
         let word = word.trim_start_matches('.');
         let by_extension = || self.by_extension(Path::new(&format!("file.{word}"))).first().copied();
-        self.format(if self.formats.contains_key(word) { word } else { by_extension().unwrap_or(word) })
+        let is_name = self.formats.contains_key(word) && !NEWER_NAMES.contains(&word);
+        self.format(if is_name { word } else { by_extension().unwrap_or(word) })
     }
 
     /// The names of the formats that claim a file's extension, the likeliest first.
