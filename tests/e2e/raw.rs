@@ -37,3 +37,12 @@ fn parts_are_written_under_their_paths_and_come_back() {
     assert_near(sandbox.mesh("a.stl").volume(), TABLE_VOLUME, 1e-9);
     assert_has(&sandbox.text("each/top_r.raw"), &[&(100.0 / 25.4f64).to_string()]);
 }
+
+#[test]
+fn the_name_of_a_picture_after_a_triangle_starts_no_object() {
+    let sandbox = Sandbox::new();
+    sandbox.write("in.raw", "sheet thickf=1\n0 0 0 3 0 0 0 4 0 wood.png\n");
+    let said = sandbox.ok("raw-g in.raw out.g; g-obj -o out.obj out.g sheet").stderr;
+    assert!(said.contains("names of pictures"), "{said}");
+    assert!((sandbox.mesh("out.obj").volume() - 6.0).abs() < 1e-6);
+}

@@ -27,6 +27,8 @@ struct Sheet {
 enum Line<'a> {
     Blank,
     Triangle([Point; 3]),
+    /// A triangle with the name of a picture after it.
+    Textured([Point; 3]),
     Name(&'a [u8], Option<f64>),
 }
 
@@ -49,8 +51,11 @@ fn sheets<'a>(input: &Input<'a>) -> Result<IndexMap<&'a [u8], Sheet>> {
     let (mut scanner, mut sheets, mut current) =
         (Scanner::new(input.text()?), IndexMap::<_, Sheet>::new(), None);
     let own_name = if input.stem().is_empty() { b"raw" } else { input.stem().as_bytes() };
+    let mut has_pictures = false;
     while let Some(text) = scanner.line() {
-        match parse(text).map_err(|error| scanner.locate(error))? {
+        let line = parse(text).map_err(|error| scanner.locate(error))?;
+        has_pictures |= matches!(line, Line::Textured(_));
+        match line {
             Line::Blank => {}
             Line::Name(name, thickness) => {
                 let entry = sheets.entry(name);
@@ -60,7 +65,7 @@ fn sheets<'a>(input: &Input<'a>) -> Result<IndexMap<&'a [u8], Sheet>> {
                     warn!("{}: it has several thicknesses, and keeps the first", quote(name));
                 }
             }
-            Line::Triangle(corners) => {
+            Line::Triangle(corners) | Line::Textured(corners) => {
                 let at = *current.get_or_insert_with(|| sheets.insert_full(own_name, Sheet::default()).0);
                 let sheet = &mut sheets[at];
                 match corners.map(|corner| sheet.points.insert(corner)) {
@@ -69,6 +74,9 @@ fn sheets<'a>(input: &Input<'a>) -> Result<IndexMap<&'a [u8], Sheet>> {
                 }
             }
         }
+    }
+    if has_pictures {
+        warn!("leaving out the names of pictures after its triangles");
     }
     Ok(sheets)
 }
@@ -90,6 +98,12 @@ fn parse(text: &[u8]) -> Result<Line<'_>> {
         _ if text.contains(&0) => bail!("not a RAW file: it is not text"),
         [_, _, ..] if words.iter().all(|word| parse_number(word).is_some()) => {
             bail!("a triangle needs nine finite numbers, and this line has {} words", words.len())
+        }
+        [ref numbers @ .., _]
+            if numbers.len() == 9 && numbers.iter().all(|it| parse_number(it).is_some()) =>
+        {
+            let [a, b, c, d, e, f, g, h, i] = Scanner::new(text).finites()?;
+            Ok(Line::Textured([[a, b, c], [d, e, f], [g, h, i]]))
         }
         [name, second, ..] if second.to_ascii_lowercase().starts_with(THICKNESS) => {
             Ok(Line::Name(name, Some(thickness(second)?)))
