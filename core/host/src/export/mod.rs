@@ -31,6 +31,9 @@ use crate::settings::{self, Settings};
 use crate::steps::Steps;
 use crate::{console, materials};
 
+/// What even the smallest part counts for while it waits for the writer, so that only some thousands of those can.
+const LEAST_PART_BYTES: usize = 32 << 10;
+
 /// How the parts of one conversion are made.
 pub(crate) struct Export<'a> {
     pub settings: &'a Settings,
@@ -82,9 +85,13 @@ impl<'a> Export<'a> {
                 .map_err(|error| error.in_file(self.input));
             let bytes =
                 part.as_ref().ok().and_then(Option::as_ref).map_or(0, |Part { properties, mesh, .. }| {
-                    properties.path.len() + size_of_val(&mesh.positions[..]) + size_of_val(&mesh.corners[..])
+                    let normals = size_of_val(&mesh.normals[..]) + size_of_val(&mesh.corner_normals[..]);
+                    properties.path.len()
+                        + size_of_val(&mesh.positions[..])
+                        + size_of_val(&mesh.corners[..])
+                        + normals
                 });
-            ((file.clone(), part), bytes + size_of::<Part>())
+            ((file.clone(), part), bytes + LEAST_PART_BYTES)
         };
         let consumed = ordered::run(costs, threads, job, |mut outcomes| {
             if output_box.is_none() && !self.steps.needs_all_parts() {
