@@ -53,15 +53,32 @@ fn write_text(mut root: Root, data: &[Vec<u8>], output: &mut Output) -> Result<(
 
 /// Each piece of `data` has a multiple of four bytes.
 fn write_binary(root: &Root, data: &[Vec<u8>], output: &mut Output) -> Result<()> {
-    let mut json = serde_json::to_vec(root).map_err(Error::new)?;
-    json.resize(json.len().next_multiple_of(4), b' ');
+    // The JSON is printed twice rather than held, as with many small parts it is most of the file.
+    let mut printed = Counter(0);
+    serde_json::to_writer(&mut printed, root).map_err(Error::new)?;
+    let json_length = printed.0.next_multiple_of(4);
     let data_length: usize = data.iter().map(Vec::len).sum();
-    let Ok(length) = u32::try_from(12 + 8 + json.len() + 8 + data_length) else {
+    let Ok(length) = u32::try_from(12 + 8 + json_length + 8 + data_length) else {
         bail!("a .glb file cannot exceed 4 GiB")
     };
     output.write_all([*b"glTF", 2u32.to_le_bytes(), length.to_le_bytes()].as_flattened())?;
-    output.write_all([(json.len() as u32).to_le_bytes(), *b"JSON"].as_flattened())?;
-    output.write_all(&json)?;
+    output.write_all([(json_length as u32).to_le_bytes(), *b"JSON"].as_flattened())?;
+    serde_json::to_writer(&mut *output, root).map_err(std::io::Error::from)?;
+    output.write_all(&b"   "[..json_length - printed.0])?;
     output.write_all([(data_length as u32).to_le_bytes(), *b"BIN\0"].as_flattened())?;
     Ok(data.iter().try_for_each(|piece| output.write_all(piece))?)
+}
+
+/// Counts the bytes that are written to it.
+struct Counter(usize);
+
+impl Write for Counter {
+    fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
+        self.0 += bytes.len();
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> std::io::Result<()> {
+        Ok(())
+    }
 }
